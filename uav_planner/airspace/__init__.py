@@ -1,0 +1,1 @@
+"""Frames, zones, detours and separation."""

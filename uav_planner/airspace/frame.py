@@ -1,0 +1,44 @@
+"""Latitude and longitude to and from the mission frame: the WGS 84 tangent plane at the origin."""
+
+import math
+
+from uav_planner.model.geometry import Origin, Point
+from uav_planner.model.units import BILLION, from_milli, to_milli
+
+_RADIUS = 6378137.0
+_ECCENTRICITY_SQUARED = 6.69437999014e-3
+# Beyond this, in metres, the plane shortens distances by more than 0.3%.
+MAX_RANGE = 500_000.0
+
+Vector = tuple[float, float, float]
+
+
+def _earth_centred(latitude: float, longitude: float, altitude: float) -> Vector:
+    normal = _RADIUS / math.sqrt(1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2)
+    ring = (normal + altitude) * math.cos(latitude)
+    height = (normal * (1 - _ECCENTRICITY_SQUARED) + altitude) * math.sin(latitude)
+    return ring * math.cos(longitude), ring * math.sin(longitude), height
+
+
+class Frame:
+    def __init__(self, origin: Origin) -> None:
+        latitude = math.radians(origin.latitude / BILLION)
+        longitude = math.radians(origin.longitude / BILLION)
+        self._altitude = from_milli(origin.altitude)
+        self._centre = _earth_centred(latitude, longitude, self._altitude)
+        sin, cos = math.sin(longitude), math.cos(longitude)
+        self._east = (-sin, cos, 0.0)
+        self._north = (-math.sin(latitude) * cos, -math.sin(latitude) * sin, math.cos(latitude))
+
+    def _offset(self, latitude: float, longitude: float) -> Vector:
+        x, y, z = _earth_centred(math.radians(latitude), math.radians(longitude), self._altitude)
+        return x - self._centre[0], y - self._centre[1], z - self._centre[2]
+
+    def range_to(self, latitude: float, longitude: float) -> float:
+        """Metres from the origin, in a straight line."""
+        return math.hypot(*self._offset(latitude, longitude))
+
+    def to_point(self, latitude: float, longitude: float) -> Point:
+        x, y, z = self._offset(latitude, longitude)
+        east, north = (a * x + b * y + c * z for a, b, c in (self._east, self._north))
+        return Point(to_milli(east), to_milli(north))

@@ -1,0 +1,113 @@
+"""Times itineraries one after another, each waiting where those before it are in its way."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from uav_planner.airspace.itinerary import Itinerary
+from uav_planner.airspace.traffic import Move, Traffic, clearing_delay, moves_of
+from uav_planner.model.plan import Route
+from uav_planner.model.snapshot import Anchor
+
+# A vehicle that gives way waits this much longer, in ms, where it can: clocks are never exact.
+GRACE = 300
+_ORDERS_TRIED = 8
+
+
+class Blocked(NamedTuple):
+    """A vehicle that cannot keep both its separation and its limits."""
+
+    vehicle: str
+    late_task: str  # the window that giving way would miss, if that is the cause
+    trapped: bool  # no amount of waiting helps
+
+
+def _give_way(itinerary: Itinerary, traffic: Traffic, take_off: int, grace: int) -> list[int] | None:
+    """The earliest separated departures, or None if the vehicle is trapped at its anchor."""
+    stops, anchor = itinerary.stops, itinerary.anchor
+    departures = [take_off] + [0] * (len(stops) - 1)
+    index = 0
+    while index < len(stops):
+        stop = stops[index]
+        arrive = departures[index - 1] + stop.travel if index else anchor.time
+        departures[index] = max(departures[index], max(arrive, stop.opens) + stop.service)
+        if index or anchor.airborne:
+            hold = Move(stop.position, stop.position, arrive, departures[index])
+            if other := next(traffic.conflicts(anchor.vehicle, hold), None):
+                if not index:
+                    return None
+                # It cannot leave sooner, so it has to come after the other has passed.
+                waiting = hold._replace(ends=max(hold.ends, other.ends))
+                index -= 1
+                departures[index] += clearing_delay(waiting, other, traffic.separation) + grace
+                continue
+        if index + 1 < len(stops):
+            following, leaves = stops[index + 1], departures[index]
+            leg = Move(stop.position, following.position, leaves, leaves + following.travel)
+            if other := next(traffic.conflicts(anchor.vehicle, leg), None):
+                departures[index] += clearing_delay(leg, other, traffic.separation) + grace
+                continue
+        index += 1
+    return departures
+
+
+def _earliest_fit(itinerary: Itinerary, traffic: Traffic, grace: int) -> list[int] | None:
+    anchor = itinerary.anchor
+    departures = _give_way(itinerary, traffic, anchor.time, grace)
+    while departures and not anchor.airborne and not itinerary.first_late(departures):
+        excess = itinerary.airborne_time(departures) - anchor.budget
+        if excess <= 0 or itinerary.moving_time > anchor.budget:
+            break
+        # Steps of at least a grace keep this from creeping behind a vehicle that flies ahead.
+        departures = _give_way(itinerary, traffic, departures[0] + max(excess, GRACE), grace)
+    return departures
+
+
+def _time_one(itinerary: Itinerary, traffic: Traffic) -> list[int] | Blocked:
+    unhindered = itinerary.thrifty_departures()
+    if _give_way(itinerary, traffic, unhindered[0], 0) == unhindered:
+        return unhindered
+    for grace in (GRACE, 0):
+        earliest = _earliest_fit(itinerary, traffic, grace)
+        if earliest and itinerary.fits(earliest):
+            take_off = max(earliest[0], itinerary.thrifty_take_off(earliest[-1]))
+            thrifty = _give_way(itinerary, traffic, take_off, grace)
+            no_worse = thrifty and thrifty[-1] <= earliest[-1] and itinerary.fits(thrifty)
+            return thrifty if thrifty and no_worse else earliest
+    late_task = itinerary.first_late(earliest) if earliest else ""
+    return Blocked(itinerary.anchor.vehicle, late_task, trapped=not earliest)
+
+
+def _time_in_order(
+    order: Sequence[Itinerary], anchors: Sequence[Anchor], separation: int
+) -> list[Route] | Blocked:
+    traffic = Traffic(separation)
+    for anchor in anchors:
+        traffic.add(anchor.vehicle, moves_of(anchor.approach, airborne=True))
+    routes = []
+    for itinerary in order:
+        departures = _time_one(itinerary, traffic)
+        if isinstance(departures, Blocked):
+            return departures
+        routes.append(Route(itinerary.anchor.vehicle, itinerary.waypoints(departures)))
+        traffic.add(routes[-1].vehicle, moves_of(routes[-1].waypoints, itinerary.anchor.airborne))
+    return routes
+
+
+def separate(
+    itineraries: Sequence[Itinerary], anchors: Sequence[Anchor], separation: int
+) -> list[Route] | Blocked:
+    """Timed routes that keep the separation, and every window, deadline and budget."""
+    if any(anchor.airborne for anchor in anchors):
+        # Anchors are rounded to the millimetre, which may have brought two a little closer.
+        separation = max(separation - 2, 0)
+    # Those in the air cannot wait for free, and the longest flight sets the makespan.
+    order = sorted(
+        itineraries, key=lambda one: (not one.anchor.airborne, -one.moving_time, one.anchor.vehicle)
+    )
+    for _ in range(_ORDERS_TRIED + len(order)):
+        outcome = _time_in_order(order, anchors, separation)
+        if not isinstance(outcome, Blocked) or order[0].anchor.vehicle == outcome.vehicle:
+            break
+        blocked = outcome.vehicle
+        order.sort(key=lambda one: one.anchor.vehicle != blocked)
+    return outcome

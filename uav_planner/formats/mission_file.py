@@ -1,0 +1,113 @@
+"""Reads a mission from YAML or JSON."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from uav_planner.formats import route_job
+from uav_planner.formats.document import read_document
+from uav_planner.formats.field import Field
+from uav_planner.formats.places import Places, read_origin
+from uav_planner.model.geometry import Point, Zone
+from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.units import MAX_LEG_TIME, MILLI, MILLION, UNLIMITED
+from uav_planner.planning.check.zones import Barriers
+
+KEYS = ("version", "kind", "origin", "separation", "deadline", "vehicles", "no_fly", "geofence", "margin")
+VEHICLE_KEYS = ("id", "start", "end", "speed", "climb", "descent", "endurance", "reserve", "altitude", "payload")
+_JOBS = {"route": (route_job.KEYS, route_job.read_route_job)}
+MAX_VEHICLES = 1000
+
+_SEPARATION = 5_000
+_RESERVE = 200_000
+# PX4's own default rates for a multicopter in a mission.
+_CLIMB, _DESCENT = 3_000, 1_500
+_LOWEST_LAYER = 30_000
+# Default layers are this much further apart than the separation, for errors in holding a height.
+_LAYER_SLACK = 3_000
+_UNSET = -1
+
+
+def _read_vehicle(field: Field, places: Places, has_sites: bool) -> Vehicle:
+    field.only(*VEHICLE_KEYS)
+    if not re.fullmatch(r"[^\x00-\x1f]{1,64}", field["id"].text()):
+        field["id"].fail("a vehicle's id has at most 64 characters, on one line")
+    start, speed = places.point(field["start"]), field["speed"].scaled(least=0.01, most=1000)
+    vehicle = Vehicle(
+        id=field["id"].text(),
+        start=start,
+        end="site" if has_sites else start,
+        speed=speed,
+        climb=field["climb"].scaled(min(speed, _CLIMB), least=0.01, most=1000),
+        descent=field["descent"].scaled(min(speed, _DESCENT), least=0.01, most=1000),
+        altitude=field["altitude"].scaled(_UNSET, most=20_000),
+        endurance=field["endurance"].scaled(UNLIMITED, least=0.001),
+        reserve=field["reserve"].scaled(_RESERVE, most=0.99, unit=MILLION),
+        payload=field["payload"].scaled(UNLIMITED),
+    )
+    if end := field["end"]:
+        return replace(vehicle, end=places.point(end) if end.is_list or end.is_mapping else end.choice("any"))
+    return vehicle
+
+
+def _free_layers(vehicles: Sequence[Vehicle], separation: int) -> Iterator[int]:
+    spacing = (separation or _SEPARATION) + _LAYER_SLACK
+    altitude = _LOWEST_LAYER
+    while True:
+        if all(vehicle.altitude == _UNSET or abs(vehicle.altitude - altitude) >= spacing for vehicle in vehicles):
+            yield altitude
+        altitude += spacing
+
+
+def _read_vehicles(field: Field, places: Places, separation: int, has_sites: bool) -> tuple[Vehicle, ...]:
+    by_id: dict[str, Vehicle] = {}
+    for item in field:
+        vehicle = _read_vehicle(item, places, has_sites)
+        if by_id.setdefault(vehicle.id, vehicle) is not vehicle:
+            item["id"].fail(f"another vehicle is also named {vehicle.id!r}")
+    if not 0 < len(by_id) <= MAX_VEHICLES:
+        field.fail(f"a mission needs from 1 to {MAX_VEHICLES} vehicles")
+    vehicles = [by_id[name] for name in sorted(by_id)]
+    layers = _free_layers(vehicles, separation)
+    return tuple(replace(one, altitude=next(layers)) if one.altitude == _UNSET else one for one in vehicles)
+
+
+def _check_pads(root: Field, mission: Mission, places: Places) -> None:
+    barriers = Barriers(mission)
+    pads = [item[key] for item in root["vehicles"] for key in ("start", "end")] + list(root["landing_sites"])
+    for pad in pads:
+        if pad.is_list or pad.is_mapping:
+            point: Point = places.point(pad)
+            if barriers.breach(point, point):
+                pad.fail("lies in a no-fly zone, in the margin or outside the geofence")
+    for item in root["vehicles"]:
+        if 4 * places.extent * MILLI > MAX_LEG_TIME * mission.fleet[item["id"].text()].speed:
+            item["speed"].fail("is too slow for a mission this wide: one leg could take weeks")
+
+
+def mission_from(root: Field) -> Mission:
+    root.check_version()
+    if not root["kind"]:
+        root.only(*KEYS, *(key for keys, _ in _JOBS.values() for key in keys))
+    job_keys, read_job = _JOBS[root["kind"].choice(*_JOBS)]
+    root.only(*KEYS, *job_keys)
+    origin = read_origin(root["origin"])
+    places = Places(origin)
+    separation = root["separation"].scaled(_SEPARATION, most=10_000)
+    mission = Mission(
+        vehicles=_read_vehicles(root["vehicles"], places, separation, bool(list(root["landing_sites"]))),
+        job=read_job(root, places),
+        origin=origin,
+        separation=separation,
+        deadline=root["deadline"].scaled(UNLIMITED),
+        no_fly=tuple(sorted({places.zone(item) for item in root["no_fly"]}, key=Zone.sort_key)),
+        geofence=places.polygon(root["geofence"]) if root["geofence"] else (),
+        margin=root["margin"].scaled(0, most=10_000),
+    )
+    _check_pads(root, mission, places)
+    return mission
+
+
+def read_mission(path: Path) -> Mission:
+    return mission_from(read_document(path))

@@ -1,0 +1,86 @@
+"""Reads files as people save them, and writes them so that a failure loses nothing."""
+
+import codecs
+import os
+import re
+import secrets
+from pathlib import Path
+
+from uav_planner.model.errors import InputError
+
+MAX_BYTES = 64 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path, most: int = MAX_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise InputError(path, f"cannot be read: {error.strerror}") from None
+    if len(data) > most:
+        raise InputError(path, f"is larger than the limit of {most >> 20} MB")
+    return data
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) * 4 > len(data[:400]):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", data)
+    # A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+
+
+def decode(data: bytes, source: object, legacy: str = "cp1252") -> str:
+    """Text with plain line ends. What is neither marked nor UTF-8 is read as `legacy`."""
+    marked = _marked_encoding(data)
+    for encoding in [marked] if marked else ["utf-8", legacy]:
+        try:
+            text = data.decode(encoding)
+            break
+        except (UnicodeError, LookupError):
+            continue
+    else:
+        raise InputError(source, f"is not text in {encoding}; save it as UTF-8")
+    if "\0" in text:
+        raise InputError(source, "is not a text file")
+    # Old Windows programs end a file with Ctrl-Z.
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Replace a file in one step, so that it is always either the old one or the new."""
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # a pipe or a device, which must stay what it is
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".{secrets.token_hex(4)}.partial")
+        try:
+            with partial.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                partial.chmod(target.stat().st_mode)
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(path, f"cannot be written: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Frozen data in integer units: millimetres, milliseconds and thousandths."""

@@ -1,0 +1,35 @@
+"""Places and zones in the mission frame: x east, y north, in millimetres."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Point(NamedTuple):
+    x: int
+    y: int
+
+
+class Ellipse(NamedTuple):
+    center: Point
+    along: int  # radius in the direction of `angle`
+    across: int
+    angle: int  # millidegrees, anticlockwise from east
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Air that is barred at every altitude: a polygon or an ellipse."""
+
+    polygon: tuple[Point, ...] = ()
+    ellipse: Ellipse | None = None
+
+    def sort_key(self) -> tuple[tuple[Point, ...], tuple[Ellipse, ...]]:
+        return self.polygon, (self.ellipse,) if self.ellipse else ()
+
+
+class Origin(NamedTuple):
+    """Where the mission frame stands on the Earth."""
+
+    latitude: int  # billionths of a degree
+    longitude: int
+    altitude: int  # mm above mean sea level

@@ -1,0 +1,65 @@
+"""The agreed input of one solve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from uav_planner.model.codec import digest_of
+from uav_planner.model.facts import NO_FACTS, Facts
+from uav_planner.model.geometry import Point
+from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.plan import Waypoint, tasks_of
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """The place and mission time from which a vehicle can take a new route."""
+
+    vehicle: str
+    place: Point
+    height: int
+    time: int
+    airborne: bool
+    budget: int  # airborne time that may still be planned from there
+    site: Point | None = None  # the landing site that it has been given
+    finished: tuple[str, ...] = ()  # by this vehicle so far; they count towards its load
+    approach: tuple[Waypoint, ...] = ()  # what it flies until then
+    remaining: tuple[str, ...] = ()  # the tasks of its present route after the anchor
+
+    @property
+    def served(self) -> tuple[str, ...]:
+        """The tasks that it will have finished at the anchor."""
+        return self.finished + tasks_of(self.approach)
+
+
+class Column(NamedTuple):
+    """A place where a vehicle climbs or descends through the others' layers."""
+
+    vehicle: str
+    place: Point
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    anchors: tuple[Anchor, ...]  # one for each member, sorted by vehicle
+    facts: Facts = NO_FACTS
+    columns: tuple[Column, ...] = ()  # kept free for vehicles that are out of contact
+    underway: bool = False  # false for a mission's first plan
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of(self)
+
+    @cached_property
+    def taken(self) -> frozenset[str]:
+        """The tasks that need no planning: finished, or about to be."""
+        return frozenset(self.facts.finished).union(*(anchor.served for anchor in self.anchors))
+
+
+def anchor_at_start(vehicle: Vehicle) -> Anchor:
+    return Anchor(vehicle.id, vehicle.start, 0, 0, False, vehicle.budget)
+
+
+def opening_snapshot(mission: Mission) -> Snapshot:
+    """Every vehicle on the ground at its start, and nothing done."""
+    return Snapshot(tuple(anchor_at_start(vehicle) for vehicle in mission.vehicles))

@@ -1,0 +1,1 @@
+"""What compiled kernels share: the compiler's settings, integer maths and random numbers."""

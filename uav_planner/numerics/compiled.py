@@ -1,0 +1,64 @@
+"""How kernels are compiled and cached.
+
+A kernel is integer Python that gives the same result with `NUMBA_DISABLE_JIT=1`. It never
+allocates and never lets a value leave 64 bits.
+"""
+
+import hashlib
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without reference counts, handing a tuple of arrays to another kernel costs almost nothing.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def _cache_folder() -> str:
+    """A folder named after all kernel sources: numba itself watches only an entry's own file."""
+    sources = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        text = path.read_bytes()
+        if b"numerics.compiled import" in text:
+            sources.update(text)
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    root = Path(os.environ.get("UAV_PLANNER_CACHE") or user_cache / "uav_planner")
+    return str(root / sources.hexdigest()[:16])
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. Its machine code is kept on disk."""
+    # numba reads this global while it decorates; the user's own kernels keep their setting.
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that only other kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A small kernel on a hot path."""
+    compile_inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    return cast(Function, compile_inline(function))
+
+
+def ints(values: Any) -> Ints:
+    return np.ascontiguousarray(values, dtype=np.int64)
+
+
+def filled(shape: int | tuple[int, ...], value: int = 0) -> Ints:
+    return np.full(shape, value, dtype=np.int64)

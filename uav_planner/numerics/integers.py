@@ -1,0 +1,30 @@
+"""Integer maths for kernels."""
+
+import math
+
+from uav_planner.numerics.compiled import inlined
+
+PACE_BITS = 30
+
+
+@inlined
+def length_of(dx: int, dy: int) -> int:
+    """The length of a vector, rounded up."""
+    square = dx * dx + dy * dy
+    # The float root is only a guess; the loops make the result exact on any processor.
+    root = int(math.sqrt(square))
+    while root * root < square:
+        root += 1
+    while root > 0 and (root - 1) * (root - 1) >= square:
+        root -= 1
+    return root
+
+
+def pace_of(speed: int) -> int:
+    """Milliseconds per millimetre in fixed point, so that kernels need not divide."""
+    return (1000 << PACE_BITS) // speed
+
+
+@inlined
+def travel_time(length: int, pace: int) -> int:
+    return (length * pace + (1 << PACE_BITS) - 1) >> PACE_BITS

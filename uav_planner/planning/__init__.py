@@ -1,0 +1,1 @@
+"""A snapshot goes in, a checked plan comes out."""

@@ -1,0 +1,82 @@
+"""Checks what is particular to route missions."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+
+from uav_planner.model.mission import Mission, RouteJob, Target
+from uav_planner.model.plan import Plan, Route, tasks_of
+from uav_planner.model.snapshot import Anchor, Snapshot
+from uav_planner.planning.check.flight import is_at
+from uav_planner.planning.check.violation import LENGTH_TOLERANCE, Violation, seconds
+
+
+def check_coverage(open_tasks: Sequence[str], plan: Plan) -> Iterator[Violation]:
+    """Every open task is in exactly one route, or is listed as unserved with a reason."""
+    mentions = Counter(task for route in plan.routes for task in tasks_of(route.waypoints))
+    mentions.update(task for task, _ in plan.unserved)
+    for task in open_tasks:
+        if (count := mentions.pop(task, 0)) != 1:
+            yield Violation("coverage", task, f"appears {count} times" if count else "neither served nor listed as unserved")
+    for task in mentions:
+        yield Violation("coverage", task, "not an open task of this mission")
+    for task, reason in plan.unserved:
+        if not reason.strip():
+            yield Violation("coverage", task, "unserved with no reason")
+
+
+def check_visits(mission: Mission, targets: Mapping[str, Target], route: Route) -> Iterator[Violation]:
+    for waypoint in route.waypoints:
+        if target := targets.get(waypoint.task):
+            begins = max(waypoint.arrive, target.opens)
+            if not is_at(waypoint, target.at) or waypoint.z < mission.fleet[route.vehicle].altitude - LENGTH_TOLERANCE:
+                yield Violation("visit", target.id, f"{route.vehicle} is not over it, in its layer")
+            if begins > target.closes:
+                yield Violation("window", target.id, f"service begins at {seconds(begins)}, after {seconds(target.closes)}")
+            if waypoint.depart < begins + target.service:
+                yield Violation("service", target.id, f"{route.vehicle} leaves before {seconds(begins + target.service)}")
+
+
+def _check_loads(mission: Mission, job: RouteJob, snapshot: Snapshot, plan: Plan, anchor: Anchor) -> Iterator[Violation]:
+    tasks = tasks_of(plan.route_of(anchor.vehicle))
+    carried = {*tasks, *anchor.served}
+    demand = sum(target.demand for target in job.targets if target.id in carried)
+    if tasks and demand > mission.fleet[anchor.vehicle].payload:
+        yield Violation("payload", anchor.vehicle, f"carries {demand / 1000:g}, above its payload")
+    if not snapshot.underway and len(tasks) > job.max_load:
+        yield Violation("load", anchor.vehicle, f"has {len(tasks)} targets, above the most of {job.max_load}")
+    if not snapshot.underway and len(tasks) < job.min_load:
+        yield Violation("load", anchor.vehicle, f"has {len(tasks)} targets, below the least of {job.min_load}", flyable=True)
+    barred = {frozenset(risk[:2]) for risk in job.risks + snapshot.facts.risks if risk.level > job.risk_threshold}
+    for link in pairwise(anchor.served[-1:] + tasks if anchor.airborne else tasks):
+        if frozenset(link) in barred:
+            yield Violation("risk", anchor.vehicle, f"flies the barred link from {link[0]} to {link[1]}")
+
+
+def _objective(job: RouteJob, plan: Plan) -> float:
+    if job.objective == "fleet":
+        return len(plan.routes)
+    if job.objective == "makespan":
+        return max((route.waypoints[-1].depart for route in plan.routes), default=0) / 1000
+    return math.fsum(math.dist(a[:3], b[:3]) for route in plan.routes for a, b in pairwise(route.waypoints)) / 1000
+
+
+def check_objective(plan: Plan, true: float, tolerance: float, maximised: bool = False) -> Iterator[Violation]:
+    stated = plan.objective / 1e9
+    if not math.isclose(stated, true, rel_tol=1e-6, abs_tol=tolerance):
+        yield Violation("objective", "plan", f"states {stated:.10g}, but its routes give {true:.10g}")
+    if plan.bound is not None and (plan.bound < plan.objective if maximised else plan.bound > plan.objective):
+        yield Violation("bound", "plan", "its own objective beats its bound")
+    if plan.optimal and plan.bound != plan.objective:
+        yield Violation("bound", "plan", "is called optimal, but its bound does not meet its objective")
+
+
+def check_route_job(mission: Mission, job: RouteJob, snapshot: Snapshot, plan: Plan) -> Iterator[Violation]:
+    targets = {target.id: target for target in job.targets}
+    yield from check_coverage([task for task in targets if task not in snapshot.taken], plan)
+    for route in plan.routes:
+        yield from check_visits(mission, targets, route)
+    for anchor in snapshot.anchors:
+        yield from _check_loads(mission, job, snapshot, plan, anchor)
+    yield from check_objective(plan, _objective(job, plan), tolerance=0.01)

@@ -1,0 +1,68 @@
+"""Where the vehicles of a snapshot may fly and where each will land, for every kind of mission."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from uav_planner.airspace.detours import Airspace, Chart, airspace_of, distance
+from uav_planner.airspace.paths import NO_PATH
+from uav_planner.model.geometry import Point, Zone
+from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.snapshot import Anchor, Snapshot
+
+
+class Home(NamedTuple):
+    place: Point | None = None  # None where the route may end anywhere, or a site is to be chosen
+    chooses: bool = False
+    usable: bool = True  # false for a vehicle that can only land, or stay on the ground
+
+
+def _column_zones(mission: Mission, snapshot: Snapshot, needed: Sequence[Point]) -> tuple[Zone, ...]:
+    """Squares round the columns of absent vehicles, but for those that the others have to enter."""
+    half = mission.separation
+    reach = 3 * (half + mission.margin) // 2
+    return tuple(
+        Zone((Point(x - half, y - half), Point(x + half, y - half), Point(x + half, y + half), Point(x - half, y + half)))
+        for x, y in sorted({column.place for column in snapshot.columns})
+        if half and all(distance(Point(x, y), place) > reach for place in needed)
+    )
+
+
+def landing_place(vehicle: Vehicle, anchor: Anchor) -> Point | None:
+    return vehicle.end if isinstance(vehicle.end, Point) else anchor.site
+
+
+class Ground:
+    def __init__(self, mission: Mission, snapshot: Snapshot, task_places: Sequence[Point]) -> None:
+        pairs = [(mission.fleet[anchor.vehicle], anchor) for anchor in snapshot.anchors]
+        ends = [end for vehicle, anchor in pairs if (end := landing_place(vehicle, anchor))]
+        needed = [*task_places, *ends, *(anchor.place for anchor in snapshot.anchors)]
+        columns = _column_zones(mission, snapshot, needed)
+        self.airspace: Airspace = airspace_of(mission, snapshot.facts.obstacles + columns)
+        self._bare = airspace_of(mission, snapshot.facts.obstacles)
+        if columns and not self._connects(snapshot.anchors[0].place, needed):
+            self.airspace = self._bare
+        self.homes = [self._home(vehicle, anchor) for vehicle, anchor in pairs]
+
+    def _connects(self, start: Point, places: Sequence[Point]) -> bool:
+        """Whether the columns cut off no place. They give way if they do."""
+        with_columns, without = (Chart(air, [start, *places]) for air in (self.airspace, self._bare))
+        return all(
+            with_columns.length(0, index) < NO_PATH or without.length(0, index) >= NO_PATH
+            for index in range(1, len(places) + 1)
+        )
+
+    def is_open(self, place: Point) -> bool:
+        return self.airspace.allows(place)
+
+    def _home(self, vehicle: Vehicle, anchor: Anchor) -> Home:
+        end = landing_place(vehicle, anchor)
+        usable = anchor.airborne or self.is_open(anchor.place)
+        if end is None:
+            if anchor.airborne and not self.is_open(anchor.place):
+                return Home(self.airspace.portal(anchor.place), usable=False)
+            return Home(chooses=vehicle.end == "site", usable=usable)
+        if not self.is_open(end):
+            end = self.airspace.portal(end)  # an obstacle covers it: land at its edge
+        if Chart(self.airspace, [anchor.place, end]).length(0, 1) >= NO_PATH:
+            return Home(self.airspace.portal(anchor.place), usable=False)
+        return Home(end, usable=usable)

@@ -1,0 +1,1 @@
+"""Route missions: visit every target once."""

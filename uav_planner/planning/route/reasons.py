@@ -1,0 +1,17 @@
+"""Why a target goes unserved."""
+
+_IMPOSSIBLE = "impossible for any vehicle: "
+# In the order in which they are ruled out.
+IMPOSSIBLE = tuple(
+    _IMPOSSIBLE + cause
+    for cause in (
+        "it lies in a no-fly zone, in the margin or outside the geofence",
+        "no open way leads to it and on to a landing place",
+        "its demand is more than the payload",
+        "its window closes before one could arrive",
+        "serving it would pass the deadline",
+        "serving it would take more than the endurance",
+    )
+)
+CROWDED_OUT = "crowded out: a vehicle could serve it, but not as well as the targets that are served"
+IN_THE_WAY = "crowded out: keeping the separation leaves no time for it"

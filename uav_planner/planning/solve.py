@@ -1,0 +1,42 @@
+"""The way in to every solver."""
+
+import time
+from dataclasses import replace
+
+from uav_planner.model.errors import InputError, PlanningError
+from uav_planner.model.mission import Mission
+from uav_planner.model.plan import Plan, Settings
+from uav_planner.model.snapshot import Snapshot, opening_snapshot
+from uav_planner.model.units import to_milli
+from uav_planner.planning.check.checker import check
+from uav_planner.planning.isolated import require_milp
+from uav_planner.planning.kinds import SOLVERS, kind_of
+
+# A re-plan starts from good routes and has vehicles waiting for it, so it gets less of everything.
+REPLAN_SHARE = 0.15
+_REPLAN_TIME_LIMIT = 5.0
+
+
+def with_solver(mission: Mission, settings: Settings) -> Settings:
+    """The settings with the solver named, and known to suit the mission."""
+    solvers = SOLVERS[mission.kind]
+    if settings.solver and settings.solver not in solvers:
+        cause = f"{settings.solver!r} does not plan {mission.kind} missions; use one of {', '.join(solvers)}"
+        raise InputError("solver", cause)
+    if settings.solver == "milp":
+        require_milp()
+    return replace(settings, solver=settings.solver or solvers[0])
+
+
+def solve(mission: Mission, settings: Settings, snapshot: Snapshot | None = None) -> Plan:
+    """A plan that has passed the checker, but for violations that make it no less safe."""
+    started = time.perf_counter()
+    snapshot = snapshot or opening_snapshot(mission)
+    settings = with_solver(mission, settings)
+    if snapshot.underway:
+        time_limit = min(settings.time_limit, _REPLAN_TIME_LIMIT)
+        settings = replace(settings, effort=settings.effort * REPLAN_SHARE, time_limit=time_limit)
+    plan = kind_of(mission).plan(mission, snapshot, settings)
+    if faults := [violation for violation in check(mission, plan, snapshot) if not violation.flyable]:
+        raise PlanningError(f"the {settings.solver} solver's plan fails the checker: {faults[0]}")
+    return replace(plan, solve_time=to_milli(time.perf_counter() - started))

@@ -1,0 +1,1 @@
+"""The hidden world and the in-memory team."""

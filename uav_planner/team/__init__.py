@@ -1,0 +1,1 @@
+"""The team protocol: a state machine with no clock, socket or thread."""
