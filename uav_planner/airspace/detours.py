@@ -103,10 +103,12 @@ class Airspace:
         return min((move for move in moves if move[0] > _LEG_SLACK), default=(0, place))[1]
 
 
-@lru_cache(maxsize=4)
+_cached_airspace = lru_cache(maxsize=8)(Airspace)
+
+
 def airspace_of(mission: Mission, sensed: tuple[Zone, ...] = ()) -> Airspace:
     bend = ceil_div(max(vehicle.speed for vehicle in mission.vehicles), MILLI)
-    return Airspace(mission.no_fly + sensed, mission.geofence, mission.margin, bend)
+    return _cached_airspace(mission.no_fly + sensed, mission.geofence, mission.margin, bend)
 
 
 class Chart:

@@ -3,7 +3,7 @@
 import math
 
 from uav_planner.model.geometry import Origin, Point
-from uav_planner.model.units import BILLION, from_milli, to_milli
+from uav_planner.model.units import BILLION, MILLI, from_milli, to_milli
 
 _RADIUS = 6378137.0
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
@@ -20,6 +20,15 @@ def _earth_centred(latitude: float, longitude: float, altitude: float) -> Vector
     return ring * math.cos(longitude), ring * math.sin(longitude), height
 
 
+def _geodetic(ring: float, height: float) -> tuple[float, float]:
+    """Latitude and altitude, from the distances to the Earth's axis and to the equator's plane."""
+    latitude = math.atan2(height, ring * (1 - _ECCENTRICITY_SQUARED))
+    for _ in range(3):
+        root = math.sqrt(1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2)
+        latitude = math.atan2(height + _ECCENTRICITY_SQUARED * _RADIUS / root * math.sin(latitude), ring)
+    return latitude, ring * math.cos(latitude) + height * math.sin(latitude) - _RADIUS * root
+
+
 class Frame:
     def __init__(self, origin: Origin) -> None:
         latitude = math.radians(origin.latitude / BILLION)
@@ -29,6 +38,7 @@ class Frame:
         sin, cos = math.sin(longitude), math.cos(longitude)
         self._east = (-sin, cos, 0.0)
         self._north = (-math.sin(latitude) * cos, -math.sin(latitude) * sin, math.cos(latitude))
+        self._up = (math.cos(latitude) * cos, math.cos(latitude) * sin, math.sin(latitude))
 
     def _offset(self, latitude: float, longitude: float) -> Vector:
         x, y, z = _earth_centred(math.radians(latitude), math.radians(longitude), self._altitude)
@@ -42,3 +52,13 @@ class Frame:
         x, y, z = self._offset(latitude, longitude)
         east, north = (a * x + b * y + c * z for a, b, c in (self._east, self._north))
         return Point(to_milli(east), to_milli(north))
+
+    def to_degrees(self, x: float, y: float) -> tuple[float, float]:
+        """The latitude and longitude of a place given in millimetres."""
+        drop = 0.0  # of the ground below the plane
+        for _ in range(8):
+            axes = zip(self._centre, self._east, self._north, self._up, strict=True)
+            a, b, c = (centre + (east * x + north * y) / MILLI - up * drop for centre, east, north, up in axes)
+            latitude, altitude = _geodetic(math.hypot(a, b), c)
+            drop += altitude - self._altitude
+        return math.degrees(latitude), math.degrees(math.atan2(b, a))

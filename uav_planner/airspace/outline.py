@@ -119,3 +119,8 @@ def self_crossing(outline: Outline) -> Point | None:
             if straddles(a, b, c, d) and straddles(c, d, a, b):
                 return a
     return None
+
+
+def square_round(centre: Point, half: int) -> Zone:
+    x, y = centre
+    return Zone((Point(x - half, y - half), Point(x + half, y - half), Point(x + half, y + half), Point(x - half, y + half)))

@@ -42,6 +42,11 @@ class Field:
     source: object
     path: str = ""
 
+    @classmethod
+    def of(cls, text: str, source: object) -> "Field":
+        """A value that came from somewhere other than a file, such as a flag."""
+        return cls(Node(text), source)
+
     def __bool__(self) -> bool:
         """False for a key that is absent or null."""
         return self.node.value is not None

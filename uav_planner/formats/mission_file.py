@@ -1,22 +1,26 @@
 """Reads a mission from YAML or JSON."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from uav_planner.formats import route_job
+from uav_planner.formats import explore_job, route_job, search_job
 from uav_planner.formats.document import read_document
 from uav_planner.formats.field import Field
 from uav_planner.formats.places import Places, read_origin
-from uav_planner.model.geometry import Point, Zone
-from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.geometry import Point
+from uav_planner.model.mission import Job, Mission, Vehicle
 from uav_planner.model.units import MAX_LEG_TIME, MILLI, MILLION, UNLIMITED
 from uav_planner.planning.check.zones import Barriers
 
 KEYS = ("version", "kind", "origin", "separation", "deadline", "vehicles", "no_fly", "geofence", "margin")
 VEHICLE_KEYS = ("id", "start", "end", "speed", "climb", "descent", "endurance", "reserve", "altitude", "payload")
-_JOBS = {"route": (route_job.KEYS, route_job.read_route_job)}
+_JOBS: dict[str, tuple[Sequence[str], Callable[[Field, Places], Job]]] = {
+    "route": (route_job.KEYS, route_job.read_route_job),
+    "search": (search_job.KEYS, search_job.read_search_job),
+    "explore": (explore_job.KEYS, explore_job.read_explore_job),
+}
 MAX_VEHICLES = 1000
 
 _SEPARATION = 5_000
@@ -26,18 +30,19 @@ _CLIMB, _DESCENT = 3_000, 1_500
 _LOWEST_LAYER = 30_000
 # Default layers are this much further apart than the separation, for errors in holding a height.
 _LAYER_SLACK = 3_000
+_STEPPED_SPEED = 10_000
 _UNSET = -1
 
 
-def _read_vehicle(field: Field, places: Places, has_sites: bool) -> Vehicle:
+def _read_vehicle(field: Field, root: Field, places: Places) -> Vehicle:
     field.only(*VEHICLE_KEYS)
     if not re.fullmatch(r"[^\x00-\x1f]{1,64}", field["id"].text()):
         field["id"].fail("a vehicle's id has at most 64 characters, on one line")
-    start, speed = places.point(field["start"]), field["speed"].scaled(least=0.01, most=1000)
+    start, speed = places.point(field["start"]), field["speed"].scaled(_STEPPED_SPEED if root["steps"] else None, least=0.01, most=1000)
     vehicle = Vehicle(
         id=field["id"].text(),
         start=start,
-        end="site" if has_sites else start,
+        end="site" if root["landing_sites"].node.value else start,
         speed=speed,
         climb=field["climb"].scaled(min(speed, _CLIMB), least=0.01, most=1000),
         descent=field["descent"].scaled(min(speed, _DESCENT), least=0.01, most=1000),
@@ -60,14 +65,14 @@ def _free_layers(vehicles: Sequence[Vehicle], separation: int) -> Iterator[int]:
         altitude += spacing
 
 
-def _read_vehicles(field: Field, places: Places, separation: int, has_sites: bool) -> tuple[Vehicle, ...]:
+def _read_vehicles(root: Field, places: Places, separation: int) -> tuple[Vehicle, ...]:
     by_id: dict[str, Vehicle] = {}
-    for item in field:
-        vehicle = _read_vehicle(item, places, has_sites)
+    for item in root["vehicles"]:
+        vehicle = _read_vehicle(item, root, places)
         if by_id.setdefault(vehicle.id, vehicle) is not vehicle:
             item["id"].fail(f"another vehicle is also named {vehicle.id!r}")
     if not 0 < len(by_id) <= MAX_VEHICLES:
-        field.fail(f"a mission needs from 1 to {MAX_VEHICLES} vehicles")
+        root["vehicles"].fail(f"a mission needs from 1 to {MAX_VEHICLES} vehicles")
     vehicles = [by_id[name] for name in sorted(by_id)]
     layers = _free_layers(vehicles, separation)
     return tuple(replace(one, altitude=next(layers)) if one.altitude == _UNSET else one for one in vehicles)
@@ -96,16 +101,20 @@ def mission_from(root: Field) -> Mission:
     places = Places(origin)
     separation = root["separation"].scaled(_SEPARATION, most=10_000)
     mission = Mission(
-        vehicles=_read_vehicles(root["vehicles"], places, separation, bool(list(root["landing_sites"]))),
+        vehicles=_read_vehicles(root, places, separation),
         job=read_job(root, places),
         origin=origin,
         separation=separation,
         deadline=root["deadline"].scaled(UNLIMITED),
-        no_fly=tuple(sorted({places.zone(item) for item in root["no_fly"]}, key=Zone.sort_key)),
+        no_fly=tuple(sorted({places.zone(item) for item in root["no_fly"]})),
         geofence=places.polygon(root["geofence"]) if root["geofence"] else (),
         margin=root["margin"].scaled(0, most=10_000),
     )
     _check_pads(root, mission, places)
+    if mission.kind == "search":
+        search_job.check_search_team(root, mission)
+    elif mission.kind == "explore":
+        explore_job.check_explore_team(root, mission)
     return mission
 
 

@@ -4,6 +4,7 @@ from uav_planner.airspace.frame import MAX_RANGE, Frame
 from uav_planner.airspace.outline import anticlockwise, self_crossing, twice_area
 from uav_planner.formats.field import LARGEST, Field
 from uav_planner.model.geometry import Ellipse, Origin, Point, Zone
+from uav_planner.model.mission import Mission
 from uav_planner.model.units import BILLION, MAX_EXTENT, MILLI
 
 MAX_VERTICES = 2000
@@ -75,3 +76,11 @@ class Places:
         along, across = (radius.scaled(least=0.01) for radius in shape["radii"].exactly(2, "two radii"))
         center = self.include(field, self.point(shape["center"]), max(along, across))
         return Zone(ellipse=Ellipse(center, along, across, shape["angle"].scaled(0, -360, 360) % 180_000))
+
+
+def places_of(mission: Mission) -> Places:
+    """For reading further places of a mission that has been read."""
+    places, anywhere = Places(mission.origin), Field.of("", "mission")
+    for place in (*(vehicle.start for vehicle in mission.vehicles), *(target.at for target in mission.job.targets)):
+        places.include(anywhere, place)
+    return places

@@ -7,7 +7,7 @@ from pathlib import Path
 from uav_planner.formats.document import parse_json
 from uav_planner.formats.field import Field
 from uav_planner.formats.text import read_text
-from uav_planner.model.plan import Plan, Route, Unserved, Waypoint
+from uav_planner.model.plan import Cell, Growth, Plan, Route, Share, Unserved, Waypoint
 from uav_planner.model.units import BILLION, from_milli
 
 VERSION = 1
@@ -26,6 +26,16 @@ def unserved_data(unserved: Sequence[Unserved]) -> list[dict[str, str]]:
     return [{"task": task, "reason": reason} for task, reason in unserved]
 
 
+def growth_data(growth: Sequence[Growth]) -> dict[str, object]:
+    pairs = [[from_milli(time), probability / BILLION] for time, probability in growth]
+    return {"probability": pairs[-1][1], "growth": pairs}
+
+
+def _route_data(route: Route) -> dict[str, object]:
+    cells = {"cells": [list(cell) for cell in route.cells]} if route.cells else {}
+    return {"vehicle": route.vehicle, **cells, "waypoints": waypoints_data(route.waypoints)}
+
+
 def plan_data(plan: Plan) -> dict[str, object]:
     return {
         "version": VERSION,
@@ -34,8 +44,10 @@ def plan_data(plan: Plan) -> dict[str, object]:
         "objective": plan.objective / BILLION,
         "bound": None if plan.bound is None else plan.bound / BILLION,
         "optimal": plan.optimal,
-        "routes": [{"vehicle": route.vehicle, "waypoints": waypoints_data(route.waypoints)} for route in plan.routes],
+        "routes": [_route_data(route) for route in plan.routes],
         "unserved": unserved_data(plan.unserved),
+        **({"shares": {vehicle: list(points) for vehicle, points in plan.shares}} if plan.kind == "explore" else {}),
+        **(growth_data(plan.growth) if plan.growth else {}),
         "stats": {"solve_seconds": from_milli(plan.solve_time)},
     }
 
@@ -58,8 +70,9 @@ def _read_waypoint(field: Field) -> Waypoint:
 
 
 def _read_route(field: Field) -> Route:
-    field.only("vehicle", "waypoints")
-    return Route(field["vehicle"].text(), tuple(_read_waypoint(item) for item in field["waypoints"]))
+    field.only("vehicle", "waypoints", "cells")
+    cells = tuple(Cell(*(index.whole(least=-_LARGEST) for index in cell.exactly(2, "[row, column]"))) for cell in field["cells"])
+    return Route(field["vehicle"].text(), tuple(_read_waypoint(item) for item in field["waypoints"]), cells)
 
 
 def _billionths(field: Field) -> int:
@@ -70,7 +83,8 @@ def read_plan(path: Path) -> tuple[Plan, str]:
     """The plan, and the digest that the file states."""
     root = parse_json(read_text(path), path)
     root.check_version(VERSION)
-    root.only("version", "kind", "digest", "objective", "bound", "optimal", "routes", "unserved", "stats")
+    root.only("version", "kind", "digest", "objective", "bound", "optimal", "routes", "unserved", "stats", "shares", "probability", "growth")
+    growth = [pair.exactly(2, "[seconds, probability]") for pair in root["growth"]]
     unserved = [
         Unserved(item.only("task", "reason")["task"].text(), str(item["reason"].node.value or "").strip())
         for item in root["unserved"]
@@ -82,6 +96,8 @@ def read_plan(path: Path) -> tuple[Plan, str]:
         objective=_billionths(root["objective"]),
         bound=_billionths(root["bound"]) if root["bound"] else None,
         optimal=root["optimal"].flag(False),
+        shares=tuple(Share(name, tuple(point.text() for point in root["shares"][name])) for name in sorted(root["shares"].names())),
+        growth=tuple(Growth(time.scaled(most=_LARGEST), _billionths(probability)) for time, probability in growth),
         solve_time=root["stats"]["solve_seconds"].scaled(0),
     )
     return plan, str(root["digest"].node.value or "")

@@ -23,8 +23,8 @@ class Zone:
     polygon: tuple[Point, ...] = ()
     ellipse: Ellipse | None = None
 
-    def sort_key(self) -> tuple[tuple[Point, ...], tuple[Ellipse, ...]]:
-        return self.polygon, (self.ellipse,) if self.ellipse else ()
+    def __lt__(self, other: "Zone") -> bool:
+        return (self.polygon, self.ellipse or ()) < (other.polygon, other.ellipse or ())
 
 
 class Origin(NamedTuple):

@@ -67,9 +67,51 @@ class RouteJob:
 
 
 @dataclass(frozen=True)
+class ProbabilityMap:
+    rows: int
+    columns: int
+    cell: int
+    corner: Point  # the south-west one
+    values: bytes  # little-endian 64-bit integers in units of 1 / CERTAIN, the southern row first
+    north_first: bool = True  # how the user counts rows
+
+
+@dataclass(frozen=True)
+class SearchJob:
+    """Collect the most probability of finding a target."""
+
+    kind: ClassVar[str] = "search"
+    targets: ClassVar[tuple[Target, ...]] = ()
+    landing_sites: ClassVar[tuple[Point, ...]] = ()
+
+    map: ProbabilityMap
+    swath: int
+    alpha: int = MILLION  # millionths
+    detection: int = MILLION  # millionths, for one pass
+    steps: int = 0  # 0 for a real mission
+    revisit: bool = True
+
+
+@dataclass(frozen=True)
+class ExploreJob:
+    """Decide at each point, once its payoff and cost are known, whether to search it."""
+
+    kind: ClassVar[str] = "explore"
+    landing_sites: ClassVar[tuple[Point, ...]] = ()
+
+    targets: tuple[Target, ...]
+    rounds: int = 1  # flights for each vehicle
+    turnaround: int = 0
+    patience: int = 5_000  # how long a vehicle waits at a point for its values
+
+
+Job = RouteJob | SearchJob | ExploreJob
+
+
+@dataclass(frozen=True)
 class Mission:
     vehicles: tuple[Vehicle, ...]
-    job: RouteJob
+    job: Job
     origin: Origin | None = None
     separation: int = 0
     deadline: int = UNLIMITED

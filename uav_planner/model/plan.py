@@ -38,12 +38,18 @@ def between(before: Waypoint, after: Waypoint, time: int) -> Waypoint:
     return Waypoint(x, y, z, time, time)
 
 
+class Cell(NamedTuple):
+    row: int
+    column: int
+
+
 @dataclass(frozen=True)
 class Route:
     """One vehicle's flight, from its take-off or its anchor to its landing."""
 
     vehicle: str
     waypoints: tuple[Waypoint, ...]
+    cells: tuple[Cell, ...] = ()  # one for each step of a stepped search
 
     @property
     def airborne(self) -> int:
@@ -55,16 +61,30 @@ class Unserved(NamedTuple):
     reason: str
 
 
+class Share(NamedTuple):
+    """The points of an explore mission among which one vehicle chooses."""
+
+    vehicle: str
+    points: tuple[str, ...]
+
+
+class Growth(NamedTuple):
+    time: int
+    probability: int  # billionths found by then
+
+
 @dataclass(frozen=True)
 class Plan:
     kind: str
     routes: tuple[Route, ...]
     unserved: tuple[Unserved, ...]
-    objective: int  # billionths of a metre, a second or a vehicle
+    objective: int  # billionths of a metre, a second, a vehicle or the search score
     bound: int | None = None
     optimal: bool = False
     # Vehicles that were already airborne and for which no separated way on exists.
     unseparated: tuple[str, ...] = ()
+    shares: tuple[Share, ...] = ()
+    growth: tuple[Growth, ...] = ()  # of a search; the last is all that it finds
     solve_time: int = field(default=0, compare=False)  # ms
 
     @cached_property
@@ -74,6 +94,9 @@ class Plan:
     def route_of(self, vehicle: str) -> tuple[Waypoint, ...]:
         """Empty for a vehicle that stays on the ground."""
         return next((route.waypoints for route in self.routes if route.vehicle == vehicle), ())
+
+    def share_of(self, vehicle: str) -> tuple[str, ...]:
+        return next((share.points for share in self.shares if share.vehicle == vehicle), ())
 
 
 @dataclass(frozen=True)

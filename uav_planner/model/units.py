@@ -3,6 +3,8 @@
 MILLI = 1_000
 MILLION = 1_000_000
 BILLION = 1_000_000_000
+# The probability 1, in a map.
+CERTAIN = 10**12
 
 # Stands for "no limit" in times and loads. Sums of a few still fit in 64 bits.
 UNLIMITED = 1 << 50

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.types import unliteral
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
@@ -28,7 +29,7 @@ def _cache_folder() -> str:
     sources = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         text = path.read_bytes()
-        if b"numerics.compiled import" in text:
+        if path.parent.name == "numerics" or b"numerics.compiled import" in text:
             sources.update(text)
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     root = Path(os.environ.get("UAV_PLANNER_CACHE") or user_cache / "uav_planner")
@@ -45,15 +46,22 @@ def entry(function: Function) -> Function:
         numba.config.CACHE_DIR = theirs
 
 
+def _internal(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+    if template := getattr(dispatcher, "get_call_template", None):
+        # Otherwise numba compiles the kernel again for each constant that it is called with.
+        dispatcher.get_call_template = lambda args, kws: template([*map(unliteral, args)], kws)
+    return cast(Function, dispatcher)
+
+
 def kernel(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _internal(function)
 
 
 def inlined(function: Function) -> Function:
     """A small kernel on a hot path."""
-    compile_inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
-    return cast(Function, compile_inline(function))
+    return _internal(function, forceinline=True)
 
 
 def ints(values: Any) -> Ints:

@@ -31,3 +31,14 @@ def exponential(dice: Ints) -> int:
         draw <<= 1
         halvings += 1
     return halvings * _LN2 + ((((1 << 20) - draw) * _LN2) >> 19)
+
+
+class Dice:
+    """The same numbers, for code that is not compiled."""
+
+    def __init__(self, seed: int) -> None:
+        self._state = int(new_dice(seed)[0])
+
+    def below(self, limit: int) -> int:
+        self._state = MULTIPLIER * (self._state & _LOW) + (self._state >> 32)
+        return ((self._state & _LOW) * limit) >> 32

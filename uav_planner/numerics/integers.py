@@ -1,6 +1,7 @@
 """Integer maths for kernels."""
 
 import math
+from itertools import pairwise
 
 from uav_planner.numerics.compiled import inlined
 
@@ -28,3 +29,11 @@ def pace_of(speed: int) -> int:
 @inlined
 def travel_time(length: int, pace: int) -> int:
     return (length * pace + (1 << PACE_BITS) - 1) >> PACE_BITS
+
+
+def cooling(hot: int, cool: int, halvings: int) -> list[int]:
+    """2**halvings + 1 temperatures, each the same fraction of the one before."""
+    heats = [hot << 20, cool << 20]
+    for _ in range(halvings):
+        heats = [heat for a, b in pairwise(heats) for heat in (a, math.isqrt(a * b))] + heats[-1:]
+    return [heat >> 20 for heat in heats]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from uav_planner.airspace.detours import Airspace, Chart, airspace_of, distance
+from uav_planner.airspace.outline import square_round
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, Vehicle
@@ -21,9 +22,9 @@ def _column_zones(mission: Mission, snapshot: Snapshot, needed: Sequence[Point])
     half = mission.separation
     reach = 3 * (half + mission.margin) // 2
     return tuple(
-        Zone((Point(x - half, y - half), Point(x + half, y - half), Point(x + half, y + half), Point(x - half, y + half)))
-        for x, y in sorted({column.place for column in snapshot.columns})
-        if half and all(distance(Point(x, y), place) > reach for place in needed)
+        square_round(column, half)
+        for column in sorted({column.place for column in snapshot.columns})
+        if half and all(distance(column, place) > reach for place in needed)
     )
 
 

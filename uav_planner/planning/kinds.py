@@ -11,14 +11,20 @@ from uav_planner.model.snapshot import Snapshot
 # The default comes first.
 SOLVERS = {
     "route": ("vns", "milp", "nearest", "nearest3"),
+    "search": ("vns", "milp", "basic-vns", "dijkstra"),
+    "explore": ("adaptive", "basic-price", "two-stage"),
 }
+
+
+def _nothing_to_salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
+    raise TypeError(f"a {mission.kind} mission has no fixed routes to repair")
 
 
 class Kind(NamedTuple):
     plan: Callable[[Mission, Snapshot, Settings], Plan]
     # One vehicle's repair of its own waypoints, with no solver: keep the order, go round what is
     # new, and leave out what no longer fits. Its snapshot has that one anchor.
-    salvage: Callable[[Mission, Snapshot, Sequence[Waypoint]], tuple[Waypoint, ...]]
+    salvage: Callable[[Mission, Snapshot, Sequence[Waypoint]], tuple[Waypoint, ...]] = _nothing_to_salvage
 
 
 def kind_of(mission: Mission) -> Kind:

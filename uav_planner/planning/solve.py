@@ -4,7 +4,8 @@ import time
 from dataclasses import replace
 
 from uav_planner.model.errors import InputError, PlanningError
-from uav_planner.model.mission import Mission
+from uav_planner.model.facts import revised
+from uav_planner.model.mission import Mission, SearchJob
 from uav_planner.model.plan import Plan, Settings
 from uav_planner.model.snapshot import Snapshot, opening_snapshot
 from uav_planner.model.units import to_milli
@@ -23,6 +24,8 @@ def with_solver(mission: Mission, settings: Settings) -> Settings:
     if settings.solver and settings.solver not in solvers:
         cause = f"{settings.solver!r} does not plan {mission.kind} missions; use one of {', '.join(solvers)}"
         raise InputError("solver", cause)
+    if isinstance(mission.job, SearchJob) and not mission.job.steps and settings.solver not in ("", "vns"):
+        raise InputError("solver", f"{settings.solver} plans only the stepped model; give the mission `steps`, or use vns")
     if settings.solver == "milp":
         require_milp()
     return replace(settings, solver=settings.solver or solvers[0])
@@ -36,7 +39,7 @@ def solve(mission: Mission, settings: Settings, snapshot: Snapshot | None = None
     if snapshot.underway:
         time_limit = min(settings.time_limit, _REPLAN_TIME_LIMIT)
         settings = replace(settings, effort=settings.effort * REPLAN_SHARE, time_limit=time_limit)
-    plan = kind_of(mission).plan(mission, snapshot, settings)
+    plan = kind_of(mission).plan(revised(mission, snapshot.facts), snapshot, settings)
     if faults := [violation for violation in check(mission, plan, snapshot) if not violation.flyable]:
         raise PlanningError(f"the {settings.solver} solver's plan fails the checker: {faults[0]}")
     return replace(plan, solve_time=to_milli(time.perf_counter() - started))

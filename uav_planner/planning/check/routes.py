@@ -14,7 +14,10 @@ from uav_planner.planning.check.violation import LENGTH_TOLERANCE, Violation, se
 
 def check_coverage(open_tasks: Sequence[str], plan: Plan) -> Iterator[Violation]:
     """Every open task is in exactly one route, or is listed as unserved with a reason."""
-    mentions = Counter(task for route in plan.routes for task in tasks_of(route.waypoints))
+    yield from check_mentions(open_tasks, Counter(task for route in plan.routes for task in tasks_of(route.waypoints)), plan)
+
+
+def check_mentions(open_tasks: Sequence[str], mentions: Counter[str], plan: Plan) -> Iterator[Violation]:
     mentions.update(task for task, _ in plan.unserved)
     for task in open_tasks:
         if (count := mentions.pop(task, 0)) != 1:
@@ -59,6 +62,10 @@ def _objective(job: RouteJob, plan: Plan) -> float:
         return len(plan.routes)
     if job.objective == "makespan":
         return max((route.waypoints[-1].depart for route in plan.routes), default=0) / 1000
+    return total_metres(plan)
+
+
+def total_metres(plan: Plan) -> float:
     return math.fsum(math.dist(a[:3], b[:3]) for route in plan.routes for a, b in pairwise(route.waypoints)) / 1000
 
 

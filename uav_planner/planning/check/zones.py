@@ -15,7 +15,7 @@ from uav_planner.planning.check.violation import LENGTH_TOLERANCE, Violation, me
 Plane = NDArray[np.complex128]  # x + iy
 
 
-def _gap(points: Plane | complex, starts: Plane | complex, ends: Plane | complex) -> float:
+def least_gap(points: Plane | complex, starts: Plane | complex, ends: Plane | complex) -> float:
     """The least distance between points and segments, taken pairwise."""
     along = np.asarray(ends - starts)
     share = np.real((points - starts) * along.conj()) / np.maximum(np.abs(along) ** 2, 1e-12)
@@ -40,7 +40,7 @@ class Boundary:
         self._box = (vertices.real.min(), vertices.imag.min(), vertices.real.max(), vertices.imag.max())
 
     def _bars(self, point: complex) -> bool:
-        if _gap(point, self._starts, self._ends) <= LENGTH_TOLERANCE:
+        if least_gap(point, self._starts, self._ends) <= LENGTH_TOLERANCE:
             return False
         winding = np.angle((self._ends - point) / (self._starts - point)).sum()
         return bool(abs(winding) > math.pi) == self._barred_inside
@@ -65,19 +65,23 @@ class Boundary:
             return -1.0
         if len(crossings) or not enough:
             return 0.0
-        ends = min(_gap(point, self._starts, self._ends) for point in (start, end))
-        return min(ends, _gap(self._starts, start, end))
+        ends = min(least_gap(point, self._starts, self._ends) for point in (start, end))
+        return min(ends, least_gap(self._starts, start, end))
 
 
 def _plane(points: Sequence[Point]) -> Plane:
     return np.array([complex(*point) for point in points])
 
 
+def boundary_of(zone: Zone, name: str) -> Boundary:
+    return Boundary(name, _rim(zone.ellipse) if zone.ellipse else _plane(zone.polygon), True)
+
+
 class Barriers:
     def __init__(self, mission: Mission, sensed: Sequence[Zone] = ()) -> None:
         self._margin = mission.margin
         self._boundaries = [
-            Boundary(name, _rim(zone.ellipse) if zone.ellipse else _plane(zone.polygon), True)
+            boundary_of(zone, name)
             for name, zones in (("a no-fly zone", mission.no_fly), ("a sensed obstacle", sensed))
             for zone in zones
         ]

@@ -86,6 +86,7 @@ def build_problem(instance: Instance) -> Problem:
         targets=targets,
         vehicles=_vehicles(instance),
         sites=ints([instance.end_places[site] for site in instance.free_sites]),
+        site_count=len(instance.free_sites),
         target_count=len(instance.targets),
         vehicle_count=len(instance.anchors),
         levels=int(targets.level.max(initial=0)) + 1,

@@ -9,14 +9,13 @@ from uav_planner.planning.route.tours import (
     SHORTFALL,
     TOUCHED,
     USED,
+    WEIGHT,
     WORK,
     Tours,
     leg_time,
     start_of,
 )
 
-# The longest route alone gives a search no slope, so every route pays for passing a goal.
-LATENESS_WEIGHT = 3
 # A score lists the unserved targets of each level and then these. Less is better, first place first.
 LOAD_BREACHES, VEHICLES, LAST_LANDING, LENGTH = range(4)
 
@@ -43,7 +42,8 @@ def landing_of(problem: Problem, tours: Tours, route: int) -> int:
 
 @inlined
 def makespan_cost(tours: Tours, moving: int, landing: int) -> int:
-    return int(moving + LATENESS_WEIGHT * max(landing - tours.tally[GOAL], 0))
+    """The longest route alone gives a search no slope, so every route pays for passing a goal."""
+    return int(moving + tours.tally[WEIGHT] * max(landing - tours.tally[GOAL], 0))
 
 
 @inlined

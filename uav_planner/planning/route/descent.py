@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from uav_planner.numerics.compiled import Ints, entry, filled, inlined, kernel
 from uav_planner.numerics.dice import below, exponential, new_dice
+from uav_planner.numerics.reference import held
 from uav_planner.planning.route.costs import (
     LAST_LANDING,
     LENGTH,
@@ -14,10 +15,9 @@ from uav_planner.planning.route.costs import (
     write_score,
 )
 from uav_planner.planning.route.insertion import NO_FIT, insert_all, order_queue
-from uav_planner.planning.route.problem import FLEET, MAKESPAN, Problem
+from uav_planner.planning.route.problem import FLEET, Problem
 from uav_planner.planning.route.shakes import cut, shake
 from uav_planner.planning.route.tours import (
-    GOAL,
     MAX_USED,
     OVERLOAD,
     POOLED,
@@ -59,7 +59,6 @@ class Stage(NamedTuple):
     tolerance: int  # mm by which a rewiring may lengthen the routes before the repair
     smallest: int  # shake, in targets
     largest: int
-    ambition: int = 0  # how far the goal lies below the best makespan, in 1024ths
 
 
 def new_search(problem: Problem, seed: int) -> Search:
@@ -82,9 +81,9 @@ def new_search(problem: Problem, seed: int) -> Search:
 @kernel
 def _keep_if_best(problem: Problem, tours: Tours, search: Search) -> bool:
     write_score(problem, tours, search.score)
-    if compare(search.score, search.best_score, len(search.score)) >= 0:
+    if compare(search.score, search.best_score, problem.levels + LENGTH + 1) >= 0:
         return False
-    for index in range(len(search.score)):
+    for index in range(problem.levels + LENGTH + 1):
         search.best_score[index] = search.score[index]
     save(problem, tours, search.best)
     return True
@@ -93,6 +92,7 @@ def _keep_if_best(problem: Problem, tours: Tours, search: Search) -> bool:
 @entry
 def construct(problem: Problem, tours: Tours, search: Search, order: Ints) -> None:
     """Trim each route until it can be flown, then insert the unserved targets in this order."""
+    problem, tours, search = held(problem), held(tours), held(search)
     for route in range(problem.vehicle_count):
         while tours.size[route] and not is_flyable(problem, tours, route):
             behind = tours.before[tours.before[end_of(problem, route)]]
@@ -135,15 +135,6 @@ def _cost_change(problem: Problem, tours: Tours, search: Search) -> int:
     return change
 
 
-@kernel
-def _reprice(problem: Problem, tours: Tours, search: Search, ambition: int) -> None:
-    if problem.objective == MAKESPAN:
-        makespan = search.best_score[problem.levels + LAST_LANDING]
-        tours.tally[GOAL] = makespan - (((makespan - problem.vehicles.earliest[0]) * ambition) >> 10)
-    for route in range(problem.vehicle_count):
-        search.costs[route] = route_cost(problem, tours, route)
-
-
 @inlined
 def _try_shake(problem: Problem, tours: Tours, search: Search, stage: Stage, size: int) -> int:
     """Shake and rebuild. Returns the change in cost if the result is accepted, else NO_FIT."""
@@ -173,10 +164,12 @@ def _try_shake(problem: Problem, tours: Tours, search: Search, stage: Stage, siz
 @entry
 def anneal(problem: Problem, tours: Tours, search: Search, stage: Stage) -> None:
     """Search at one temperature. Shakes grow until one improves the solution."""
+    problem, tours, search = held(problem), held(tours), held(search)
     tally, size = tours.tally, stage.smallest
     until, saved = tally[WORK] + stage.work, 0
     _keep_if_best(problem, tours, search)
-    _reprice(problem, tours, search, stage.ambition)
+    for route in range(problem.vehicle_count):
+        search.costs[route] = route_cost(problem, tours, route)
     while tally[WORK] < until:
         if problem.objective == FLEET:
             tally[MAX_USED] = problem.vehicle_count if tally[POOLED] or tally[SHORTFALL] else tally[USED]
@@ -190,11 +183,9 @@ def anneal(problem: Problem, tours: Tours, search: Search, stage: Stage) -> None
         commit(tours)
         write_rank(problem, tours, search.score)
         # Saving takes as long as the mission is large, so a large one is saved less often.
-        if change != 0 and tally[WORK] > saved + problem.target_count:
-            if _keep_if_best(problem, tours, search):
-                saved = tally[WORK]
-                if problem.objective == MAKESPAN:
-                    _reprice(problem, tours, search, stage.ambition)
+        due = change != 0 and tally[WORK] > saved + problem.target_count
+        if due and _keep_if_best(problem, tours, search):
+            saved = tally[WORK]
     _keep_if_best(problem, tours, search)
 
 
@@ -209,6 +200,7 @@ def _absence_of_pool(tours: Tours, search: Search) -> int:
 @entry
 def squeeze(problem: Problem, tours: Tours, search: Search, stage: Stage) -> bool:
     """Try to serve every target, leaving out by preference those that were seldom left out."""
+    problem, tours, search = held(problem), held(tours), held(search)
     tally, dice = tours.tally, search.dice
     until = tally[WORK] + stage.work
     while tally[POOLED] and tally[WORK] < until:
@@ -236,6 +228,7 @@ def squeeze(problem: Problem, tours: Tours, search: Search, stage: Stage) -> boo
 @entry
 def ground(problem: Problem, tours: Tours, search: Search, route: int) -> None:
     """Empty a route, and allow no vehicle to take its place."""
+    problem, tours, search = held(problem), held(tours), held(search)
     cut(problem, tours, start_of(problem, route), problem.target_count, search.queue, 0)
     retime_touched(problem, tours)
     commit(tours)

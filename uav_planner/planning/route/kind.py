@@ -10,9 +10,10 @@ from uav_planner.model.plan import Plan, Route, Settings, Unserved, Waypoint, ta
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import BILLION, MILLI, MILLION
 from uav_planner.planning.kinds import Kind
-from uav_planner.planning.route.instance import Instance, Tour, instance_of
+from uav_planner.planning.route.instance import Tour, instance_of
 from uav_planner.planning.route.reasons import CROWDED_OUT, IN_THE_WAY
 from uav_planner.planning.route.scheduling import schedule
+from uav_planner.planning.route.solvers import run_solver
 from uav_planner.planning.timetable import unhindered
 
 
@@ -35,9 +36,6 @@ def _objective(job: RouteJob, routes: Sequence[Route]) -> int:
 
 
 def plan_routes(mission: Mission, snapshot: Snapshot, settings: Settings) -> Plan:
-    # The vehicle node only salvages, and is spared loading the solvers.
-    from uav_planner.planning.route.solvers import run_solver
-
     instance, solution, unserved = run_solver(instance_of(mission, snapshot), settings)
     timetable = schedule(instance, solution.tours)
     assigned = {instance.targets[place].id for tour in solution.tours for place in tour.targets}
@@ -61,7 +59,7 @@ def plan_routes(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
 
 def salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
     tasks = tasks_of(waypoints)
-    instance: Instance = instance_of(mission, snapshot, only=set(tasks))
+    instance = instance_of(mission, snapshot, only=set(tasks))
     places = tuple(instance.index_of[task] for task in tasks if task in instance.index_of)
     tour = Tour(places, instance.ground.homes[0].place)
     if not instance.can_fly(0, tour):

@@ -22,19 +22,20 @@ class Legs(NamedTuple):
     plain: bool  # no walls and no barred links
     paths: Paths
     barred: Ints  # sorted keys
+    barred_count: int
     remembered: Ints  # key and length, by the hash of the key
 
 
 @kernel
-def _is_barred(barred: Ints, key: int) -> bool:
-    low, high = 0, len(barred)
+def _is_barred(legs: Legs, key: int) -> bool:
+    barred, low, high = legs.barred, 0, legs.barred_count
     while low < high:
         middle = (low + high) >> 1
         if barred[middle] < key:
             low = middle + 1
         else:
             high = middle
-    return bool(low < len(barred) and barred[low] == key)
+    return bool(low < legs.barred_count and barred[low] == key)
 
 
 @kernel
@@ -43,11 +44,11 @@ def _measure(legs: Legs, first: int, second: int) -> int:
     slot = legs.remembered[(key * 40503 + (key >> 9)) % len(legs.remembered)]
     if slot[0] != key:
         slot[0] = key
-        slot[1] = NO_PATH if _is_barred(legs.barred, key) else path_length(legs.paths, first, second)
+        slot[1] = NO_PATH if _is_barred(legs, key) else path_length(legs.paths, first, second)
     return int(slot[1])
 
 
-@inlined
+@kernel
 def _on_demand(legs: Legs, first: int, second: int) -> int:
     if second >= legs.places:
         return 0 if second == legs.places + ANYWHERE else NO_PATH
@@ -120,7 +121,7 @@ def build_legs(paths: Paths, barred: Collection[tuple[int, int]]) -> Legs:
     keys = ints(sorted(min(pair) * places + max(pair) for pair in barred))
     plain = not len(paths.walls.edges) and not barred
     slots = 1 if plain or places <= MAX_TABLE else places * _REMEMBERED_PER_PLACE + 1
-    legs = Legs(filled((0, 0)), places, plain, paths, keys, filled((slots, 2), -1))
+    legs = Legs(filled((0, 0)), places, plain, paths, keys, len(keys), filled((slots, 2), -1))
     if places > MAX_TABLE:
         return legs
     table = filled((places + 2, places + 2))

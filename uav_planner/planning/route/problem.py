@@ -45,6 +45,7 @@ class Problem(NamedTuple):
     targets: Targets
     vehicles: Vehicles
     sites: Ints  # the places of the free landing sites
+    site_count: int
     target_count: int
     vehicle_count: int
     levels: int

@@ -15,3 +15,4 @@ IMPOSSIBLE = tuple(
 )
 CROWDED_OUT = "crowded out: a vehicle could serve it, but not as well as the targets that are served"
 IN_THE_WAY = "crowded out: keeping the separation leaves no time for it"
+RECALLED = "the team was recalled"

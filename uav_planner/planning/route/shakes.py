@@ -52,7 +52,7 @@ def _graft(
             behind = cuttings[index]
 
 
-@inlined
+@kernel
 def _remove_string(
     problem: Problem, tours: Tours, dice: Ints, spare: Ints, target: int, length: int
 ) -> None:
@@ -143,7 +143,7 @@ def _take_site(problem: Problem, tours: Tours, route: int, site: int, holder: in
 
 @kernel
 def _change_site(problem: Problem, tours: Tours, dice: Ints, route: int) -> None:
-    site, holder = problem.sites[below(dice, len(problem.sites))], UNSERVED
+    site, holder = problem.sites[below(dice, problem.site_count)], UNSERVED
     for other in range(problem.vehicle_count):
         if tours.place[end_of(problem, other)] == site and other != route:
             holder = other
@@ -183,7 +183,7 @@ def _rewire_ends(problem: Problem, tours: Tours, dice: Ints, spare: Ints, seed: 
     """Change who flies the seed, in which direction, or to where. Returns the place to ruin."""
     route, other = tours.route[seed], below(dice, problem.vehicle_count)
     start, other_start = start_of(problem, route), start_of(problem, other)
-    choice = below(dice, 6 if len(problem.sites) else 4)
+    choice = below(dice, 6 if problem.site_count else 4)
     if choice >= 4:
         if problem.vehicles.chooses[other]:
             _change_site(problem, tours, dice, other)

@@ -12,7 +12,7 @@ from uav_planner.planning.route.instance import Instance, Solution
 from uav_planner.planning.route.legs import NOWHERE
 from uav_planner.planning.route.nearest import nearest_routes
 from uav_planner.planning.route.problem import Problem
-from uav_planner.planning.route.reasons import IMPOSSIBLE
+from uav_planner.planning.route.reasons import IMPOSSIBLE, RECALLED
 from uav_planner.planning.route.vns import search_routes, work_for
 
 
@@ -63,7 +63,8 @@ def _remaining_routes(instance: Instance) -> list[list[int]]:
 def run_solver(instance: Instance, settings: Settings) -> tuple[Instance, Solution, list[Unserved]]:
     """The instance without its impossible targets, that instance's solution, and those targets."""
     problem = build_problem(instance)
-    if impossible := _impossible(instance, problem):
+    recalled = [Unserved(target.id, RECALLED) for target in instance.targets if instance.snapshot.facts.called_off]
+    if impossible := recalled or _impossible(instance, problem):
         tasks = {task for task, _ in impossible}
         instance = replace(instance, targets=tuple(target for target in instance.targets if target.id not in tasks))
         problem = build_problem(instance)

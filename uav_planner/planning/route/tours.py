@@ -5,12 +5,13 @@ from typing import NamedTuple
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.numerics.compiled import Ints, entry, filled, inlined, kernel
 from uav_planner.numerics.integers import travel_time
+from uav_planner.numerics.reference import held
 from uav_planner.planning.route.legs import leg
 from uav_planner.planning.route.problem import Problem
 
 UNSERVED = -1
-# What `Tours.tally` counts. GOAL is the landing time past which a route is penalised.
-WORK, POOLED, EDITS, TOUCHED, USED, MAX_USED, SHORTFALL, OVERLOAD, GOAL = range(9)
+# What `Tours.tally` counts. Each ms by which a route lands after GOAL costs WEIGHT more.
+WORK, POOLED, EDITS, TOUCHED, USED, MAX_USED, SHORTFALL, OVERLOAD, GOAL, WEIGHT = range(10)
 _LINKED = -1
 _WORK_PER_EDIT = 5
 
@@ -61,7 +62,7 @@ def new_tours(problem: Problem) -> Tours:
         filled(vehicles),
         filled(targets),
         filled(problem.levels),
-        filled(GOAL + 1),
+        filled(WEIGHT + 1),
     )
 
 
@@ -123,7 +124,7 @@ def _note(tours: Tours, route: int, node: int, undo: int) -> None:
         tally[TOUCHED] += 1
 
 
-@inlined
+@kernel
 def link(problem: Problem, tours: Tours, target: int, behind: int) -> None:
     """Put an unserved target straight after the node `behind`."""
     route = tours.route[behind]
@@ -137,7 +138,7 @@ def link(problem: Problem, tours: Tours, target: int, behind: int) -> None:
     _note(tours, route, target, _LINKED)
 
 
-@inlined
+@kernel
 def unlink(problem: Problem, tours: Tours, target: int) -> None:
     route, behind = tours.route[target], tours.before[target]
     tours.route[target] = UNSERVED
@@ -157,7 +158,7 @@ def move_end(problem: Problem, tours: Tours, route: int, place: int) -> None:
     _join(problem, tours, route, tours.before[end], end)
 
 
-@inlined
+@kernel
 def retime(problem: Problem, tours: Tours, route: int, first: int, last: int) -> None:
     """Update the timing forwards from the node after `first`, and backwards from before `last`."""
     timing, targets, pace = tours.timing, problem.targets, problem.vehicles.pace[route]
@@ -232,6 +233,7 @@ def _empty_route(problem: Problem, tours: Tours, route: int, end_place: int) -> 
 @entry
 def restore(problem: Problem, tours: Tours, after: Ints) -> None:
     """Become the solution given by each node's successor; an end node holds its place instead."""
+    problem, tours = held(problem), held(tours)
     commit(tours)
     tours.tally[USED] = tours.tally[SHORTFALL] = tours.tally[OVERLOAD] = 0
     tours.tally[POOLED] = problem.target_count
@@ -255,6 +257,6 @@ def restore(problem: Problem, tours: Tours, after: Ints) -> None:
 def save(problem: Problem, tours: Tours, after: Ints) -> None:
     """The inverse of `restore`."""
     ends = end_of(problem, 0)
-    for node in range(len(after)):
+    for node in range(ends + problem.vehicle_count):
         after[node] = tours.after[node] if node < ends else tours.place[node]
-    tours.tally[WORK] += len(after) >> 2
+    tours.tally[WORK] += ends >> 2

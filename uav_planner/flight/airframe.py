@@ -1,0 +1,52 @@
+"""What a pilot needs of an aircraft. Each back end provides this."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
+
+from uav_planner.model.geometry import Zone
+from uav_planner.model.messages import Flown
+from uav_planner.model.plan import Waypoint
+
+
+class Step(NamedTuple):
+    """A waypoint to fly. On the ground, the next step's `depart` is the take-off."""
+
+    waypoint: Waypoint
+    lands: bool = False
+    revealed: str = ""  # to be marked in the track
+
+
+def steps_of(waypoints: Sequence[Waypoint]) -> list[Step]:
+    return [Step(waypoint, index == len(waypoints) - 1) for index, waypoint in enumerate(waypoints)]
+
+
+class Progress(NamedTuple):
+    position: Waypoint
+    airborne: bool
+    energy: int  # ms of endurance left, reserve included
+    passed: int = 0  # steps finished since the last call
+    flown: tuple[Flown, ...] = ()  # the track since the last call
+    arrived: bool = False  # whether it is at its next step, and holding there
+    lag: int = 0  # ms behind the schedule
+    fault: str = ""  # why it cannot be commanded
+
+
+class Airframe(Protocol):
+    """All times are mission times."""
+
+    # How far behind its schedule it may be, in ms, before the route is timed anew.
+    tolerance: int
+
+    def follow(self, steps: Sequence[Step]) -> None:
+        """Fly these in place of all that is left."""
+
+    def advance(self, time: int) -> Progress: ...
+
+    def shift_clock(self, gap: int) -> None:
+        """Mission time has been set forward by this much, with no time having passed."""
+
+    def keep_out(self, zones: Sequence[Zone]) -> None:
+        """These have been sensed since the mission began."""
+
+    def recharge(self) -> None:
+        """Its battery has been changed."""

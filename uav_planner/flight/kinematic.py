@@ -1,0 +1,88 @@
+"""An aircraft with no physics: it keeps the schedule exactly, as far as its speeds allow."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from uav_planner.airspace.itinerary import level_time, vertical_time
+from uav_planner.flight.airframe import Progress, Step
+from uav_planner.model.geometry import Zone
+from uav_planner.model.messages import Flown
+from uav_planner.model.mission import Vehicle
+from uav_planner.model.plan import Waypoint, between
+from uav_planner.model.units import MILLI, UNLIMITED
+
+
+class KinematicAirframe:
+    tolerance = 1_000
+
+    def __init__(self, vehicle: Vehicle) -> None:
+        self._vehicle = vehicle
+        self._steps: deque[Step] = deque()
+        self._origin = Waypoint(*vehicle.start, 0, 0, 0)  # the last point left
+        self._airborne = False
+        self._time: int | None = None
+        self._flown: list[Flown] = []
+        self._used = 0  # thousandths of a ms
+        self.drain = MILLI  # thousandths of the planned rate
+
+    def _timed(self, waypoint: Waypoint) -> Waypoint:
+        """When it will really be at its next waypoint."""
+        origin, vehicle = self._origin, self._vehicle
+        if not self._airborne:
+            take_off = max(waypoint.depart, self._time or 0)
+            return origin._replace(arrive=take_off, depart=take_off, task="")
+        least = max(level_time(vehicle, origin.place, waypoint.place), vertical_time(vehicle, origin.z, waypoint.z))
+        # A leg that was cut in two has its new end rounded to the millimetre.
+        rounding = 1 + 2 * MILLI // min(vehicle.speed, vehicle.climb, vehicle.descent)
+        on_time = origin.depart + max(least - rounding, 0) <= waypoint.arrive
+        arrive = waypoint.arrive if on_time else origin.depart + least
+        service = waypoint.depart - waypoint.arrive if waypoint.task else 0
+        return waypoint._replace(arrive=arrive, depart=max(waypoint.depart, arrive + service))
+
+    def _position(self, time: int) -> Waypoint:
+        if not (self._airborne and self._steps):
+            return self._origin._replace(arrive=time, depart=time, task="")
+        ahead = self._timed(self._steps[0].waypoint)
+        return ahead._replace(depart=time, task="") if ahead.arrive <= time else between(self._origin, ahead, time)
+
+    def follow(self, steps: Sequence[Step]) -> None:
+        if self._airborne and self._time is not None and not (steps and self._steps and steps[0] == self._steps[0]):
+            here = self._position(self._time)
+            if here.depart > self._origin.depart:
+                self._flown.append(Flown(here))
+                self._origin = here
+        self._steps = deque(steps)
+
+    def _pass_time(self, time: int) -> None:
+        if self._airborne and self._time is not None:
+            self._used += max(time - self._time, 0) * self.drain
+        self._time = time if self._time is None else max(time, self._time)
+
+    def advance(self, time: int) -> Progress:
+        passed, lag, arrived = 0, 0, False
+        while self._steps:
+            step = self._steps[0]
+            actual = self._timed(step.waypoint)
+            if actual.depart > time:
+                lag, arrived = actual.depart - step.waypoint.depart, self._airborne and actual.arrive <= time
+                break
+            self._pass_time(actual.depart)
+            self._flown.append(Flown(actual, not self._airborne, step.revealed))
+            self._origin, self._airborne = actual, not self._steps.popleft().lands
+            passed += 1
+        self._pass_time(time)
+        endurance = self._vehicle.endurance
+        energy = endurance if endurance == UNLIMITED else endurance - self._used // MILLI
+        flown, self._flown = tuple(self._flown), []
+        return Progress(self._position(time), self._airborne, energy, passed, flown, arrived, lag)
+
+    def shift_clock(self, gap: int) -> None:
+        self._origin = self._origin._replace(arrive=self._origin.arrive + gap, depart=self._origin.depart + gap)
+        if self._time is not None:
+            self._time += gap
+
+    def keep_out(self, zones: Sequence[Zone]) -> None:
+        """It has no fence of its own: its routes are all that keeps it out."""
+
+    def recharge(self) -> None:
+        self._used = 0

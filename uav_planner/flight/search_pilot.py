@@ -1,0 +1,59 @@
+"""A route pilot that also reports the ground that it has seen."""
+
+from collections.abc import Sequence
+
+from uav_planner.airspace.detours import distance
+from uav_planner.flight.airframe import Airframe
+from uav_planner.flight.route_pilot import RoutePilot
+from uav_planner.model.facts import Facts, Sweep
+from uav_planner.model.messages import AnchorRequest, Flown
+from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.plan import Waypoint
+from uav_planner.model.snapshot import Anchor, Snapshot
+from uav_planner.planning.kinds import kind_of
+
+# A lane is reported in pieces of this many ms, which is the most that a loss makes anyone fly again.
+_REPORT_EVERY = 10_000
+# Drift over a hover or a climb that counts as no sweep at all, in mm.
+_DRIFT = 2_000
+
+
+class SearchPilot(RoutePilot):
+    def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe) -> None:
+        self._mark: Waypoint | None = None  # the end of what has been reported
+        self._opens = True
+        super().__init__(mission, vehicle, airframe)
+
+    def record(self, flown: Sequence[Flown]) -> None:
+        super().record(flown)
+        sweeps: list[Sweep] = []
+        for item in flown:
+            if item.takes_off:
+                self._mark, self._opens = item.waypoint, True
+            elif not item.is_sample:
+                sweeps += self._sweep_to(item.waypoint)
+        if self._mark and self.progress.airborne and self.time - self._mark.depart >= _REPORT_EVERY:
+            sweeps += self._sweep_to(self.progress.position)
+        if sweeps:
+            self.observe(Facts(sweeps=tuple(sweeps)))
+
+    def _sweep_to(self, end: Waypoint) -> list[Sweep]:
+        start = self._mark or end
+        if distance(start.place, end.place) <= (_DRIFT if start.z != end.z else 0):
+            self._mark = start._replace(z=end.z, depart=end.depart)
+            return []
+        self._mark, opens, self._opens = end, self._opens, False
+        return [Sweep(self.vehicle.id, start.depart, start.place, end.place, opens)]
+
+    def offer(self, request: AnchorRequest) -> Anchor:
+        if self.progress.airborne and (sweeps := self._sweep_to(self.progress.position)):
+            self.observe(Facts(sweeps=tuple(sweeps)))
+        return super().offer(request)
+
+    def has_work(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
+        return bool(waypoints) and (not anchor.airborne or waypoints[-1].depart > self._home_by(anchor))
+
+    def _home_by(self, anchor: Anchor) -> int:
+        """When it would land if it went straight home."""
+        snapshot = Snapshot((anchor,), self.knowledge.changes, underway=True)
+        return kind_of(self.mission).salvage(self.mission, snapshot, ())[-1].depart

@@ -1,0 +1,109 @@
+"""Reads rasters of probability: NumPy arrays, CSV, ESRI ASCII grids and GeoTIFF."""
+
+import io
+import math
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_planner.airspace.frame import Frame
+from uav_planner.formats.field import parse_number
+from uav_planner.formats.table import cell_number, rows_of
+from uav_planner.formats.text import read_bytes, read_text
+from uav_planner.model.errors import InputError
+
+MAX_CELLS = 16_000_000
+Floats = NDArray[np.float64]
+_NO_DATA = ("", "nan", "na", "n/a", "null", "none", "nodata", "-")
+
+
+class Raster(NamedTuple):
+    """No-data cells hold NaN. The rest is what the file itself says, if it does."""
+
+    values: Floats
+    cell: float | None = None
+    corner: tuple[float, float] | None = None
+    north_first: bool | None = None
+
+
+def check_size(rows: float, columns: float, source: object) -> None:
+    if not 0 < rows * columns <= MAX_CELLS or min(rows, columns) < 1:
+        raise InputError(source, f"a map needs from 1 to {MAX_CELLS} cells, not {rows:g} by {columns:g}")
+
+
+def _read_npy(path: Path) -> Raster:
+    stream = io.BytesIO(read_bytes(path, 8 * MAX_CELLS + (1 << 20)))
+    try:
+        version = np.lib.format.read_magic(stream)
+        read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+        shape, _, kind = read_header(stream)
+        if len(shape) != 2 or kind.kind not in "fiub":
+            raise InputError(path, f"expected a two-dimensional array of numbers, found {kind} of shape {shape}")
+        check_size(*shape, path)
+        stream.seek(0)
+        with np.errstate(invalid="ignore", over="ignore"):
+            return Raster(np.load(stream, allow_pickle=False).astype(float))
+    except InputError:
+        raise
+    except Exception as error:  # NumPy's header parser raises several kinds
+        raise InputError(path, f"is not a NumPy array file: {error}") from None
+
+
+def _read_csv(path: Path) -> Raster:
+    table, grid = rows_of(read_text(path), path), []
+    for line, cells in table.rows:
+        numbers = [math.nan if cell.lower() in _NO_DATA else cell_number(cell) for cell in cells]
+        if not grid and not any(number is not None and number == number for number in numbers) and None in numbers:
+            continue  # a title or a header
+        if None in numbers:
+            raise InputError(path, f"expected a number, found {cells[numbers.index(None)][:40]!r}", f"line {line}, column {numbers.index(None) + 1}")
+        grid.append((line, [float(number) for number in numbers if number is not None]))
+    for line, row in grid:
+        if len(row) != len(grid[0][1]):
+            raise InputError(path, f"has {len(row)} values, and the first row {len(grid[0][1])}", f"line {line}")
+    check_size(len(grid), len(grid[0][1]) if grid else 0, path)
+    # A delimiter at the end of every line is no column of the map.
+    width = max((index + 1 for _, cells in table.rows[-len(grid) :] for index, cell in enumerate(cells) if cell), default=1)
+    return Raster(np.array([row[:width] for _, row in grid]))
+
+
+def _read_esri(path: Path) -> Raster:
+    header: dict[str, float] = {}
+    values: list[float] = []
+    for line, text in enumerate(read_text(path).split("\n"), 1):
+        words = text.replace(",", ".").split()
+        is_header = bool(words) and not values and bool(re.match("(?!nan)[a-z]", words[0], re.I))
+        numbers = [math.nan if word.lower() == "nan" else parse_number(word) for word in words[is_header:]]
+        if None in numbers or (is_header and len(numbers) != 1):
+            raise InputError(path, f"expected numbers, found {text.strip()[:60]!r}", f"line {line}")
+        found = [float(number) for number in numbers if number is not None]
+        if is_header:
+            header[words[0].lower()] = found[0]
+        else:
+            values += found
+    for key in ("ncols", "nrows", "cellsize"):
+        if not 0 < header.get(key, 0) < math.inf:
+            raise InputError(path, f"an ESRI ASCII grid needs a positive {key} in its header")
+    check_size(header["nrows"], header["ncols"], path)
+    rows, columns, cell = int(header["nrows"]), int(header["ncols"]), header["cellsize"]
+    if len(values) != rows * columns:
+        raise InputError(path, f"has {len(values)} values, and its header says {rows} by {columns}")
+    grid = np.array(values).reshape(rows, columns)
+    grid[grid == header.get("nodata_value", -9999)] = np.nan
+    west, south = (header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", cell / 2) - cell / 2) for axis in "xy")
+    return Raster(grid, cell, (west, south), north_first=True)
+
+
+def read_raster(path: Path, frame: Frame | None) -> Raster:
+    suffix = path.suffix.lower()
+    if suffix in (".tif", ".tiff"):
+        from uav_planner.formats.geotiff import read_geotiff  # GDAL is heavy, and optional
+
+        return read_geotiff(path, frame)
+    readers = {".npy": _read_npy, ".csv": _read_csv, ".tsv": _read_csv, ".txt": _read_csv, ".asc": _read_esri}
+    if suffix not in readers:
+        raise InputError(path, f"a map's name must end in one of {', '.join(readers)}, .tif or .tiff")
+    return readers[suffix](path)

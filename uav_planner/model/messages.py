@@ -1,0 +1,181 @@
+"""What the four nodes of one vehicle tell each other, and what the vehicle tells its operator."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from uav_planner.model.facts import Facts
+from uav_planner.model.geometry import Point
+from uav_planner.model.plan import Plan, Waypoint
+from uav_planner.model.snapshot import Anchor, Snapshot
+
+
+@dataclass(frozen=True)
+class Tick:
+    """Time has passed."""
+
+
+@dataclass(frozen=True)
+class Sensed:
+    """From the vehicle's own perception: obstacles, risks and a found target."""
+
+    facts: Facts
+
+
+@dataclass(frozen=True)
+class Observed:
+    """What the vehicle has done or sensed, for the ledger."""
+
+    facts: Facts
+
+
+@dataclass(frozen=True)
+class Learned:
+    """What is new in the ledger."""
+
+    facts: Facts
+
+
+class Flown(NamedTuple):
+    waypoint: Waypoint
+    takes_off: bool = False
+    revealed: str = ""  # the point of an explore mission that was reached there
+    is_sample: bool = False  # a measured position between waypoints
+
+
+@dataclass(frozen=True)
+class Telemetry:
+    time: int | None  # mission time; None until the mission has begun
+    place: Point
+    height: int
+    airborne: bool
+    energy: int  # ms of endurance left, reserve included
+    idle: bool  # on the ground with nothing to fly
+    flown: tuple[Flown, ...] = ()  # since the last telemetry
+    fault: str = ""  # why it can take no route
+    deviation: str = ""  # why it has left the agreed route
+    next_question: int | None = None  # when it will next need an answer from its policy
+
+
+@dataclass(frozen=True)
+class SetClock:
+    """The team's mission time, as another vehicle has it."""
+
+    time: int
+
+
+@dataclass(frozen=True)
+class AnchorRequest:
+    round: int
+    lead: int  # the anchor lies at least this far ahead, in ms
+
+
+@dataclass(frozen=True)
+class AnchorOffer:
+    round: int
+    anchor: Anchor
+    underway: bool
+
+
+@dataclass(frozen=True)
+class Order:
+    """Fly this from the anchor offered for the round."""
+
+    round: int
+    waypoints: tuple[Waypoint, ...]
+    share: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Answer:
+    round: int
+    time: int
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class Course:
+    """What the vehicle has still to fly, each time that this changes."""
+
+    waypoints: tuple[Waypoint, ...]
+
+
+@dataclass(frozen=True)
+class SolveRequest:
+    snapshot: Snapshot
+
+
+@dataclass(frozen=True)
+class Solved:
+    """With no snapshot, this says that the planner is warm."""
+
+    snapshot: str = ""  # digest
+    plan: Plan | None = None
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Question:
+    """Where to next? At a point, also: is it worth searching?"""
+
+    serial: int
+    point: str  # empty before a take-off, or between points
+    place: Point
+    budget: int  # ms that it may spend in its layer on this flight, the way home included
+    later: int  # the same, summed over its later flights
+    flight: int  # from 1
+    share: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class RevealedPoint:
+    point: str
+    payoff: float
+    cost: float  # seconds
+
+
+@dataclass(frozen=True)
+class Decision:
+    serial: int  # of the question
+    point: str
+    search: bool
+    price: float  # payoff per second
+    payoff: float
+    cost: float  # seconds
+    onward: tuple[str, ...]  # the next few points
+
+
+@dataclass(frozen=True)
+class Adoption:
+    round: int
+    members: tuple[str, ...]
+    snapshot: str  # digest
+    digest: str
+    time: int
+
+
+@dataclass(frozen=True)
+class Adopted:
+    adoption: Adoption
+    plan: Plan
+    took: int  # ms from the opening of the first round for this change
+
+
+@dataclass(frozen=True)
+class Notice:
+    """An event that an operator should know of."""
+
+    topic: str  # lost, joined, round, disagreement, planner, refused or command
+    text: str
+    vehicle: str = ""  # that it is about
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a vehicle stands in the team, each time that this changes."""
+
+    members: tuple[str, ...]
+    round: int
+    settled: bool  # all members fly the same plan, and nothing calls for another
+    over: bool  # and all have landed, with nothing left to fly
+    refusal: str = ""  # why it will not take off
+    dropped: int = 0  # messages that were malformed, oversized, stale or not authentic

@@ -1,0 +1,45 @@
+"""What the simulation knows and the vehicles do not."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from uav_planner.model.facts import NO_FACTS, Facts, Revealed
+from uav_planner.model.geometry import Point
+from uav_planner.model.units import UNLIMITED
+
+Action = Literal[
+    "lose", "restart", "partition", "cut", "heal", "obstacle", "report", "command", "join", "drain", "jump", "drift", "planner"
+]
+
+
+@dataclass(frozen=True)
+class Link:
+    loss: int = 0  # millionths of the messages
+    repeat: int = 0  # millionths
+    delay: int = 0
+    jitter: int = 0  # a further delay of up to this, which reorders messages
+    range: int = UNLIMITED
+
+
+@dataclass(frozen=True)
+class Event:
+    at: int
+    action: Action
+    vehicle: str = ""
+    groups: tuple[tuple[str, ...], ...] = ()  # the sides of a partition, or (from, to) of each cut
+    facts: Facts = NO_FACTS
+    amount: int = 0  # a distance, a time or a rate, by the action
+    word: str = ""
+
+
+@dataclass(frozen=True)
+class World:
+    seed: int = 1
+    link: Link = Link()
+    events: tuple[Event, ...] = ()  # in order of time
+    points: tuple[Revealed, ...] = ()
+    target: Point | None = None  # where the object of a search really is
+
+    @property
+    def has_faulty_radio(self) -> bool:
+        return self.link != Link() or any(event.action in ("partition", "cut") for event in self.events)

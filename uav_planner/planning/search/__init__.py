@@ -1,0 +1,1 @@
+"""Search missions: collect the most probability from a map."""

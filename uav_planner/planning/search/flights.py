@@ -1,0 +1,77 @@
+"""From the points that a search passes through to a path that a vehicle can fly."""
+
+from collections.abc import Sequence
+
+from uav_planner.airspace.detours import Chart
+from uav_planner.airspace.itinerary import Itinerary, Stop, fly_through
+from uav_planner.airspace.paths import NO_PATH
+from uav_planner.model.geometry import Point
+from uav_planner.model.mission import Mission, SearchJob
+from uav_planner.model.plan import Waypoint
+from uav_planner.model.snapshot import Snapshot
+from uav_planner.planning.ground import Ground
+from uav_planner.planning.timetable import unhindered
+
+
+def _straightened(points: Sequence[Point]) -> list[Point]:
+    """Without the points that lie on the way between their neighbours."""
+    kept: list[Point] = []
+    for point in points:
+        if len(kept) > 1:
+            (ax, ay), (bx, by) = kept[-2:]
+            if (bx - ax) * (point.y - by) == (by - ay) * (point.x - bx) and (bx - ax) * (point.x - bx) + (by - ay) * (point.y - by) > 0:
+                kept.pop()
+        if not kept or point != kept[-1]:
+            kept.append(point)
+    return kept
+
+
+class Flights:
+    def __init__(self, mission: Mission, snapshot: Snapshot) -> None:
+        assert isinstance(mission.job, SearchJob)
+        self.mission, self.job, self.snapshot = mission, mission.job, snapshot
+        self.ground = Ground(mission, snapshot, ())
+        self.vehicles = [mission.fleet[anchor.vehicle] for anchor in snapshot.anchors]
+
+    def may_search(self, index: int) -> bool:
+        return self.ground.homes[index].usable and not self.snapshot.facts.called_off
+
+    def stops(self, index: int, points: Sequence[Point]) -> list[Point]:
+        """The points that can be reached, in order, with the detours between them and the way home."""
+        home = self.ground.homes[index].place
+        places = [self.snapshot.anchors[index].place, *(point for point in points if self.ground.is_open(point)), *([home] if home else [])]
+        chart, here, way = Chart(self.ground.airspace, places), 0, [places[0]]
+        for place in range(1, len(places)):
+            if chart.length(here, place) < NO_PATH or (home and place == len(places) - 1):
+                way += chart.way(here, place)
+                here = place
+        return way
+
+    def path(self, index: int, points: Sequence[Point], height: int) -> Itinerary | None:
+        anchor = self.snapshot.anchors[index]
+        if not points and not anchor.airborne:
+            return None
+        stops = [Stop(point) for point in _straightened(self.stops(index, _straightened(points)))]
+        return fly_through(self.vehicles[index], anchor, stops, self.mission.deadline, height)
+
+    def affordable(self, index: int, points: Sequence[Point]) -> Sequence[Point]:
+        """As many of the first points as the vehicle can afford."""
+
+        def fits(count: int) -> bool:
+            path = self.path(index, points[:count], self.vehicles[index].altitude)
+            return path is None or path.fits(path.thrifty_departures())
+
+        low, high = 0, len(points)
+        if fits(high):
+            return points
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if fits(middle) else (low, middle)
+        return points[:low]
+
+
+def salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
+    flights = Flights(mission, snapshot)
+    points = [waypoint.place for waypoint in waypoints if waypoint.place != flights.ground.homes[0].place]
+    path = flights.path(0, flights.affordable(0, points) if flights.may_search(0) else (), flights.vehicles[0].altitude)
+    return unhindered(path).waypoints if path else ()

@@ -1,0 +1,45 @@
+"""Plans a search mission: in steps from cell to cell, or in lanes by speed, endurance and swath."""
+
+from uav_planner.airspace.separation import Blocked
+from uav_planner.model.mission import Mission
+from uav_planner.model.plan import Plan, Settings
+from uav_planner.model.snapshot import Snapshot
+from uav_planner.model.units import BILLION, MILLION, ceil_div
+from uav_planner.planning.kinds import Kind
+from uav_planner.planning.search.bound import most_probability
+from uav_planner.planning.search.coverage import Coverage
+from uav_planner.planning.search.flights import Flights, salvage
+from uav_planner.planning.search.stepped import plan_steps
+from uav_planner.planning.search.swathing import lay_lanes, range_of, sweep_the_past, team_time
+from uav_planner.planning.timetable import draw_up
+
+
+def _plan_lanes(flights: Flights, settings: Settings) -> Plan:
+    job, snapshot, coverage = flights.job, flights.snapshot, Coverage(flights.job)
+    laid = lay_lanes(flights, sweep_the_past(flights, coverage), settings)
+    points = [flights.affordable(index, walk) for index, walk in enumerate(laid)]
+    cuts = [1] * len(points)
+
+    def shorten(index: int, _: Blocked) -> bool:
+        had_any, points[index] = bool(points[index]), points[index][: -cuts[index]]
+        cuts[index] += cuts[index] // 2 + 1
+        return had_any
+
+    timetable = draw_up(flights.mission, snapshot, lambda index, height: flights.path(index, points[index], height), shorten)
+    airborne = {anchor.vehicle: anchor.airborne for anchor in snapshot.anchors}
+    growth = coverage.fly([(route.vehicle, route.waypoints, not airborne[route.vehicle]) for route in timetable.routes])
+    flown = sum(route.airborne for route in timetable.routes) * BILLION // team_time(flights) if team_time(flights) else 0
+    objective = (job.alpha * coverage.probability - (MILLION - job.alpha) * flown) // MILLION
+    bound = None
+    if not snapshot.underway:
+        most = most_probability(job, [(anchor.place, range_of(flights, index)) for index, anchor in enumerate(snapshot.anchors)])
+        bound = max(ceil_div(job.alpha * most, MILLION), objective)
+    return Plan("search", timetable.routes, (), objective, bound, unseparated=timetable.unseparated, growth=growth)
+
+
+def plan_search(mission: Mission, snapshot: Snapshot, settings: Settings) -> Plan:
+    flights = Flights(mission, snapshot)
+    return plan_steps(flights, settings) if flights.job.steps else _plan_lanes(flights, settings)
+
+
+KIND = Kind(plan_search, salvage)

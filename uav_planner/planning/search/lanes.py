@@ -1,0 +1,321 @@
+"""Kernels that anneal each vehicle's walk over the tiles.
+
+A walk earns the probability that it finds, and pays its vehicle's price for each millimetre and for
+each turn. The price rises where the walk runs over its budget, and falls where it falls short.
+"""
+
+from typing import NamedTuple
+
+from uav_planner.airspace.paths import NO_PATH
+from uav_planner.numerics.compiled import Ints, entry, inlined, kernel
+from uav_planner.numerics.dice import below, exponential
+from uav_planner.numerics.reference import held
+from uav_planner.planning.search.coverage import FACTOR_BITS, MOST_PASSES
+from uav_planner.planning.search.grid import EAST, NORTH
+
+LONGEST_DRAFT = 4096
+_FAILED = -1
+# What a turn of 0, 45, 90, 135 and 180 degrees costs, in 1024ths of a straight step.
+_TURNS = (0, 200, 330, 700, 1100)
+_DIRECTIONS = (5, 6, 7, 4, -1, 0, 3, 2, 1)  # by 3 * north + east + 4
+
+
+class Tiles(NamedTuple):
+    values: Ints
+    masks: Ints
+    xs: Ints
+    ys: Ints
+    columns: int
+    rows: int
+    factors: Ints  # by earlier passes
+    straight: int  # mm
+    diagonal: int
+    distances: Ints  # by place and tile: the length flown to or from off the lattice
+    entries: Ints  # by vehicle: its row in that
+    exits: Ints
+    budgets: Ints  # by vehicle, mm
+
+
+class Walks(NamedTuple):
+    tiles: Ints  # by vehicle and position
+    sizes: Ints
+    lengths: Ints
+    prices: Ints  # by vehicle: of a straight step
+    passes: Ints  # by tile
+    visitor: Ints  # by tile: the position at which some walk last passed it
+    draft: Ints
+    dice: Ints
+    work: Ints
+
+
+class Stage(NamedTuple):
+    work: int
+    heat: int  # 1024ths of the price
+    give: int  # mm over the budget at which the price is doubled; 0 for a hard limit
+    haste: int  # 1024ths of its value that a tile gains by coming first rather than last
+
+
+@inlined
+def _direction(tiles: Tiles, start: int, end: int) -> int:
+    return _DIRECTIONS[3 * (tiles.ys[end] - tiles.ys[start]) + tiles.xs[end] - tiles.xs[start] + 4]
+
+
+@inlined
+def _turn(first: int, second: int) -> int:
+    return _TURNS[min((first - second) & 7, (second - first) & 7)] if min(first, second) >= 0 else 0
+
+
+@inlined
+def _step(tiles: Tiles, direction: int) -> int:
+    return tiles.diagonal if direction & 1 else tiles.straight
+
+
+@inlined
+def _enter(tiles: Tiles, walks: Walks, tile: int) -> int:
+    walks.passes[tile] += 1
+    return int(tiles.values[tile] * tiles.factors[min(walks.passes[tile] - 1, MOST_PASSES)] >> FACTOR_BITS)
+
+
+@inlined
+def _leave(tiles: Tiles, walks: Walks, tile: int) -> int:
+    walks.passes[tile] -= 1
+    return int(tiles.values[tile] * tiles.factors[min(walks.passes[tile], MOST_PASSES)] >> FACTOR_BITS)
+
+
+@inlined
+def _draw_line(tiles: Tiles, draft: Ints, count: int, x: int, y: int, style: int) -> int:
+    """Extend the draft to (x, y): east first, north first, diagonally first or diagonally last."""
+    if count == _FAILED or not (0 <= x < tiles.columns and 0 <= y < tiles.rows):
+        return _FAILED
+    tile = draft[count - 1]
+    dx, dy = x - tiles.xs[tile], y - tiles.ys[tile]
+    if count + abs(dx) + abs(dy) >= LONGEST_DRAFT:
+        return _FAILED
+    while dx or dy:
+        east, north = (dx > 0) - (dx < 0), (dy > 0) - (dy < 0)
+        if east and north and (style == 0 or (style == 3 and abs(dx) > abs(dy))):
+            north = 0
+        elif east and north and (style == 1 or (style == 3 and abs(dy) > abs(dx))):
+            east = 0
+        if not tiles.masks[tile] >> _DIRECTIONS[3 * north + east + 4] & 1:
+            return _FAILED
+        tile, dx, dy = tile + north * tiles.columns + east, dx - east, dy - north
+        draft[count] = tile
+        count += 1
+    return count
+
+
+@inlined
+def _heading(tiles: Tiles, walks: Walks, vehicle: int, position: int) -> int:
+    """The direction in which a position is left, or -1 beyond the walk."""
+    if position < 0 or position + 1 >= walks.sizes[vehicle]:
+        return -1
+    return _direction(tiles, walks.tiles[vehicle, position], walks.tiles[vehicle, position + 1])
+
+
+@inlined
+def _charge(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int, added: int, turns: int) -> int:
+    """What a change of length and of turning costs. Very much, if it passes a hard limit."""
+    over = walks.lengths[vehicle] + added - tiles.budgets[vehicle]
+    if added > NO_PATH >> 8 or (added > 0 and over > 8 * stage.give):
+        return 1 << 62
+    strain = min(max(((2 * over - added) << 9) // stage.give, -512), 8192) if stage.give else 0
+    steps = min(max((added << 10) // tiles.straight * (1024 + strain) >> 10, -(1 << 21)), 1 << 21)
+    return int(walks.prices[vehicle] * (steps + turns) >> 10)
+
+
+@kernel
+def _splice(walks: Walks, vehicle: int, first: int, last: int, count: int) -> None:
+    """Replace the positions from `first` to `last` with the draft."""
+    size, shift = walks.sizes[vehicle], count - (last - first + 1)
+    for index in range(size - last - 1 if shift else 0):
+        position = size - 1 - index if shift > 0 else last + 1 + index
+        tile = walks.tiles[vehicle, position]
+        walks.tiles[vehicle, position + shift], walks.visitor[tile] = tile, position + shift
+    for index in range(count):
+        walks.tiles[vehicle, first + index], walks.visitor[walks.draft[index]] = walks.draft[index], first + index
+    walks.sizes[vehicle] = size + shift
+    walks.work[0] += (size - first) >> 3
+
+
+@inlined
+def _ends(tiles: Tiles, vehicle: int, head: int, tail: int) -> int:
+    """The length flown to a first tile and from a last one, where these are not -1."""
+    entering = tiles.distances[tiles.entries[vehicle], head] if head >= 0 else 0
+    return int(entering + (tiles.distances[tiles.exits[vehicle], tail] if tail >= 0 else 0))
+
+
+@kernel
+def _try_draft(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int, first: int, last: int, count: int, bonus: int) -> None:
+    """Put the draft in place of the positions from `first` to `last`, if that is good enough."""
+    draft, size = walks.draft, walks.sizes[vehicle]
+    walks.work[0] += count + last - first
+    if count == _FAILED or size + count - (last - first + 1) > walks.tiles.shape[1]:
+        return
+    opens, closes = first == 0, last == size - 1
+    added = _ends(tiles, vehicle, draft[0] if opens else -1, draft[count - 1] if closes else -1)
+    added -= _ends(tiles, vehicle, walks.tiles[vehicle, 0] if opens else -1, walks.tiles[vehicle, last] if closes else -1)
+    arriving, leaving = _heading(tiles, walks, vehicle, first - 1), _heading(tiles, walks, vehicle, last)
+    gain, turns, heading = 0, 0, arriving
+    for position in range(first, last + 1):
+        gain -= _leave(tiles, walks, walks.tiles[vehicle, position])
+        direction = _heading(tiles, walks, vehicle, position)
+        turns, heading = turns - _turn(heading, direction), direction
+        added -= _step(tiles, direction) if position < last else 0
+    heading = arriving
+    for index in range(count):
+        gain += _enter(tiles, walks, draft[index])
+        direction = _direction(tiles, draft[index], draft[index + 1]) if index + 1 < count else leaving
+        turns, heading = turns + _turn(heading, direction), direction
+        added += _step(tiles, direction) if index + 1 < count else 0
+    luck = (walks.prices[vehicle] * stage.heat >> 10) * exponential(walks.dice) >> 10
+    if gain + bonus + luck >= _charge(tiles, walks, stage, vehicle, added, turns):
+        _splice(walks, vehicle, first, last, count)
+        walks.lengths[vehicle] += added
+        return
+    for index in range(count):
+        walks.passes[draft[index]] -= 1
+    for position in range(first, last + 1):
+        walks.passes[walks.tiles[vehicle, position]] += 1
+
+
+@inlined
+def _span(dice: Ints, bits: int) -> int:
+    """From 1 to 2**bits, and as often below each power of two as between it and the next."""
+    return 1 + below(dice, 1 << below(dice, bits + 1))
+
+
+@inlined
+def _next_corner(tiles: Tiles, walks: Walks, vehicle: int, position: int) -> int:
+    while 0 < position < walks.sizes[vehicle] - 1 and _heading(tiles, walks, vehicle, position - 1) == _heading(tiles, walks, vehicle, position):
+        position += 1
+        walks.work[0] += 1
+    return position
+
+
+@kernel
+def _reroute(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
+    """Redraw a stretch: straight, or pushed out to one side, which grows and shifts lanes."""
+    dice, draft, end = walks.dice, walks.draft, walks.sizes[vehicle] - 1
+    first = below(dice, end + 1)
+    if below(dice, 2):
+        first = max(_next_corner(tiles, walks, vehicle, first) - below(dice, 3), 0)
+    last = min(first + _span(dice, 3 if below(dice, 4) else 6), end)
+    if below(dice, 4) == 0:
+        last = min(_next_corner(tiles, walks, vehicle, last) + below(dice, 2), end)
+    start, stop, count = walks.tiles[vehicle, first], walks.tiles[vehicle, last], 1
+    draft[0] = start
+    if below(dice, 3):
+        direction, push = 2 * below(dice, 4), _span(dice, 1 if below(dice, 4) else 4)
+        east, north = EAST[direction] * push, NORTH[direction] * push
+        count = _draw_line(tiles, draft, count, tiles.xs[start] + east, tiles.ys[start] + north, 0)
+        count = _draw_line(tiles, draft, count, tiles.xs[stop] + east, tiles.ys[stop] + north, below(dice, 2))
+    count = _draw_line(tiles, draft, count, tiles.xs[stop], tiles.ys[stop], below(dice, 2 if below(dice, 3) else 4))
+    _try_draft(tiles, walks, stage, vehicle, first, last, count, 0)
+
+
+@inlined
+def _flip(draft: Ints, count: int) -> None:
+    for index in range(count >> 1):
+        draft[index], draft[count - 1 - index] = draft[count - 1 - index], draft[index]
+
+
+@kernel
+def _move_end(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
+    dice, end = walks.dice, walks.sizes[vehicle] - 1
+    at_head, cut = below(dice, 2), min(_span(dice, 4) - 1, end)
+    position = cut if at_head else end - cut
+    tile, reach = walks.tiles[vehicle, position], _span(dice, 4) - 1
+    x = tiles.xs[tile] + (below(dice, 2 * reach + 1) - reach if below(dice, 3) else 0)
+    y = tiles.ys[tile] + (below(dice, 2 * reach + 1) - reach if below(dice, 3) else 0)
+    walks.draft[0] = tile
+    count = _draw_line(tiles, walks.draft, 1, x, y, below(dice, 4))
+    if at_head:
+        _flip(walks.draft, count)
+    _try_draft(tiles, walks, stage, vehicle, 0 if at_head else position, position if at_head else end, count, 0)
+
+
+@kernel
+def _reverse(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
+    """Fly a stretch the other way round, joined up where two parts of the walk lie side by side."""
+    dice, draft, end = walks.dice, walks.draft, walks.sizes[vehicle] - 1
+    position, direction = below(dice, end + 1) if below(dice, 8) else end, below(dice, 8)
+    tile = walks.tiles[vehicle, position]
+    if not tiles.masks[tile] >> direction & 1:
+        return
+    beside = tile + NORTH[direction] * tiles.columns + EAST[direction]
+    other = walks.visitor[beside]
+    if other > end or walks.tiles[vehicle, other] != beside:
+        return
+    first, last = min(position, other), max(position, other)
+    # Reversing costs as much as the stretch is long, so long ones are tried less often.
+    if last - first < 2 or last - first > LONGEST_DRAFT >> 1 or below(dice, last - first) > 24:
+        return
+    draft[0], count, earlier = walks.tiles[vehicle, first], last - first + 1, 0
+    for index in range(1, count):
+        draft[index] = walks.tiles[vehicle, last + 1 - index]
+        earlier += tiles.values[draft[index]] // walks.passes[draft[index]] * (count - 2 * index)
+    if last < end:
+        last += 1
+        stop = walks.tiles[vehicle, last]
+        count = _draw_line(tiles, draft, count, tiles.xs[stop], tiles.ys[stop], 2)
+    _try_draft(tiles, walks, stage, vehicle, first, last, count, earlier // (end + 1) * stage.haste >> 10)
+
+
+@entry
+def anneal(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
+    tiles, walks = held(tiles), held(walks)
+    for position in range(walks.sizes[vehicle]):
+        walks.visitor[walks.tiles[vehicle, position]] = position
+    until = walks.work[0] + stage.work
+    while walks.work[0] < until:
+        walks.work[0] += 12
+        draw = below(walks.dice, 64 + min(walks.sizes[vehicle], 448))
+        if draw < 12:
+            _move_end(tiles, walks, stage, vehicle)
+        elif draw & 3 == 0:
+            _reverse(tiles, walks, stage, vehicle)
+        else:
+            _reroute(tiles, walks, stage, vehicle)
+
+
+@kernel
+def _flood(tiles: Tiles, start: int, goal: int, towards: Ints, queue: Ints) -> bool:
+    """Breadth first from `goal`; each tile reached points towards it."""
+    for tile in range(len(towards)):
+        towards[tile] = _FAILED
+    towards[goal], queue[0], taken, count = goal, goal, 0, 1
+    while taken < count and towards[start] == _FAILED:
+        tile, taken = queue[taken], taken + 1
+        for direction in (0, 2, 4, 6, 1, 3, 5, 7):
+            other = tile + NORTH[direction] * tiles.columns + EAST[direction]
+            if tiles.masks[tile] >> direction & 1 and towards[other] == _FAILED:
+                towards[other], queue[count], count = tile, other, count + 1
+    return bool(towards[start] != _FAILED)
+
+
+@entry
+def lay(tiles: Tiles, walks: Walks, vehicle: int, corners: Ints, towards: Ints, queue: Ints) -> None:
+    """Begin a walk through these tiles, for as long as its budget lasts."""
+    tiles, walks = held(tiles), held(walks)
+    here, size = corners[0], 1
+    flown = _ends(tiles, vehicle, here, -1)
+    walks.tiles[vehicle, 0] = here
+    for goal in corners[1:]:
+        walks.draft[0] = here
+        count = _draw_line(tiles, walks.draft, 1, tiles.xs[goal], tiles.ys[goal], 3)
+        if count == _FAILED and not _flood(tiles, here, goal, towards, queue):
+            continue
+        index = 1
+        while here != goal and size < walks.tiles.shape[1]:
+            tile = towards[here] if count == _FAILED else walks.draft[index]
+            step = _step(tiles, _direction(tiles, here, tile))
+            if flown + step + _ends(tiles, vehicle, -1, tile) > tiles.budgets[vehicle]:
+                break
+            walks.tiles[vehicle, size] = here = tile
+            flown, size, index = flown + step, size + 1, index + 1
+        if here != goal:
+            break
+    for position in range(size):
+        walks.passes[walks.tiles[vehicle, position]] += 1
+    walks.sizes[vehicle], walks.lengths[vehicle] = size, flown + _ends(tiles, vehicle, -1, here)

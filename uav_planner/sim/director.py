@@ -1,0 +1,151 @@
+"""Runs the hidden world for either transport: events, senses, the pace of time, and the end."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Protocol
+
+from uav_planner.flight.pilot import COUNTDOWN
+from uav_planner.model.facts import Facts
+from uav_planner.model.messages import Adopted, Question, Sensed, Telemetry
+from uav_planner.model.mission import Mission
+from uav_planner.model.outcome import Happening
+from uav_planner.model.units import UNLIMITED
+from uav_planner.model.world import Event, World
+from uav_planner.sim.radio import Radio
+from uav_planner.sim.recorder import Recorder
+from uav_planner.sim.senses import Senses
+
+# While a vehicle may come upon something, time passes in steps no longer than this, in ms.
+_WATCHFUL_STEP = 500
+# Events that can give a landed team more to do, so that the simulation waits for them.
+_REVIVING = ("heal", "join", "command")
+
+
+class Stage(Protocol):
+    """What a transport does at the director's word."""
+
+    def deliver(self, vehicle: str, message: object) -> None:
+        """Hand a vehicle what its own sensors would."""
+
+    def command(self, vehicle: str, facts: Facts) -> None:
+        """Act as the operator."""
+
+    def inflict(self, event: Event) -> None:
+        """Do something to a vehicle's software or hardware."""
+
+
+def _describe(event: Event) -> str:
+    sides = " | ".join(", ".join(group) for group in event.groups)
+    return {
+        "restart": f"{event.vehicle}'s planning software restarts",
+        "join": f"{event.vehicle} is switched on",
+        "partition": f"the radio splits the team: {sides}",
+        "cut": f"links fail one way: {sides}",
+        "heal": "the radio heals",
+        "command": f"the operator gives a command through {event.vehicle}",
+        "drain": f"{event.vehicle}'s battery drains {event.amount / 1000:g} times as fast",
+        "planner": f"{event.vehicle}'s planner {event.word}",
+    }.get(event.action, "")
+
+
+class Director:
+    def __init__(self, mission: Mission, world: World, stage: Stage, transport: str, tell: Callable[[Happening], None]) -> None:
+        self._mission, self._stage = mission, stage
+        self.recorder = Recorder(mission, transport, tell)
+        self.radio = Radio(world, list(mission.fleet), self.recorder.telemetry)
+        self._senses = Senses(mission, world)
+        self._events = deque(world.events)
+        self.absent = {event.vehicle for event in world.events if event.action == "join"}
+        self.time = -COUNTDOWN
+        self.horizon = 0  # when the latest plan ends
+
+    @property
+    def alive(self) -> list[str]:
+        return [name for name in self._mission.fleet if name not in self.recorder.lost and name not in self.absent]
+
+    def take(self, vehicle: str, message: object, skew: int = 0) -> None:
+        if vehicle in self.recorder.lost:
+            return
+        self.recorder.take(vehicle, message, self.time, skew)
+        if isinstance(message, Telemetry):
+            for sensed in self._senses.sense(vehicle, message):
+                self._stage.deliver(vehicle, sensed)
+        elif isinstance(message, Question) and message.point:
+            self._stage.deliver(vehicle, self._senses.reveal(message))
+        elif isinstance(message, Adopted):
+            self.horizon = max([self.horizon, *(route.waypoints[-1].depart for route in message.plan.routes)])
+
+    def _able(self) -> list[str]:
+        telemetry = self.recorder.telemetry
+        return [name for name in self.alive if not (name in telemetry and telemetry[name].fault)]
+
+    @property
+    def has_begun(self) -> bool:
+        """The clock stands still until every vehicle has started its own, so that all agree."""
+        telemetry = self.recorder.telemetry
+        return self.time > -COUNTDOWN or all(name in telemetry and telemetry[name].time is not None for name in self.alive)
+
+    def is_calm(self) -> bool:
+        """Whether every vehicle has settled on a plan with just those that it can really talk to."""
+        recorder, able = self.recorder, self._able()
+        groups = self.radio.groups(self.alive)
+        for name in able:
+            standing, telemetry = recorder.standings.get(name), recorder.telemetry.get(name)
+            if not (standing and standing.settled and telemetry and not telemetry.deviation):
+                return False
+            if set(standing.members) != groups[name].intersection(able):
+                return False
+        return True
+
+    @property
+    def is_asking(self) -> bool:
+        """Whether a vehicle is waiting for its policy's answer."""
+        return self._next_question() <= self.time
+
+    def _next_question(self) -> int:
+        reports = (self.recorder.telemetry.get(name) for name in self.alive)
+        return min(
+            (report.next_question - report.time + self.time for report in reports if report and report.time is not None and report.next_question is not None),
+            default=UNLIMITED,
+        )
+
+    def longest_step(self) -> int:
+        """How far time may go before something happens that a vehicle must be told of."""
+        stops = [self._events[0].at if self._events else UNLIMITED, self._next_question()]
+        if self._senses.is_watching or not self.radio.is_static:
+            stops.append(self.time + _WATCHFUL_STEP)
+        return min((stop - self.time for stop in stops if stop > self.time), default=UNLIMITED)
+
+    def fire_events(self) -> None:
+        while self._events and self._events[0].at <= self.time:
+            self._fire(self._events.popleft())
+
+    def _fire(self, event: Event) -> None:
+        vehicle = event.vehicle or next(iter(self.alive), "")
+        if event.action in ("partition", "cut", "heal"):
+            self.radio.change(event)
+        elif event.action == "obstacle":
+            self._senses.add_obstacle(event)
+        elif vehicle in self.recorder.lost or not vehicle or (vehicle in self.absent) != (event.action == "join"):
+            return
+        elif event.action == "report":
+            self._stage.deliver(vehicle, Sensed(event.facts))
+        elif event.action == "command":
+            self._stage.command(vehicle, event.facts)
+        else:
+            self.absent.discard(vehicle)
+            if event.action == "lose":
+                self.recorder.lose(vehicle, self.time)
+            elif event.action == "restart":
+                self.recorder.standings.pop(vehicle, None)
+            self._stage.inflict(event)
+        if text := _describe(Event(event.at, event.action, vehicle, event.groups, amount=event.amount, word=event.word)):
+            self.recorder.note(self.time, event.action, event.vehicle, text)
+
+    def is_over(self) -> bool:
+        recorder = self.recorder
+        if self.alive and any(event.action in _REVIVING for event in self._events):
+            return False
+        if any(name not in recorder.telemetry or recorder.telemetry[name].airborne for name in self.alive):
+            return False
+        return self.has_begun and self.is_calm() and all(recorder.standings[name].over and recorder.telemetry[name].idle for name in self._able())

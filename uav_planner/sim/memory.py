@@ -1,0 +1,201 @@
+"""A whole team in one process, in virtual time."""
+
+import heapq
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import count
+
+from uav_planner.flight.pilot import COUNTDOWN
+from uav_planner.model.facts import Facts
+from uav_planner.model.messages import Solved, SolveRequest, Tick
+from uav_planner.model.mission import Mission
+from uav_planner.model.outcome import Happening, Outcome
+from uav_planner.model.plan import Settings
+from uav_planner.model.units import MILLION, from_milli
+from uav_planner.model.world import Event, World
+from uav_planner.planning.planner import Planner
+from uav_planner.planning.policies import policy_for
+from uav_planner.sim.director import Director
+from uav_planner.sim.onboard import Onboard, Surroundings
+from uav_planner.sim.senses import Truth
+from uav_planner.team.gate import OPERATOR, mission_mark, sealed
+from uav_planner.team.member import Member, Options
+from uav_planner.team.timing import BEAT
+from uav_planner.team.wire import PROTOCOL, Command, Heartbeat, Seal, Update
+
+_RESTART_TIME = 1_500
+# While all is calm, a mission of any length is flown in about this many steps.
+_CALM_STEPS = 1_000
+# A team that stays unsettled this long, in steady ms, after all have landed, is given up on.
+_STALL = 180_000
+
+
+@dataclass(frozen=True)
+class Bench:
+    """How the simulator itself is set up."""
+
+    solve_time: int = 500  # what every solve takes in virtual time
+    speedup: float | None = None  # of mission time over the protocol's, while all is calm
+    key: bytes = b""
+    shared_clock: bool = True  # false lets each vehicle keep its own mission time
+    member_type: type[Member] = Member
+    watch: Callable[["MemoryTeam", str, object], None] | None = None  # sees every message on board
+
+
+class MemoryTeam:
+    def __init__(self, mission: Mission, world: World, settings: Settings, bench: Bench = Bench(), tell: Callable[[Happening], None] = lambda _: None) -> None:
+        self.mission, self._settings, self._bench = mission, settings, bench
+        self.director = Director(mission, world, self, "memory", tell)
+        self._shared_clock = bench.shared_clock and not any(event.action == "drift" for event in world.events)
+        surroundings = Surroundings(
+            self._broadcast,
+            self._solve,
+            self._report,
+            lambda name: policy_for(mission, name, settings, Truth(world)),
+            Options(shared_clock=self._shared_clock),
+            bench.key,
+            bench.member_type,
+        )
+        self.vehicles = {vehicle.id: Onboard(mission, index, surroundings) for index, vehicle in enumerate(mission.vehicles)}
+        self.now = 0  # steady time
+        self._flown = 0  # time on the clock of the flight
+        self._epoch: int | None = None  # what that showed at mission time 0
+        self._agenda: list[tuple[int, int, Callable[..., None], tuple[object, ...]]] = []
+        self._serial = count()
+        self._solved: dict[tuple[str, int], Solved] = {}
+        self._seeds: dict[str, int | None] = dict.fromkeys(self.vehicles, settings.seed)  # None: dead
+        self._jumps = {name: 1_000_000 * index for index, name in enumerate(self.vehicles)}
+        self._drifts: dict[str, tuple[int, int]] = {}  # since when, and millionths
+        self._calm_at = 0
+        self.is_over = False
+        for index, name in enumerate(self.vehicles):
+            self._at(index * BEAT // len(self.vehicles), self._beat, name)
+            if name not in self.director.absent:
+                self._at(0, self._boot, name)
+        self._at(0, self._step)
+
+    def _at(self, delay: int, action: Callable[..., None], *arguments: object) -> None:
+        heapq.heappush(self._agenda, (self.now + delay, next(self._serial), action, arguments))
+
+    def _vehicle(self, name: str) -> Onboard | None:
+        """A vehicle that is switched on, with its clocks set."""
+        if name in self.director.recorder.lost or name in self.director.absent:
+            return None
+        vehicle = self.vehicles[name]
+        since, rate = self._drifts.get(name, (0, 0))
+        drift = (self.now - since) * rate // MILLION
+        vehicle.steady = self.now + self._jumps[name] + drift
+        vehicle.flight_clock = (self._flown if self._shared_clock else self.now) + drift
+        return vehicle
+
+    def _boot(self, name: str) -> None:
+        if vehicle := self._vehicle(name):
+            self._seeds[name] = self._settings.seed
+            vehicle.boot()
+
+    def _beat(self, name: str) -> None:
+        self._tell_member(name, Tick())
+        self._at(BEAT, self._beat, name)
+
+    def _tell_member(self, name: str, message: object) -> None:
+        if vehicle := self._vehicle(name):
+            vehicle.tell_member(message)
+
+    def _broadcast(self, source: str, message: Heartbeat | Update) -> None:
+        if self._bench.watch:
+            self._bench.watch(self, source, message)
+        for target, delay in self.director.radio.deliveries(source):
+            self._at(delay, self._tell_member, target, message)
+
+    def _solve(self, name: str, request: SolveRequest) -> None:
+        if (seed := self._seeds[name]) is not None:
+            # Planners with the same settings give the same plan, so one solve serves them all.
+            key = request.snapshot.digest, seed
+            if key not in self._solved:
+                self._solved[key] = Planner(self.mission, replace(self._settings, seed=seed)).answer(request)
+            self._at(self._bench.solve_time, self._post, name, self._solved[key])
+
+    def _post(self, name: str, message: object) -> None:
+        if vehicle := self._vehicle(name):
+            vehicle.post(message)
+
+    def _report(self, name: str, message: object) -> None:
+        vehicle, skew = self.vehicles[name], 0
+        if not self._shared_clock and vehicle.pilot.underway:
+            if self._epoch is None:
+                self._epoch = self.now + COUNTDOWN
+            self.director.time = self.now - self._epoch
+            skew = self.director.time - (vehicle.pilot.time_at(vehicle.flight_clock))
+        self.director.take(name, message, skew)
+        if self._bench.watch:
+            self._bench.watch(self, name, message)
+
+    def deliver(self, vehicle: str, message: object) -> None:
+        self._at(0, self._post, vehicle, message)
+
+    def command(self, vehicle: str, facts: Facts) -> None:
+        target = self.vehicles[vehicle]
+        if not target.member:
+            self._at(BEAT, self.command, vehicle, facts)
+            return
+        identity = target.member.identity
+        seal = Seal(PROTOCOL, mission_mark(self.mission), OPERATOR, 1, next(self._serial), (identity.nonce,))
+        self._at(0, self._tell_member, vehicle, sealed(Command(identity.vehicle, facts), seal, self._bench.key))
+
+    def inflict(self, event: Event) -> None:
+        name, vehicle = event.vehicle, self.vehicles[event.vehicle]
+        if event.action in ("restart", "join"):
+            vehicle.crash(torn=event.word == "torn")
+            self._at(_RESTART_TIME if event.action == "restart" else 0, self._boot, name)
+        elif event.action == "drain":
+            vehicle.airframe.drain = event.amount
+        elif event.action == "jump":
+            self._jumps[name] += event.amount
+        elif event.action == "drift":
+            self._drifts.setdefault(name, (self.now, event.amount))
+        elif event.action == "planner":
+            self._seeds[name] = None if event.word == "dies" else self._settings.seed + 1 + list(self.vehicles).index(name)
+
+    def _pace(self, calm: bool) -> tuple[int, int]:
+        """The next step, in steady and in mission time."""
+        director = self.director
+        if not director.has_begun:
+            return BEAT, 0
+        wanted = BEAT
+        if calm and self._shared_clock:
+            by_horizon = max(director.horizon, director.time) // _CALM_STEPS
+            wanted = round(BEAT * self._bench.speedup) if self._bench.speedup else max(BEAT, by_horizon)
+        step = max(min(wanted, director.longest_step()), 1)
+        return min(step, BEAT), step
+
+    def _step(self, elapsed: int = 0) -> None:
+        director = self.director
+        self._flown += elapsed
+        if self._shared_clock:
+            director.time += elapsed
+        elif self._epoch is not None:
+            director.time = self.now - self._epoch
+        for name in director.alive:
+            if vehicle := self._vehicle(name):
+                vehicle.tick_pilot()
+        director.fire_events()
+        self._at(0, self._plan_step)  # after the answers that this step has called for
+
+    def _plan_step(self) -> None:
+        director = self.director
+        calm = director.is_calm()
+        if calm or any(director.recorder.telemetry[name].airborne for name in director.alive if name in director.recorder.telemetry):
+            self._calm_at = self.now
+        self.is_over = (calm and director.is_over()) or self.now - self._calm_at > _STALL
+        steady, flown = self._pace(calm)
+        self._at(steady, self._step, flown)
+
+    def run_until(self, condition: Callable[[], bool]) -> None:
+        while not (self.is_over or condition()):
+            self.now, _, action, arguments = heapq.heappop(self._agenda)
+            action(*arguments)
+
+    def run(self) -> Outcome:
+        self.run_until(lambda: False)
+        stalled = self.now - self._calm_at > _STALL
+        return self.director.recorder.close(f"the team found no agreement in {from_milli(_STALL):g} s" if stalled else "")

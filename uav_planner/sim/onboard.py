@@ -1,0 +1,100 @@
+"""One vehicle's software in memory: the same objects that the ROS nodes drive, wired the same way."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from uav_planner.flight.kinematic import KinematicAirframe
+from uav_planner.flight.pilots import pilot_for
+from uav_planner.formats.journal import line_of, next_incarnation, records_in
+from uav_planner.model.messages import Observed, Solved, SolveRequest, Tick
+from uav_planner.model.mission import Mission
+from uav_planner.team.gate import Identity
+from uav_planner.team.member import Member, Options
+from uav_planner.team.wire import Heartbeat, Record, Update
+from uav_planner.wiring import INPUTS
+
+
+class Handler(Protocol):
+    def handle(self, event: object, clock: int) -> list[object]: ...
+
+
+@dataclass
+class Surroundings:
+    """What the simulator provides to each vehicle."""
+
+    broadcast: Callable[[str, Heartbeat | Update], None]
+    solve: Callable[[str, SolveRequest], None]
+    report: Callable[[str, object], None]
+    new_policy: Callable[[str], Handler | None]
+    options: Options
+    key: bytes = b""
+    member_type: type[Member] = Member
+
+
+class Onboard:
+    def __init__(self, mission: Mission, index: int, surroundings: Surroundings) -> None:
+        self._mission, self._index, self._surroundings = mission, index, surroundings
+        self.name = mission.vehicles[index].id
+        self.airframe = KinematicAirframe(mission.vehicles[index])
+        self.pilot = pilot_for(mission, mission.vehicles[index], self.airframe)
+        self.member: Member | None = None
+        self._policy: Handler | None = None
+        self.journal = bytearray()
+        self.steady = self.flight_clock = 0
+        self._boots = 0
+        self._observed: list[Observed] = []  # which ROS keeps for a node that starts late
+        self._queue: deque[object] = deque()
+
+    def boot(self) -> None:
+        """Start the planning software, from the journal."""
+        surroundings, records = self._surroundings, records_in(bytes(self.journal))
+        self._boots += 1
+        identity = Identity(self._index, next_incarnation(records, self._boots), self._boots, surroundings.key)
+        self.member = surroundings.member_type(self._mission, identity, surroundings.options, records)
+        self._policy = surroundings.new_policy(self.name)
+        for message in (Solved(), *self._observed):
+            self._queue.extend(self.member.handle(message, self.steady))
+        self._dispatch()
+
+    def crash(self, torn: bool) -> None:
+        self.member = self._policy = None
+        if torn:
+            self.journal += line_of(Record(self._mission.digest, 2**31 - 1))[:-7]
+
+    def tick_pilot(self) -> None:
+        self._queue.extend(self.pilot.handle(Tick(), self.flight_clock))
+        self._dispatch()
+
+    def tell_member(self, message: object) -> None:
+        if self.member and (replies := self.member.handle(message, self.steady)):
+            self._queue.extend(replies)
+            self._dispatch()
+
+    def post(self, message: object) -> None:
+        """Publish on one of the vehicle's own topics."""
+        self._queue.append(message)
+        self._dispatch()
+
+    def _dispatch(self) -> None:
+        queue, surroundings = self._queue, self._surroundings
+        while queue:
+            message = queue.popleft()
+            kind = type(message)
+            if isinstance(message, Heartbeat | Update):
+                surroundings.broadcast(self.name, message)
+                continue
+            if isinstance(message, Record):
+                self.journal += line_of(message)
+            elif isinstance(message, SolveRequest):
+                surroundings.solve(self.name, message)
+            elif isinstance(message, Observed):
+                self._observed.append(message)
+            if kind in INPUTS["vehicle"]:
+                queue.extend(self.pilot.handle(message, self.flight_clock))
+            if kind in INPUTS["replanner"] and self.member:
+                queue.extend(self.member.handle(message, self.steady))
+            if kind in INPUTS["online_search"] and self._policy:
+                queue.extend(self._policy.handle(message, self.flight_clock))
+            surroundings.report(self.name, message)

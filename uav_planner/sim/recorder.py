@@ -1,0 +1,128 @@
+"""Gathers what the vehicles report into the outcome of a flight, and tells it as it happens."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from uav_planner.model.facts import Knowledge, revised
+from uav_planner.model.messages import Adopted, Decision, Flown, Learned, Notice, Observed, Standing, Telemetry
+from uav_planner.model.mission import Mission
+from uav_planner.model.outcome import Flight, Happening, Outcome
+from uav_planner.model.plan import Unserved, Waypoint
+from uav_planner.model.units import from_milli
+from uav_planner.planning.route.reasons import RECALLED
+
+_ENERGY_EVERY = 2_000
+# The same notice from another vehicle within this time is not told again.
+_ECHO = 5_000
+
+
+class Recorder:
+    def __init__(self, mission: Mission, transport: str, tell: Callable[[Happening], None] = lambda _: None) -> None:
+        self._mission, self._tell = mission, tell
+        self.outcome = Outcome(transport)
+        self.telemetry: dict[str, Telemetry] = {}
+        self.standings: dict[str, Standing] = {}
+        self.lost: set[str] = set()
+        self.knowledge = Knowledge()
+        self._flights: dict[str, Flight] = {}  # the latest of each vehicle
+        self._told: dict[tuple[str, str], int] = {}
+        self._lost_at: int | None = None
+
+    def note(self, time: int, topic: str, vehicle: str, text: str) -> None:
+        happening = Happening(max(time, 0), topic, vehicle, text)
+        self.outcome.happenings.append(happening)
+        self._tell(happening)
+
+    def take(self, vehicle: str, message: object, time: int, skew: int = 0) -> None:
+        """`time` is the true mission time, and `skew` how far the vehicle's own is behind it."""
+        if isinstance(message, Telemetry):
+            self._take_telemetry(vehicle, message, time, skew)
+        elif isinstance(message, Standing):
+            self.standings[vehicle] = message
+        elif isinstance(message, Observed | Learned):
+            self._take_facts(vehicle, message, time)
+        elif isinstance(message, Adopted):
+            self._take_adoption(vehicle, message, time)
+        elif isinstance(message, Decision) and message.point:
+            self.outcome.decisions.append((vehicle, time, message))
+        elif isinstance(message, Notice) and time - self._told.get((message.topic, message.text), -2 * _ECHO) > _ECHO:
+            self._told[message.topic, message.text] = time
+            self.note(time, message.topic, message.vehicle or vehicle, f"{vehicle}: {message.text}")
+
+    def _take_facts(self, vehicle: str, message: Observed | Learned, time: int) -> None:
+        news = self.knowledge.add(message.facts)
+        if news.obstacles:
+            self.note(time, "obstacle", vehicle, f"{vehicle} reports {len(news.obstacles)} zone to keep out of")
+        for place in news.found:
+            self.note(time, "found", vehicle, f"{vehicle} reports the target found at [{from_milli(place.x):.0f}, {from_milli(place.y):.0f}]")
+
+    def _take_telemetry(self, vehicle: str, telemetry: Telemetry, time: int, skew: int) -> None:
+        before, self.telemetry[vehicle] = self.telemetry.get(vehicle), telemetry
+        for flown in telemetry.flown:
+            if flown.takes_off or vehicle not in self._flights:
+                self._flights[vehicle] = Flight(vehicle)
+                self.outcome.flights.append(self._flights[vehicle])
+            self._extend(self._flights[vehicle], flown, skew)
+        if telemetry.fault and telemetry.time is not None and not (before and before.fault):
+            self.note(time, "fault", vehicle, f"{vehicle} cannot fly on: {telemetry.fault}")
+        samples = self.outcome.energy.setdefault(vehicle, [])
+        if not samples or telemetry.flown or time - samples[-1][0] >= _ENERGY_EVERY:
+            if len(samples) > 1 and samples[-2][1] == samples[-1][1] == telemetry.energy:
+                samples.pop()
+            samples.append((max(time, 0), telemetry.energy))
+
+    def _extend(self, flight: Flight, flown: Flown, skew: int) -> None:
+        earliest = flight.track[-1].waypoint.depart if flight.track else 0
+        arrive = max(flown.waypoint.arrive + skew, earliest)
+        depart = max(flown.waypoint.depart + skew, arrive)
+        flight.track.append(flown._replace(waypoint=flown.waypoint._replace(arrive=arrive, depart=depart)))
+
+    def _take_adoption(self, vehicle: str, adopted: Adopted, time: int) -> None:
+        adoption, plan = adopted.adoption, adopted.plan
+        if (vehicle, adoption.round) in ((name, other.round) for name, other in self.outcome.adoptions):
+            return
+        self.outcome.adoptions.append((vehicle, replace(adoption, time=max(time, 0))))
+        self.outcome.plans.setdefault(plan.digest, plan)
+        agreed = [name for name, other in self.outcome.adoptions if (other.round, other.digest) == (adoption.round, plan.digest)]
+        if len(agreed) < len(adoption.members):
+            return
+        text = f"plan {plan.digest[:12]} agreed by {', '.join(adoption.members)} in round {adoption.round}"
+        if len(self.outcome.adoptions) > len(agreed):
+            text = f"re-planned in {from_milli(adopted.took):.1f} s, {from_milli(plan.solve_time):.2f} s of it solving: {text}"
+        if self._lost_at is not None and not self.lost & set(adoption.members):
+            text, self._lost_at = f"{text}, {from_milli(time - self._lost_at):.1f} s after the loss", None
+        self.note(time, "plan", vehicle, text)
+        if plan.unseparated:
+            self.note(time, "separation", vehicle, f"no separated route exists for {', '.join(plan.unseparated)}")
+
+    def lose(self, vehicle: str, time: int) -> None:
+        self.lost.add(vehicle)
+        self._lost_at = time
+        self.note(time, "killed", vehicle, f"{vehicle} goes down")
+
+    def _unserved(self) -> list[Unserved]:
+        facts = self.outcome.facts
+        reasons = {task: reason for _, adoption in self.outcome.adoptions for task, reason in self.outcome.plans[adoption.digest].unserved}
+        done = {waypoint.task for flight in self.outcome.flights for waypoint in flight.waypoints}
+        done |= {*facts.cancelled, *(point.point for point in facts.revealed)}
+        fallback = RECALLED if facts.called_off else "no vehicle was left to serve it"
+        if self.outcome.failure:
+            fallback = "the mission ended early"
+        # In an explore mission, leaving a point out is a decision, for as long as anyone decides.
+        by_choice = self._mission.kind == "explore" and len(self.lost) < len(self._mission.vehicles) and not self.outcome.failure
+        return [
+            Unserved(target.id, reasons.get(target.id, fallback))
+            for target in revised(self._mission, facts).job.targets
+            if target.id not in done and (target.id in reasons or not by_choice)
+        ]
+
+    def close(self, failure: str = "") -> Outcome:
+        for vehicle, flight in self._flights.items():
+            last = self.telemetry[vehicle]
+            if last.airborne and last.time is not None:
+                self._extend(flight, Flown(Waypoint(*last.place, last.height, last.time, last.time)), 0)
+                flight.lost = vehicle in self.lost
+        self.outcome.facts, self.outcome.failure = self.knowledge.facts, failure
+        self.outcome.flights.sort(key=lambda flight: flight.vehicle)
+        self.outcome.unserved = self._unserved()
+        return self.outcome

@@ -1,0 +1,40 @@
+"""The pure steps of a round: from pledges to a snapshot, and from votes to one plan."""
+
+from collections.abc import Sequence
+
+from uav_planner.model.geometry import Point
+from uav_planner.model.mission import Mission
+from uav_planner.model.plan import Plan
+from uav_planner.model.snapshot import Column, Snapshot
+from uav_planner.planning.check.checker import check
+from uav_planner.team.ledger import Ledger
+from uav_planner.team.wire import Pledge, Vote
+
+
+def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> Snapshot | None:
+    """The same for every member that holds these pledges; None while it lacks facts that they name."""
+    facts = ledger.facts_in(pledge.holdings for pledge in pledges)
+    if facts is None or len({pledge.underway for pledge in pledges}) > 1:
+        return None
+    present = {pledge.anchor.vehicle for pledge in pledges}
+    columns = {site for pledge in pledges for site in pledge.sites}
+    for vehicle in mission.vehicles:
+        columns |= {Column(vehicle.id, place) for place in (vehicle.start, vehicle.end) if isinstance(place, Point)}
+    absent = tuple(sorted(column for column in columns if column.vehicle not in present))
+    return Snapshot(tuple(pledge.anchor for pledge in pledges), facts, absent, pledges[0].underway)
+
+
+def _rank(plan: Plan) -> tuple[int, int, int, str]:
+    maximised = plan.kind == "search"
+    return len(plan.unseparated), len(plan.unserved), -plan.objective if maximised else plan.objective, plan.digest
+
+
+def best_plan(mission: Mission, snapshot: Snapshot, votes: Sequence[Vote]) -> Plan | None:
+    """The best of differing plans that passes the checker; None while one is still to come."""
+    plans = {vote.digest: vote.plan for vote in votes if vote.plan and vote.plan.digest == vote.digest}
+    if any(vote.digest and vote.digest not in plans for vote in votes):
+        return None
+    for plan in sorted(plans.values(), key=_rank):
+        if all(violation.flyable for violation in check(mission, plan, snapshot)):
+            return plan
+    return None

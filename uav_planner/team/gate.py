@@ -1,0 +1,163 @@
+"""Seals what a vehicle sends, and admits only what is sound, authentic and new.
+
+With a team key, a sender's nonce is trusted once one of its messages echoes the receiver's own
+nonce. That proves it was sent during this flight, with no clock, so a recording of an earlier one
+is of no use.
+"""
+
+import hmac
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from uav_planner.model.codec import encode
+from uav_planner.model.mission import Mission
+from uav_planner.team.sanity import Sanity
+from uav_planner.team.timing import TIMEOUT
+from uav_planner.team.wire import PROTOCOL, Command, Heartbeat, Seal, TeamMessage, Update
+
+Message = TypeVar("Message", Heartbeat, Update, Command)
+OPERATOR = 65_535
+_WINDOW = 1024  # by how many messages one may be overtaken
+_ECHO_EVERY = 5  # heartbeats
+# An id is taken to be in use twice when a second nonce is heard under it for this long.
+_TWIN_SPAN = 1_500
+_MOST_NONCES = 4096
+
+
+def mission_mark(mission: Mission) -> int:
+    return int(mission.digest[:16], 16)
+
+
+def sealed(message: Message, seal: Seal, key: bytes) -> Message:
+    message = replace(message, seal=seal._replace(tag=""))
+    if not key:
+        return message
+    tag = hmac.digest(key, type(message).__name__.encode() + encode(message), "sha256")[:12].hex()
+    return replace(message, seal=seal._replace(tag=tag))
+
+
+@dataclass
+class _Peer:
+    """One run of one sender."""
+
+    first_heard: int
+    last_heard: int
+    trusted: bool
+    newest: int = 0
+    seen: int = 0  # a bit for each counter up to the newest
+
+    def is_new(self, counter: int) -> bool:
+        if counter > self.newest:
+            self.seen = (self.seen << min(counter - self.newest, _WINDOW) | 1) % (1 << _WINDOW)
+            self.newest = counter
+            return True
+        age = self.newest - counter
+        if age >= _WINDOW or self.seen >> age & 1:
+            return False
+        self.seen |= 1 << age
+        return True
+
+
+@dataclass
+class _Doubt:
+    text: str = ""
+    until: int = 0
+
+
+@dataclass(frozen=True)
+class Identity:
+    vehicle: int
+    incarnation: int  # higher at each start of the software
+    salt: int  # 32 random bits
+    key: bytes = field(default=b"", repr=False)
+
+    @property
+    def nonce(self) -> int:
+        return self.incarnation << 32 | self.salt
+
+
+class Gate:
+    def __init__(self, mission: Mission, identity: Identity) -> None:
+        self._ids = [vehicle.id for vehicle in mission.vehicles]
+        self._mark, self._identity = mission_mark(mission), identity
+        self.sanity = Sanity(mission)
+        self.dropped: Counter[str] = Counter()
+        self.has_twin = False  # another vehicle bears this one's id
+        self._counter = self._heartbeats = 0
+        self._peers: dict[tuple[int, int], _Peer] = {}
+        self._latest = [0] * len(self._ids)
+        self._latest[identity.vehicle] = identity.nonce
+        self._doubt = _Doubt()
+
+    def refusal(self, now: int) -> str:
+        """Why the vehicle should not take off, in view of what it has lately heard."""
+        if self.has_twin:
+            return f"another vehicle also has the id {self._ids[self._identity.vehicle]}"
+        return self._doubt.text if now < self._doubt.until else ""
+
+    def hears_own_id(self, now: int) -> bool:
+        me = self._identity.vehicle
+        return any(sender == me and now - peer.last_heard < _TWIN_SPAN // 2 for (sender, _), peer in self._peers.items())
+
+    def seal(self, message: Message) -> Message:
+        self._counter += 1
+        self._heartbeats += isinstance(message, Heartbeat)
+        echo = self._identity.key and isinstance(message, Heartbeat) and self._heartbeats % _ECHO_EVERY == 1
+        identity = self._identity
+        seal = Seal(PROTOCOL, self._mark, identity.vehicle, identity.nonce, self._counter, tuple(self._latest) if echo else ())
+        return sealed(message, seal, identity.key)
+
+    def _drop(self, cause: str, now: int = 0, doubt: str = "") -> bool:
+        self.dropped[cause] += 1
+        if doubt:
+            self._doubt = _Doubt(doubt, now + TIMEOUT)
+        return False
+
+    def admits(self, message: TeamMessage, now: int) -> bool:
+        seal, key = message.seal, self._identity.key
+        if seal.nonce == self._identity.nonce and seal.sender == self._identity.vehicle:
+            return False  # its own
+        if key and not hmac.compare_digest(sealed(message, seal, key).seal.tag.encode(), seal.tag.encode()):  # type: ignore[type-var]
+            return self._drop("not authentic")
+        from_vehicle = not isinstance(message, Command)
+        if seal.protocol != PROTOCOL or seal.mission != self._mark:
+            what = f"speaks protocol {seal.protocol}, not {PROTOCOL}" if seal.protocol != PROTOCOL else "has a different mission"
+            is_beat = isinstance(message, Heartbeat) and seal.protocol > 0
+            return self._drop("foreign", now, f"a vehicle in range {what}" if is_beat else "")
+        if (from_vehicle and not 0 <= seal.sender < len(self._ids)) or not self.sanity.is_sound(message):
+            return self._drop("malformed or oversized")
+        peer = self._peer(seal, now)
+        if from_vehicle:
+            self._note_nonces(seal)
+        peer.trusted = peer.trusted or self._identity.nonce in seal.echoes
+        if not peer.is_new(seal.counter):
+            return self._drop("stale")
+        peer.last_heard = now
+        if from_vehicle and not self._is_sole_bearer(seal, peer, now):
+            return self._drop("stale")
+        return peer.trusted or self._drop("not shown to be new")
+
+    def _peer(self, seal: Seal, now: int) -> _Peer:
+        if (peer := self._peers.get((seal.sender, seal.nonce))) is None:
+            if len(self._peers) >= _MOST_NONCES:
+                del self._peers[min(self._peers, key=lambda name: self._peers[name].last_heard)]
+            peer = self._peers[seal.sender, seal.nonce] = _Peer(now, now, trusted=not self._identity.key)
+        return peer
+
+    def _note_nonces(self, seal: Seal) -> None:
+        # Second-hand nonces are echoed too, or a ring of one-way links would never trust itself.
+        echoes = enumerate(seal.echoes[: len(self._ids)]) if self._identity.key else ()
+        for vehicle, nonce in ((seal.sender, seal.nonce), *echoes):
+            if nonce > self._latest[vehicle] and vehicle != self._identity.vehicle:
+                self._latest[vehicle] = nonce
+
+    def _is_sole_bearer(self, seal: Seal, peer: _Peer, now: int) -> bool:
+        """False for a run that has been superseded. If it goes on speaking, it is another vehicle."""
+        if seal.nonce == self._latest[seal.sender]:
+            return True
+        if seal.sender == self._identity.vehicle:
+            self.has_twin = self.has_twin or now - peer.first_heard > _TWIN_SPAN
+        elif (newer := self._peers.get((seal.sender, self._latest[seal.sender]))) and now - newer.first_heard > _TWIN_SPAN:
+            self._doubt = _Doubt(f"two vehicles have the id {self._ids[seal.sender]}", now + TIMEOUT)
+        return False

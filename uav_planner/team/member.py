@@ -1,0 +1,239 @@
+"""One vehicle's part in the team: events and the time go in, messages come out."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from uav_planner.model.facts import START, Facts
+from uav_planner.model.messages import AnchorOffer, Answer, Learned, Notice, Observed, SetClock, Solved, Standing, Telemetry, Tick
+from uav_planner.model.mission import Mission
+from uav_planner.team.clock_sync import ClockSync
+from uav_planner.team.gate import Gate, Identity
+from uav_planner.team.gossip import Gossip
+from uav_planner.team.ledger import Ledger
+from uav_planner.team.roster import Roster
+from uav_planner.team.rounds import Rounds
+from uav_planner.team.timing import JOIN_TIMEOUT, LISTEN, TIMEOUT, SteadyTime
+from uav_planner.team.wire import Command, Entry, Heartbeat, Record, Request, Status, Update
+
+
+@dataclass(frozen=True)
+class Options:
+    autostart: bool = True  # false waits for the operator's start
+    time_scale: float = 1.0  # mission time for each second of steady time, during a round
+    shared_clock: bool = False
+    join_timeout: int = JOIN_TIMEOUT
+
+
+class Member:
+    """Give it a Tick every BEAT, and every message of the team and of its own vehicle."""
+
+    def __init__(self, mission: Mission, identity: Identity, options: Options, journal: Iterable[Record] = ()) -> None:
+        self._mission, self.identity, self._options = mission, identity, options
+        self._ids = [vehicle.id for vehicle in mission.vehicles]
+        self._me, self._time = identity.vehicle, SteadyTime()
+        self._outbox: list[object] = [Record(mission.digest, identity.incarnation)]
+        self.gate, self.ledger = Gate(mission, identity), Ledger()
+        self._roster = Roster(len(self._ids), self._me, identity.incarnation)
+        self._gossip = Gossip(self._roster, self.ledger)
+        self.rounds = Rounds(mission, self._me, self.ledger, self._outbox, options.time_scale)
+        self._clock = ClockSync(options.time_scale, options.shared_clock)
+        self._status = Status(self._me, identity.incarnation)
+        self.standing = Standing((), 0, settled=False, over=False)
+        self._telemetry: Telemetry | None = None
+        self._telemetry_at = 0
+        self._speaking = self._planner_is_warm = False
+        self._waiting_since: int | None = None
+        self._handlers: dict[type, Callable[[Any], None]] = {
+            Tick: self._on_tick,
+            Heartbeat: self._on_heartbeat,
+            Update: self._on_update,
+            Command: self._on_command,
+            Request: self._on_request,
+            Telemetry: self._on_telemetry,
+            Observed: lambda observed: self._author(observed.facts),
+            AnchorOffer: self._on_offer,
+            Answer: self._on_answer,
+            Solved: self._on_solved,
+        }
+        for record in journal:
+            if record.mission == mission.digest:
+                for entry in record.entries:
+                    self.ledger.add(entry)
+        if facts := self.ledger.knowledge.facts:
+            self._outbox.append(Learned(facts))
+
+    def handle(self, event: object, clock: int) -> list[object]:
+        """`clock` is this computer's steady clock, in ms."""
+        self._time.advance(clock)
+        self._handlers[type(event)](event)
+        messages = self._outbox[:]
+        self._outbox.clear()
+        return messages
+
+    def _send(self, message: Heartbeat | Update) -> None:
+        if self._speaking:
+            self._outbox.append(self.gate.seal(message))  # type: ignore[type-var]
+
+    def _on_tick(self, _: Tick) -> None:
+        now, roster = self._time.now, self._roster
+        roster.beat(now)
+        clock = self._clock.mission_time(now)
+        if not self._speaking and now >= LISTEN:
+            # A twin speaks up only to keep a team on the ground; it must not unsettle one in flight.
+            self._speaking = clock is None if self.gate.has_twin else not self.gate.hears_own_id(now)
+        if not self._advance() and self.rounds.is_open:
+            self._send(Update((self._status,)))
+        silences = roster.silences(now)
+        self._send(Heartbeat(self._me, tuple(roster.incarnations), tuple(roster.beats), silences, tuple(roster.versions), self.ledger.holdings, clock))
+
+    def _on_heartbeat(self, heartbeat: Heartbeat) -> None:
+        now = self._time.now
+        if not self.gate.admits(heartbeat, now) or heartbeat.origin == self._me:
+            return
+        self._roster.heard_directly[heartbeat.seal.sender] = now
+        self._roster.hear(heartbeat, now)
+        if self._telemetry and (time := self._clock.correction(heartbeat.origin, heartbeat.clock, now)) is not None:
+            self._outbox.append(SetClock(time))
+        for reply in self._gossip.answer(heartbeat, now):
+            self._send(reply)
+
+    def _on_update(self, update: Update) -> None:
+        if not self.gate.admits(update, self._time.now):
+            return
+        self._gossip.note_aired(update, self._time.now)
+        news = [self._roster.take(status) for status in update.statuses if status.vehicle != self._me]
+        if self._enter(update.entries) or any(news):
+            self._advance()
+
+    def _enter(self, entries: Iterable[Entry]) -> bool:
+        added = tuple(new for entry in entries for new in self.ledger.add(entry))
+        if added:
+            self._outbox.append(Record(self._mission.digest, self.identity.incarnation, added))
+            self._outbox.extend(Learned(entry.facts) for entry in added)
+        return bool(added)
+
+    def _author(self, facts: Facts) -> None:
+        if not self.gate.sanity.are_facts(facts):
+            self.gate.dropped["malformed or oversized"] += 1
+        elif news := self.ledger.knowledge.news_in(facts):
+            update = Update(entries=(self.ledger.next_entry(self._me, self.identity.incarnation, news),))
+            self._enter(update.entries)
+            self._gossip.note_aired(update, self._time.now)
+            self._send(update)
+            if news.changes:
+                self._advance()
+
+    def _on_command(self, command: Command) -> None:
+        if command.via == self._me and self.gate.admits(command, self._time.now):
+            self._author(command.facts)
+
+    def _on_request(self, request: Request) -> None:
+        if self.identity.key:
+            self.gate.dropped["not authentic"] += 1
+        else:
+            self._author(request.facts)
+
+    def _on_telemetry(self, telemetry: Telemetry) -> None:
+        before, self._telemetry, self._telemetry_at = self._telemetry, telemetry, self._time.now
+        self._clock.read(telemetry, self._time.now)
+        if not before or (before.deviation, before.fault, before.idle) != (telemetry.deviation, telemetry.fault, telemetry.idle):
+            self._advance()
+
+    def _on_offer(self, offer: AnchorOffer) -> None:
+        self.rounds.take_offer(offer)
+        self._advance()
+
+    def _on_answer(self, answer: Answer) -> None:
+        was_open = self.rounds.is_open
+        self.rounds.take_answer(answer, self._peers(self._roster.members()), self._time.now)
+        if was_open and not self.rounds.is_open and self._telemetry:
+            # The last telemetry is about the old route.
+            self._telemetry = replace(self._telemetry, deviation="", idle=False)
+        self._advance()
+
+    def _on_solved(self, solved: Solved) -> None:
+        self._planner_is_warm = True
+        if solved.error:
+            self._outbox.append(Notice("planner", f"its planner failed: {solved.error}"))
+        self.rounds.take_plan(solved, self._time.now)
+        self._advance()
+
+    def _peers(self, members: tuple[int, ...]) -> list[Status]:
+        return [status for member in members if member != self._me and (status := self._roster.statuses[member])]
+
+    def _refusal(self) -> str:
+        has_flown = self.rounds.adoption or (self._telemetry and self._telemetry.airborne)
+        return "" if has_flown else self.gate.refusal(self._time.now)
+
+    def _is_able(self) -> bool:
+        telemetry, now = self._telemetry, self._time.now
+        if not (telemetry and self._speaking) or telemetry.fault or now - self._telemetry_at > TIMEOUT or self._refusal():
+            return False
+        return self._planner_is_warm or telemetry.time is not None or now > 6 * self._options.join_timeout
+
+    def _may_begin(self, peers: list[Status]) -> bool:
+        """Whether a vehicle with no plan may ask for one."""
+        now = self._time.now
+        if not (self._options.autostart or START in self.ledger.knowledge.changes.commands):
+            return False
+        if self._waiting_since is None:
+            self._waiting_since = now
+        if len(peers) + 1 == len(self._ids) or any(peer.pledge for peer in peers):
+            return True
+        # One that has restarted in flight, and hears nobody, is on its own after a time-out.
+        in_flight = self._clock.mission_time(now) is not None
+        return now - self._waiting_since > (2 * TIMEOUT if in_flight else self._options.join_timeout)
+
+    def _advance(self) -> bool:
+        """Act on all that is known. Returns whether its status changed, and so was sent."""
+        rounds, now, telemetry = self.rounds, self._time.now, self._telemetry
+        members, able = self._roster.members(), self._is_able()
+        peers, cause = self._peers(members), "it is not able to fly"
+        if telemetry and able:
+            cause = rounds.cause_to_open(peers, members, telemetry.deviation)
+            is_called = any(peer.pledge and peer.pledge.round > rounds.number for peer in peers)
+            if self.ledger.knowledge.changes.paused:
+                cause = "it is paused"
+            elif rounds.is_open:
+                rounds.advance(peers, members, now, telemetry.time is not None)
+            elif (cause or is_called) and (rounds.adoption or self._may_begin(peers)):
+                rounds.open(peers, now, cause)
+        self._report(members, peers, agreed=not cause and not rounds.is_open)
+        return self._publish_status(members, able)
+
+    def _publish_status(self, members: tuple[int, ...], able: bool) -> bool:
+        rounds, old = self.rounds, self._status
+        idle = self._telemetry is None or self._telemetry.idle
+        status = Status(self._me, old.incarnation, old.version, able, idle, self._roster.hears, members, rounds.solve_time, rounds.pledge, rounds.vote, rounds.adoption)
+        if status == old and old.version:
+            return False
+        self._status = replace(status, version=old.version + 1)
+        self._roster.take(self._status)
+        self._gossip.note_aired(update := Update((self._status,)), self._time.now)
+        self._send(update)
+        return True
+
+    def _report(self, members: tuple[int, ...], peers: list[Status], agreed: bool) -> None:
+        adoption = self.rounds.adoption
+        if adoption and members != self._status.members:
+            self._notice_changes(members)
+        settled = agreed and all(peer.adoption and adoption and peer.adoption.round == adoption.round for peer in peers)
+        over = settled and bool(self._telemetry and self._telemetry.idle) and all(peer.idle for peer in peers)
+        names, refusal = tuple([self._ids[member] for member in members]), self._refusal()
+        if refusal and refusal != self.standing.refusal:
+            self._outbox.append(Notice("refused", f"will not take off: {refusal}"))
+        standing = Standing(names, self.rounds.number, settled, over, refusal, self.gate.dropped.total())
+        if standing != self.standing:
+            self.standing = standing
+            self._outbox.append(standing)
+
+    def _notice_changes(self, members: tuple[int, ...]) -> None:
+        for vehicle in self._status.members:
+            if vehicle not in members:
+                status = self._roster.statuses[vehicle]
+                cause = "no heartbeat" if vehicle not in self._roster.hears else "it cannot fly" if status and not status.able else "no link to it"
+                self._outbox.append(Notice("lost", f"{self._ids[vehicle]} is lost: {cause}", self._ids[vehicle]))
+        for vehicle in members:
+            if vehicle not in self._status.members:
+                self._outbox.append(Notice("joined", f"{self._ids[vehicle]} is in contact", self._ids[vehicle]))

@@ -1,0 +1,188 @@
+"""How members come to fly one plan.
+
+1. A member opens a round when its plan no longer fits the team, the facts or its vehicle, and joins
+   any round that is later than its own.
+2. It pledges one anchor in each round.
+3. When all its members have pledged, and count the same members, it solves their snapshot and votes.
+4. It orders the plan flown when all votes agree. Where they differ, all take the best that is sound.
+5. A round that is not agreed before its anchors gives way to the next, with anchors further ahead.
+   The vehicle flies its old route all the while, so nothing is lost by a round that fails.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from uav_planner.model.facts import NO_FACTS, Facts
+from uav_planner.model.messages import Adopted, Adoption, AnchorOffer, AnchorRequest, Answer, Notice, Order, Solved, SolveRequest
+from uav_planner.model.mission import Mission
+from uav_planner.model.plan import Plan
+from uav_planner.model.snapshot import Column, Snapshot
+from uav_planner.team.agreement import best_plan, snapshot_of
+from uav_planner.team.ledger import Ledger
+from uav_planner.team.timing import BEAT, EXCHANGE, MOST_RETRIES, RETRY
+from uav_planner.team.wire import Pledge, Status, Vote
+
+# How long a member waits for its own planner once another has voted, before take-off and after.
+_FIRST_PATIENCE, _PATIENCE = 20_000, 1_000
+# A re-plan is expected to take this fraction of the first plan's time, until one has been timed.
+_REPLAN_DIVISOR = 5
+_LONGEST_SOLVE = 600_000
+
+
+@dataclass
+class _Ballot:
+    """One member's work on one snapshot."""
+
+    pledges: list[Pledge]
+    snapshot: Snapshot
+    asked_at: int
+    plan: Plan | None = None
+    outvoted_at: int | None = None  # when another member was first seen to have voted
+    chosen: Plan | None = None
+
+
+class Rounds:
+    def __init__(self, mission: Mission, me: int, ledger: Ledger, outbox: list[object], time_scale: float) -> None:
+        self._mission, self._ledger, self._outbox, self._time_scale = mission, ledger, outbox, time_scale
+        self._ids = [vehicle.id for vehicle in mission.vehicles]
+        self._me = me
+        self.number = 0
+        self.is_open = False
+        self.pledge: Pledge | None = None
+        self.vote: Vote | None = None
+        self.adoption: Adoption | None = None
+        self.solve_time = 0
+        self.planned_for: Facts = NO_FACTS
+        self._ballot: _Ballot | None = None
+        self._sites: set[Column] = set()
+        self._attempt = self._first_opened = self._opened = self._lead = 0
+
+    def cause_to_open(self, peers: Sequence[Status], members: tuple[int, ...], deviation: str) -> str:
+        """Why the plan that is being flown will not do, or an empty string."""
+        adoption = self.adoption
+        if adoption is None:
+            return "it has no plan"
+        if adoption.members != tuple([self._ids[member] for member in members]):
+            return "the team has changed"
+        if self._ledger.knowledge.changes != self.planned_for:
+            return "the mission or the airspace has changed"
+        for peer in peers:
+            if peer.adoption and peer.adoption.round >= adoption.round and peer.adoption.digest != adoption.digest:
+                return "the team flies different plans"
+        return deviation
+
+    def open(self, peers: Sequence[Status], now: int, cause: str = "") -> None:
+        """Join the latest round that is still open, or else begin the next."""
+        adopted = max((peer.adoption.round for peer in peers if peer.adoption), default=0)
+        pledged = max((peer.pledge.round for peer in peers if peer.pledge), default=0)
+        self.number = max(self.number + 1, adopted + 1, pledged)
+        self._attempt = self._attempt + 1 if self.is_open else 0
+        if not self.is_open:
+            self._first_opened = now
+            if cause and self.adoption:
+                self._outbox.append(Notice("round", f"re-planning, as {cause}"))
+        slowest = max([self.solve_time, *(peer.solve_time for peer in peers)])
+        self._lead = EXCHANGE + slowest * 3 // 2 + RETRY * min(self._attempt, MOST_RETRIES)
+        self.is_open, self._opened = True, now
+        self.pledge = self.vote = self._ballot = None
+        self._outbox.append(AnchorRequest(self.number, round(self._lead * self._time_scale)))
+
+    def take_offer(self, offer: AnchorOffer) -> None:
+        if self.is_open and offer.round == self.number and not self.pledge:
+            self.pledge = Pledge(self.number, offer.anchor, offer.underway, self._ledger.holdings, tuple(sorted(self._sites)))
+
+    def take_plan(self, solved: Solved, now: int) -> None:
+        ballot = self._ballot
+        is_awaited = ballot is not None and ballot.snapshot.digest == solved.snapshot
+        if ballot and is_awaited:
+            took = now - ballot.asked_at
+            self.solve_time = min(took if ballot.snapshot.underway else took // _REPLAN_DIVISOR, _LONGEST_SOLVE)
+            if not self.vote:
+                ballot.plan = solved.plan
+                self.vote = Vote(solved.snapshot, solved.plan.digest if solved.plan else "")
+        elif solved.plan and self.is_open:
+            # Too late for its round: the next must allow for a solve as slow as this one.
+            self.solve_time = min(max(self.solve_time, solved.plan.solve_time), _LONGEST_SOLVE)
+
+    def take_answer(self, answer: Answer, peers: Sequence[Status], now: int) -> None:
+        ballot = self._ballot
+        if not (self.is_open and answer.round == self.number and ballot and ballot.chosen):
+            return
+        if answer.refusal:
+            self.open(peers, now)
+            return
+        plan, snapshot = ballot.chosen, ballot.snapshot
+        members = tuple(anchor.vehicle for anchor in snapshot.anchors)
+        self.adoption = Adoption(self.number, members, snapshot.digest, plan.digest, answer.time)
+        self.is_open, self.planned_for = False, snapshot.facts.changes
+        self._sites.update(site for pledge in ballot.pledges for site in pledge.sites)
+        self._sites.update(
+            Column(route.vehicle, route.waypoints[-1].place) for route in plan.routes if self._mission.fleet[route.vehicle].end == "site"
+        )
+        self._outbox.append(Adopted(self.adoption, plan, now - self._first_opened))
+
+    def _has_failed(self, peers: Sequence[Status], now: int, clock_runs: bool) -> bool:
+        if any(peer.pledge and peer.pledge.round > self.number for peer in peers):
+            return True
+        if clock_runs or not self.pledge:
+            return now - self._opened > self._lead + BEAT
+        # Before the mission's clock starts, anchors do not go stale and solving may take any time.
+        return False
+
+    def advance(self, peers: Sequence[Status], members: tuple[int, ...], now: int, clock_runs: bool) -> None:
+        """Take an open round as far as it can go."""
+        if self._has_failed(peers, now, clock_runs):
+            self.open(peers, now)
+        elif self.pledge and not (self._ballot and self._ballot.chosen):
+            self._ask_planner(peers, members, now)
+            if self._ballot and self._ballot.pledges == self._pledges(peers):
+                self._count_votes(self._ballot, peers, now)
+
+    def _pledges(self, peers: Sequence[Status]) -> list[Pledge]:
+        by_vehicle = sorted([(self._me, self.pledge), *((peer.vehicle, peer.pledge) for peer in peers)], key=lambda pair: pair[0])
+        pledges = [pledge for _, pledge in by_vehicle if pledge and pledge.round == self.number]
+        return pledges if len(pledges) == len(by_vehicle) else []
+
+    def _ask_planner(self, peers: Sequence[Status], members: tuple[int, ...], now: int) -> None:
+        if any(peer.members != members for peer in peers):
+            return
+        pledges = self._pledges(peers)
+        if pledges and not (self._ballot and self._ballot.pledges == pledges):
+            if snapshot := snapshot_of(self._mission, pledges, self._ledger):
+                self._ballot, self.vote = _Ballot(pledges, snapshot, now), None
+                self._outbox.append(SolveRequest(snapshot))
+
+    def _count_votes(self, ballot: _Ballot, peers: Sequence[Status], now: int) -> None:
+        digest = ballot.snapshot.digest
+        votes = [peer.vote for peer in peers if peer.vote and peer.vote.snapshot == digest]
+        if not self.vote:
+            self._consider_abstaining(ballot, votes, now)
+        if not self.vote:
+            return
+        votes.append(self.vote)
+        if len({vote.digest for vote in votes}) > 1:
+            if ballot.plan and not self.vote.plan:
+                self.vote = votes[-1] = replace(self.vote, plan=ballot.plan)
+            if len(votes) > len(peers) and (best := best_plan(self._mission, ballot.snapshot, votes)):
+                self._outbox.append(Notice("disagreement", f"the planners differ; taking the best sound plan, {best.digest[:12]}"))
+                self._order(ballot, best)
+        elif ballot.plan and (len(votes) > len(peers) or self._is_adopted(peers, digest, ballot.plan)):
+            self._order(ballot, ballot.plan)
+
+    def _consider_abstaining(self, ballot: _Ballot, votes: Sequence[Vote], now: int) -> None:
+        if ballot.outvoted_at is None:
+            ballot.outvoted_at = now if any(vote.digest for vote in votes) else None
+            return
+        patience = _PATIENCE + self.solve_time if ballot.snapshot.underway else _FIRST_PATIENCE + ballot.outvoted_at - ballot.asked_at
+        if now - ballot.outvoted_at > patience:
+            self.vote = Vote(ballot.snapshot.digest, "")
+            self._outbox.append(Notice("planner", "its planner does not answer; it will check the others' plan and fly that"))
+
+    def _is_adopted(self, peers: Sequence[Status], snapshot: str, plan: Plan) -> bool:
+        """A member that flies the plan has seen every vote, which spares waiting for lost ones."""
+        return any(peer.adoption and (peer.adoption.snapshot, peer.adoption.digest) == (snapshot, plan.digest) for peer in peers)
+
+    def _order(self, ballot: _Ballot, plan: Plan) -> None:
+        ballot.chosen = plan
+        vehicle = self._ids[self._me]
+        self._outbox.append(Order(self.number, plan.route_of(vehicle), plan.share_of(vehicle)))

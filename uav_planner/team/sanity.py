@@ -1,0 +1,111 @@
+"""Whether a message from outside is well formed and of a sensible size."""
+
+from collections.abc import Sequence
+
+from uav_planner.airspace.outline import twice_area
+from uav_planner.model.facts import RECALL, START, Facts
+from uav_planner.model.geometry import Point, Zone
+from uav_planner.model.mission import Mission, Target
+from uav_planner.model.plan import Waypoint
+from uav_planner.model.units import MAX_EXTENT, UNLIMITED
+from uav_planner.team.wire import Command, Entry, Heartbeat, Holdings, Pledge, Status, TeamMessage
+
+MAX_ITEMS = 100_000  # in any one list
+MAX_ENTRIES = 256
+MAX_LOGS = 4096
+MAX_VERTICES = 2000
+MAX_NAME = 1024
+_LARGEST = 10**12
+_MOST_COUNTED = 2**31
+
+
+class Sanity:
+    def __init__(self, mission: Mission) -> None:
+        self._ids = [vehicle.id for vehicle in mission.vehicles]
+        places = [vehicle.start for vehicle in mission.vehicles] + [target.at for target in mission.job.targets]
+        xs, ys = zip(*places, strict=True)
+        # A box as wide as the kernels allow, round the mission.
+        self._middle = Point((min(xs) + max(xs)) // 2, (min(ys) + max(ys)) // 2)
+
+    def _is_near(self, place: Point, radius: int = 0) -> bool:
+        return max(abs(place.x - self._middle.x), abs(place.y - self._middle.y)) + radius <= MAX_EXTENT // 2
+
+    def _are_vehicles(self, indices: Sequence[int]) -> bool:
+        return not indices or (min(indices) >= 0 and max(indices) < len(self._ids))
+
+    def _is_zone(self, zone: Zone) -> bool:
+        if ellipse := zone.ellipse:
+            radii = ellipse.along, ellipse.across
+            return not zone.polygon and min(radii) >= 10 and self._is_near(ellipse.center, max(radii))
+        return 3 <= len(zone.polygon) <= MAX_VERTICES and all(map(self._is_near, zone.polygon)) and twice_area(zone.polygon) != 0
+
+    def _is_target(self, target: Target) -> bool:
+        amounts = target.service, target.opens, target.demand
+        return (
+            0 < len(target.id) <= MAX_NAME
+            and self._is_near(target.at)
+            and all(0 <= amount <= _LARGEST for amount in amounts)
+            and target.opens <= target.closes <= UNLIMITED
+        )
+
+    def are_facts(self, facts: Facts) -> bool:
+        return (
+            all(len(items) <= MAX_ITEMS for items in vars(facts).values())
+            and all(len(name) <= MAX_NAME for name in facts.finished + facts.cancelled)
+            and all(map(self._is_zone, facts.obstacles))
+            and all(map(self._is_target, facts.added))
+            and all(sweep.vehicle in self._ids and self._is_near(sweep.start) and self._is_near(sweep.end) for sweep in facts.sweeps)
+            and all(point.payoff >= 0 and 0 <= point.cost <= _LARGEST for point in facts.revealed)
+            and all(command in (START, RECALL) for command in facts.commands)
+            and all(0 < count < _MOST_COUNTED for count in facts.pauses)
+        )
+
+    def _are_holdings(self, holdings: Holdings) -> bool:
+        sizes = {len(column) for column in holdings}
+        return len(sizes) == 1 and max(sizes) <= MAX_LOGS and self._are_vehicles(holdings.authors)
+
+    def _is_waypoint(self, waypoint: Waypoint) -> bool:
+        return self._is_near(waypoint.place) and 0 <= waypoint.z <= MAX_EXTENT and abs(waypoint.arrive) + abs(waypoint.depart) <= _LARGEST
+
+    def _is_pledge(self, pledge: Pledge, vehicle: int) -> bool:
+        anchor = pledge.anchor
+        return (
+            0 < pledge.round < _MOST_COUNTED
+            and anchor.vehicle == self._ids[vehicle]
+            and self._is_waypoint(Waypoint(*anchor.place, anchor.height, anchor.time, anchor.time))
+            and abs(anchor.budget) <= UNLIMITED
+            and max(map(len, (anchor.finished, anchor.approach, anchor.remaining, pledge.sites))) <= MAX_ITEMS
+            and all(map(self._is_waypoint, anchor.approach))
+            and all(self._is_near(place) for place in (anchor.site or anchor.place, *(site.place for site in pledge.sites)))
+            and self._are_holdings(pledge.holdings)
+        )
+
+    def _is_status(self, status: Status) -> bool:
+        return (
+            self._are_vehicles((status.vehicle, *status.hears, *status.members))
+            and max(len(status.hears), len(status.members)) <= len(self._ids)
+            and 0 <= status.solve_time < _MOST_COUNTED
+            and (not status.pledge or self._is_pledge(status.pledge, status.vehicle))
+            and (not status.adoption or 0 < status.adoption.round < _MOST_COUNTED)
+        )
+
+    def _is_entry(self, entry: Entry) -> bool:
+        return self._are_vehicles((entry.author,)) and entry.index >= 0 and self.are_facts(entry.facts)
+
+    def is_sound(self, message: TeamMessage) -> bool:
+        size = len(self._ids)
+        if isinstance(message, Heartbeat):
+            return (
+                0 <= message.origin < size
+                and len(message.incarnations) == len(message.beats) == len(message.silences) == len(message.versions) == size
+                and self._are_holdings(message.holdings)
+                and abs(message.clock or 0) <= _LARGEST
+            )
+        if isinstance(message, Command):
+            return 0 <= message.via < size and message.facts == message.facts.changes and self.are_facts(message.facts)
+        return (
+            len(message.statuses) <= size
+            and len(message.entries) <= MAX_ENTRIES
+            and all(map(self._is_status, message.statuses))
+            and all(map(self._is_entry, message.entries))
+        )

@@ -1,0 +1,123 @@
+"""What vehicles send each other. A vehicle is named by its index among the mission's sorted ids."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from uav_planner.model.facts import Facts
+from uav_planner.model.messages import Adoption
+from uav_planner.model.plan import Plan
+from uav_planner.model.snapshot import Anchor, Column
+
+# Vehicles with different versions refuse to fly together.
+PROTOCOL = 1
+
+
+class Holdings(NamedTuple):
+    """How many entries one holds of each log. A vehicle begins a new log at each start."""
+
+    authors: tuple[int, ...] = ()
+    incarnations: tuple[int, ...] = ()
+    counts: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Entry:
+    author: int
+    incarnation: int
+    index: int
+    facts: Facts
+
+
+@dataclass(frozen=True)
+class Pledge:
+    round: int
+    anchor: Anchor
+    underway: bool
+    holdings: Holdings
+    sites: tuple[Column, ...]  # every landing site that it knows to be given out
+
+
+@dataclass(frozen=True)
+class Vote:
+    snapshot: str  # digest
+    digest: str  # of its own plan; empty if its planner gave none
+    plan: Plan | None = None  # sent only where the votes differ
+
+
+@dataclass(frozen=True)
+class Status:
+    """One vehicle's word on itself. The highest (incarnation, version) stands."""
+
+    vehicle: int
+    incarnation: int
+    version: int = 0
+    able: bool = False  # whether it can take a route
+    idle: bool = True
+    hears: tuple[int, ...] = ()
+    members: tuple[int, ...] = ()
+    solve_time: int = 0  # what it expects a re-plan to take
+    pledge: Pledge | None = None
+    vote: Vote | None = None
+    adoption: Adoption | None = None
+
+
+class Seal(NamedTuple):
+    protocol: int
+    mission: int  # the first 64 bits of its digest
+    sender: int
+    nonce: int  # the sender's incarnation, then 32 random bits
+    counter: int
+    echoes: tuple[int, ...] = ()  # the latest nonce heard of each vehicle; proves the message new
+    tag: str = ""  # empty without a team key
+
+
+NO_SEAL = Seal(0, 0, 0, 0, 0)
+
+
+@dataclass(frozen=True)
+class Heartbeat:
+    """The four tuples have one item for each vehicle of the mission."""
+
+    origin: int  # differs from the sender where the heartbeat is passed on
+    incarnations: tuple[int, ...]
+    beats: tuple[int, ...]
+    silences: tuple[int, ...]  # ms since each was last known to be alive
+    versions: tuple[int, ...]  # of the status held for that incarnation, or 0
+    holdings: Holdings
+    clock: int | None  # mission time
+    seal: Seal = NO_SEAL
+
+
+@dataclass(frozen=True)
+class Update:
+    statuses: tuple[Status, ...] = ()
+    entries: tuple[Entry, ...] = ()
+    seal: Seal = NO_SEAL
+
+
+@dataclass(frozen=True)
+class Command:
+    """From an operator to the one vehicle that is to enter it in the ledger."""
+
+    via: int
+    facts: Facts
+    seal: Seal = NO_SEAL
+
+
+TeamMessage = Heartbeat | Update | Command
+
+
+@dataclass(frozen=True)
+class Request:
+    """An operator's word that comes with no seal, from a service of the vehicle itself."""
+
+    facts: Facts
+
+
+@dataclass(frozen=True)
+class Record:
+    """For the journal. It must be on disk before anything that follows it is sent."""
+
+    mission: str  # digest
+    incarnation: int
+    entries: tuple[Entry, ...] = ()

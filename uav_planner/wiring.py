@@ -1,0 +1,11 @@
+"""Which node takes which message. ROS and the in-memory simulator are both wired from this."""
+
+from uav_planner.model.messages import AnchorOffer, AnchorRequest, Answer, Decision, Learned, Observed, Order, Question, RevealedPoint, Sensed, SetClock, Solved, SolveRequest, Telemetry
+from uav_planner.team.wire import Command, Heartbeat, Update
+
+INPUTS: dict[str, frozenset[type]] = {
+    "mission_planner": frozenset({SolveRequest}),
+    "replanner": frozenset({Heartbeat, Update, Command, Telemetry, Observed, AnchorOffer, Answer, Solved}),
+    "online_search": frozenset({Question, RevealedPoint, Learned}),
+    "vehicle": frozenset({Sensed, Learned, SetClock, AnchorRequest, Order, Decision}),
+}
