@@ -4,4 +4,3 @@ from pkgutil import extend_path
 
 # colcon generates `uav_planner.msg` elsewhere; without this a source checkout would hide it.
 __path__ = extend_path(__path__, __name__)
-__version__ = "0.1.0"

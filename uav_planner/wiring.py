@@ -1,6 +1,24 @@
 """Which node takes which message. ROS and the in-memory simulator are both wired from this."""
 
-from uav_planner.model.messages import AnchorOffer, AnchorRequest, Answer, Decision, Learned, Observed, Order, Question, RevealedPoint, Sensed, SetClock, Solved, SolveRequest, Telemetry
+from uav_planner.model.messages import (
+    Adopted,
+    AnchorOffer,
+    AnchorRequest,
+    Answer,
+    Decision,
+    Learned,
+    Notice,
+    Observed,
+    Order,
+    Question,
+    RevealedPoint,
+    Sensed,
+    SetClock,
+    Solved,
+    SolveRequest,
+    Standing,
+    Telemetry,
+)
 from uav_planner.team.wire import Command, Heartbeat, Update
 
 INPUTS: dict[str, frozenset[type]] = {
@@ -8,4 +26,12 @@ INPUTS: dict[str, frozenset[type]] = {
     "replanner": frozenset({Heartbeat, Update, Command, Telemetry, Observed, AnchorOffer, Answer, Solved}),
     "online_search": frozenset({Question, RevealedPoint, Learned}),
     "vehicle": frozenset({Sensed, Learned, SetClock, AnchorRequest, Order, Decision}),
+}
+OUTPUTS: dict[str, frozenset[type]] = {
+    "mission_planner": frozenset({Solved}),
+    "replanner": frozenset(
+        {Heartbeat, Update, Learned, SetClock, AnchorRequest, Order, SolveRequest, Adopted, Notice, Standing}
+    ),
+    "online_search": frozenset({Decision}),
+    "vehicle": frozenset({Telemetry, Observed, AnchorOffer, Answer, Question}),
 }

@@ -29,15 +29,13 @@ def distance(first: Point, second: Point) -> int:
 class Airspace:
     """Where vehicles may fly."""
 
-    def __init__(
-        self, zones: Sequence[Zone], geofence: Sequence[Point], margin: int, bend: int
-    ) -> None:
+    def __init__(self, zones: Sequence[Zone], geofence: Sequence[Point], margin: int, bend: int) -> None:
         self._zones, self._margin = zones, margin
         self._fence = anticlockwise(geofence)[::-1] if geofence else ()
         outlines = [outline_of(zone) for zone in zones]
         self._outlines = [*outlines, self._fence] if geofence else outlines
         self.walls = build_walls(outlines, self._fence, margin + _LEG_SLACK)
-        self.bend = bend  # added to a path for each turn, as each piece's time is rounded up
+        self.bend = bend  # added to a path for each turn, which costs its allowance and some rounding
 
     @cached_property
     def _fine_walls(self) -> Walls:
@@ -103,11 +101,11 @@ class Airspace:
         return min((move for move in moves if move[0] > _LEG_SLACK), default=(0, place))[1]
 
 
-_cached_airspace = lru_cache(maxsize=8)(Airspace)
+_cached_airspace = lru_cache(maxsize=32)(Airspace)
 
 
 def airspace_of(mission: Mission, sensed: tuple[Zone, ...] = ()) -> Airspace:
-    bend = ceil_div(max(vehicle.speed for vehicle in mission.vehicles), MILLI)
+    bend = ceil_div(max(vehicle.speed * (1 + vehicle.allowance) for vehicle in mission.vehicles), MILLI)
     return _cached_airspace(mission.no_fly + sensed, mission.geofence, mission.margin, bend)
 
 

@@ -33,15 +33,15 @@ class Frame:
     def __init__(self, origin: Origin) -> None:
         latitude = math.radians(origin.latitude / BILLION)
         longitude = math.radians(origin.longitude / BILLION)
-        self._altitude = from_milli(origin.altitude)
-        self._centre = _earth_centred(latitude, longitude, self._altitude)
+        self.altitude = from_milli(origin.altitude)
+        self._centre = _earth_centred(latitude, longitude, self.altitude)
         sin, cos = math.sin(longitude), math.cos(longitude)
         self._east = (-sin, cos, 0.0)
         self._north = (-math.sin(latitude) * cos, -math.sin(latitude) * sin, math.cos(latitude))
         self._up = (math.cos(latitude) * cos, math.cos(latitude) * sin, math.sin(latitude))
 
     def _offset(self, latitude: float, longitude: float) -> Vector:
-        x, y, z = _earth_centred(math.radians(latitude), math.radians(longitude), self._altitude)
+        x, y, z = _earth_centred(math.radians(latitude), math.radians(longitude), self.altitude)
         return x - self._centre[0], y - self._centre[1], z - self._centre[2]
 
     def range_to(self, latitude: float, longitude: float) -> float:
@@ -58,7 +58,9 @@ class Frame:
         drop = 0.0  # of the ground below the plane
         for _ in range(8):
             axes = zip(self._centre, self._east, self._north, self._up, strict=True)
-            a, b, c = (centre + (east * x + north * y) / MILLI - up * drop for centre, east, north, up in axes)
+            a, b, c = (
+                centre + (east * x + north * y) / MILLI - up * drop for centre, east, north, up in axes
+            )
             latitude, altitude = _geodetic(math.hypot(a, b), c)
-            drop += altitude - self._altitude
+            drop += altitude - self.altitude
         return math.degrees(latitude), math.degrees(math.atan2(b, a))

@@ -11,6 +11,9 @@ from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Anchor
 from uav_planner.model.units import MILLI, UNLIMITED, ceil_div
 
+# An autopilot takes the last metres of a landing slowly, and then waits to be sure of the ground.
+_LANDING_ALLOWANCES = 3
+
 
 class Stop(NamedTuple):
     place: Point
@@ -27,11 +30,14 @@ class Stop(NamedTuple):
 
 
 def vertical_time(vehicle: Vehicle, start: int, end: int) -> int:
-    return ceil_div(abs(end - start) * MILLI, vehicle.climb if end > start else vehicle.descent)
+    if start == end:
+        return 0
+    allowance = vehicle.allowance * (_LANDING_ALLOWANCES if end == 0 else 1)
+    return ceil_div(abs(end - start) * MILLI, vehicle.climb if end > start else vehicle.descent) + allowance
 
 
 def level_time(vehicle: Vehicle, start: Point, end: Point) -> int:
-    return ceil_div(distance(start, end) * MILLI, vehicle.speed)
+    return ceil_div(distance(start, end) * MILLI, vehicle.speed) + vehicle.allowance if start != end else 0
 
 
 @dataclass(frozen=True)

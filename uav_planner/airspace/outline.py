@@ -123,4 +123,11 @@ def self_crossing(outline: Outline) -> Point | None:
 
 def square_round(centre: Point, half: int) -> Zone:
     x, y = centre
-    return Zone((Point(x - half, y - half), Point(x + half, y - half), Point(x + half, y + half), Point(x - half, y + half)))
+    return Zone(
+        (
+            Point(x - half, y - half),
+            Point(x + half, y - half),
+            Point(x + half, y + half),
+            Point(x - half, y + half),
+        )
+    )

@@ -78,9 +78,9 @@ def _time_one(itinerary: Itinerary, traffic: Traffic) -> list[int] | Blocked:
 
 
 def _time_in_order(
-    order: Sequence[Itinerary], anchors: Sequence[Anchor], separation: int
+    order: Sequence[Itinerary], anchors: Sequence[Anchor], separation: int, slack: int
 ) -> list[Route] | Blocked:
-    traffic = Traffic(separation)
+    traffic = Traffic(separation, slack)
     for anchor in anchors:
         traffic.add(anchor.vehicle, moves_of(anchor.approach, airborne=True))
     routes = []
@@ -94,7 +94,7 @@ def _time_in_order(
 
 
 def separate(
-    itineraries: Sequence[Itinerary], anchors: Sequence[Anchor], separation: int
+    itineraries: Sequence[Itinerary], anchors: Sequence[Anchor], separation: int, slack: int
 ) -> list[Route] | Blocked:
     """Timed routes that keep the separation, and every window, deadline and budget."""
     if any(anchor.airborne for anchor in anchors):
@@ -105,9 +105,11 @@ def separate(
         itineraries, key=lambda one: (not one.anchor.airborne, -one.moving_time, one.anchor.vehicle)
     )
     for _ in range(_ORDERS_TRIED + len(order)):
-        outcome = _time_in_order(order, anchors, separation)
+        outcome = _time_in_order(order, anchors, separation, slack)
         if not isinstance(outcome, Blocked) or order[0].anchor.vehicle == outcome.vehicle:
             break
         blocked = outcome.vehicle
         order.sort(key=lambda one: one.anchor.vehicle != blocked)
+    if isinstance(outcome, Blocked) and outcome.trapped and slack:
+        return separate(itineraries, anchors, separation, 0)  # they are closer than the slack already
     return outcome

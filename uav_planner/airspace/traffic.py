@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from uav_planner.model.plan import Waypoint
+from uav_planner.model.units import ceil_div
 
+_SHIFT_STEP, _MOST_SHIFTS = 250, 64
 Position = tuple[int, int, int]
 
 
@@ -80,8 +82,11 @@ def clearing_delay(move: Move, other: Move, separation: int) -> int:
 class Traffic:
     """The moves that vehicles are already committed to."""
 
-    def __init__(self, separation: int) -> None:
-        self.separation = separation
+    def __init__(self, separation: int, slack: int) -> None:
+        """With `slack`, a move is also tested against the others flown that much earlier or later."""
+        self.separation, self._slack = separation, slack
+        count = min(ceil_div(slack, _SHIFT_STEP), _MOST_SHIFTS)
+        self._shifts = [slack * step // max(count, 1) for step in range(count, -count - 1, -1)]
         self._tracks: list[tuple[str, list[Move], list[int]]] = []
 
     def add(self, vehicle: str, moves: list[Move]) -> None:
@@ -92,8 +97,9 @@ class Traffic:
         for owner, moves, ends in self._tracks:
             if owner == vehicle:
                 continue
-            for index in range(bisect_left(ends, move.begins), len(moves)):
-                if moves[index].begins > move.ends:
+            for index in range(bisect_left(ends, move.begins - self._slack), len(moves)):
+                if moves[index].begins > move.ends + self._slack:
                     break
-                if too_close(move, moves[index], self.separation):
-                    yield moves[index]
+                if not _boxes_apart(move, moves[index], self.separation):
+                    shifted = (moves[index].later(shift) for shift in self._shifts)
+                    yield from (other for other in shifted if too_close(move, other, self.separation))

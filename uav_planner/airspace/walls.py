@@ -82,9 +82,7 @@ def in_sight(walls: Walls, ax: int, ay: int, bx: int, by: int) -> bool:
             continue
         for index in range(row[0], row[1]):
             edge = walls.edges[index]
-            if not _boxes_apart(ax, ay, bx, by, edge, reach) and _touches(
-                edge, ax, ay, bx, by, reach, span
-            ):
+            if not _boxes_apart(ax, ay, bx, by, edge, reach) and _touches(edge, ax, ay, bx, by, reach, span):
                 return False
     return True
 

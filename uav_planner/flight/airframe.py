@@ -36,6 +36,8 @@ class Airframe(Protocol):
 
     # How far behind its schedule it may be, in ms, before the route is timed anew.
     tolerance: int
+    # The airborne time, in ms, over which its battery shows how fast it drains.
+    gauge_window: int
 
     def follow(self, steps: Sequence[Step]) -> None:
         """Fly these in place of all that is left."""
@@ -50,3 +52,5 @@ class Airframe(Protocol):
 
     def recharge(self) -> None:
         """Its battery has been changed."""
+
+    def close(self) -> None: ...

@@ -42,23 +42,40 @@ class ExplorePilot(Pilot):
         # The point that it is flying to stays its own, whatever the plan.
         approach = tuple(position._replace(task=point) for point in self._onward[:1])
         share = tuple(point for point in self._share if point not in self.finished)
-        return Anchor(self.vehicle.id, position.place, position.z, max(self.time, 0), False, budget, None, tuple(self.finished), approach, share)
+        return Anchor(
+            self.vehicle.id,
+            position.place,
+            position.z,
+            max(self.time, 0),
+            False,
+            budget,
+            None,
+            tuple(self.finished),
+            approach,
+            share,
+        )
 
     def obey(self, order: Order) -> str:
         share = tuple(dict.fromkeys([*self._onward[:1], *order.share]))
-        self._has_news = self._has_news or not set(share) <= set(self._share) or self.knowledge.changes.pauses != ()
+        self._has_news = (
+            self._has_news or not set(share) <= set(self._share) or self.knowledge.changes.pauses != ()
+        )
         self._share = share
         self._onward = [point for point in self._onward if point in share]
         return ""
 
     def is_idle(self) -> bool:
-        return not (self.steps or self._question or self._was_airborne or (self._has_news and self._may_work()))
+        return not (
+            self.steps or self._question or self._was_airborne or (self._has_news and self._may_work())
+        )
 
     def next_question(self) -> int | None:
         if self._question:
             return self._asked_at
         if self._onward and self._wait_at >= self.passed:
-            return max(self.steps[self._wait_at - self.passed].waypoint.arrive + self.progress.lag, self.time + 1)
+            return max(
+                self.steps[self._wait_at - self.passed].waypoint.arrive + self.progress.lag, self.time + 1
+            )
         return self.steps[-1].waypoint.depart + self.progress.lag if self.steps else None
 
     def _may_work(self) -> bool:
@@ -76,7 +93,9 @@ class ExplorePilot(Pilot):
         return position._replace(depart=self._airways.slots.next_entry(max(self.time, self._ready_at, 0)))
 
     def _land_by(self, first: Waypoint) -> int:
-        return min((self.time if self.progress.airborne else first.depart) + self.gauge.budget, self.mission.deadline)
+        return min(
+            (self.time if self.progress.airborne else first.depart) + self.gauge.budget, self.mission.deadline
+        )
 
     def _ask(self, point: str) -> None:
         first = self._first_waypoint()
@@ -90,7 +109,11 @@ class ExplorePilot(Pilot):
     def _next_hop(self, first: Waypoint) -> Hop | None:
         """To the first of the onward points that it can afford, waiting there as long as it can."""
         cancelled, limit = self.knowledge.changes.cancelled, self._land_by(first)
-        self._onward = [point for point in self._onward if point in self._places and point not in cancelled and self._may_work()]
+        self._onward = [
+            point
+            for point in self._onward
+            if point in self._places and point not in cancelled and self._may_work()
+        ]
         while self._onward:
             place = self._places[self._onward[0]]
             hop = self._airways.hop(first, place)
@@ -107,8 +130,19 @@ class ExplorePilot(Pilot):
         limit, changes = self._land_by(first), self.knowledge.changes
         hop = self._airways.hop(first, None, in_turn=False)
         assert hop
-        in_turn, spare = self._airways.hop(first, None), min(self._airways.over_home_by(limit) + self._airways.descent - hop.waypoints[-1].depart, _LONGEST_PAUSE)
-        if changes.paused and not changes.called_off and spare > 0 and self._airways.airspace.allows(first.place):
+        in_turn, spare = (
+            self._airways.hop(first, None),
+            min(
+                self._airways.over_home_by(limit) + self._airways.descent - hop.waypoints[-1].depart,
+                _LONGEST_PAUSE,
+            ),
+        )
+        if (
+            changes.paused
+            and not changes.called_off
+            and spare > 0
+            and self._airways.airspace.allows(first.place)
+        ):
             in_turn = self._airways.hop(first._replace(depart=first.depart + spare), None)
         # Getting home comes before waiting for its turn.
         self._only_homeward = not (in_turn and in_turn.waypoints[-1].depart <= limit)
@@ -116,7 +150,11 @@ class ExplorePilot(Pilot):
 
     def _set_out(self, first: Waypoint, revealed: str = "") -> None:
         self._only_homeward = False
-        hop = self._next_hop(first) if self.progress.airborne or self._airways.may_take_off(first.place) else None
+        hop = (
+            self._next_hop(first)
+            if self.progress.airborne or self._airways.may_take_off(first.place)
+            else None
+        )
         if hop is None and not self.progress.airborne:
             self._onward = []
             if self.steps:
@@ -126,7 +164,9 @@ class ExplorePilot(Pilot):
         steps = steps_of(hop.waypoints)
         steps[0] = steps[0]._replace(revealed=revealed)
         if hop.at_point:
-            steps[hop.at_point] = Step(hop.waypoints[hop.at_point], hop.at_point == len(steps) - 1, self._onward[0])
+            steps[hop.at_point] = Step(
+                hop.waypoints[hop.at_point], hop.at_point == len(steps) - 1, self._onward[0]
+            )
         self._wait_at, self._gate_at = self.passed + (hop.at_point or 0), self.passed + hop.at_gate
         self.fly(steps)
 
@@ -163,7 +203,9 @@ class ExplorePilot(Pilot):
             self._set_out(head.waypoint, head.revealed)
         else:
             self._question = None
-            self._set_out(self._first_waypoint(), head.revealed if self.progress.arrived and not self._onward else "")
+            self._set_out(
+                self._first_waypoint(), head.revealed if self.progress.arrived and not self._onward else ""
+            )
 
     def react(self, changes: Facts) -> None:
         self._places.update((target.id, target.at) for target in self.mission.job.targets)
@@ -185,7 +227,11 @@ class ExplorePilot(Pilot):
         elif self._question and not self._question.point and self.time - self._asked_at > _ASK_AGAIN:
             self._question, self._tries = None, self._tries + 1
             self._has_news = self._tries < _TRIES
-        if self._has_news and self._may_work() and not (self._question or self._onward or self._is_landing() or self._is_searching()):
+        if (
+            self._has_news
+            and self._may_work()
+            and not (self._question or self._onward or self._is_landing() or self._is_searching())
+        ):
             self._ask("")
         if self.progress.airborne and not (self._only_homeward or self._is_landing()) and self._is_short():
             self._reroute(hasty=True)
@@ -195,7 +241,10 @@ class ExplorePilot(Pilot):
 
     def _is_short(self) -> bool:
         late = self.progress.lag > self.airframe.tolerance
-        return late or self.steps[-1].waypoint.depart + self.progress.lag > self.time + self.gauge.budget + _OVERRUN
+        return (
+            late
+            or self.steps[-1].waypoint.depart + self.progress.lag > self.time + self.gauge.budget + _OVERRUN
+        )
 
     def _skip_unanswered(self) -> None:
         self._question = None
@@ -211,7 +260,11 @@ class ExplorePilot(Pilot):
             self.observe(Facts(revealed=(quantised(self._onward[0], 0.0, 0.0),)))
         self._onward, self._question = [], None
         if self._flight < self._job.rounds:
-            self._flight, self._ready_at, self._has_news = self._flight + 1, self.time + self._job.turnaround, True
+            self._flight, self._ready_at, self._has_news = (
+                self._flight + 1,
+                self.time + self._job.turnaround,
+                True,
+            )
             self.airframe.recharge()
             self._was_airborne = False
             self.fly([])

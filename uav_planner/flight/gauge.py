@@ -30,4 +30,6 @@ class Gauge:
     @property
     def budget(self) -> int:
         """The airborne time that leaves the reserve intact."""
-        return UNLIMITED if self._energy >= UNLIMITED else (self._energy - self._reserve) * MILLI // self._rate
+        return (
+            UNLIMITED if self._energy >= UNLIMITED else (self._energy - self._reserve) * MILLI // self._rate
+        )

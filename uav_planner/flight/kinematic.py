@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 from uav_planner.airspace.itinerary import level_time, vertical_time
 from uav_planner.flight.airframe import Progress, Step
@@ -13,10 +14,10 @@ from uav_planner.model.units import MILLI, UNLIMITED
 
 
 class KinematicAirframe:
-    tolerance = 1_000
+    tolerance = gauge_window = 1_000
 
     def __init__(self, vehicle: Vehicle) -> None:
-        self._vehicle = vehicle
+        self._vehicle = replace(vehicle, allowance=0)
         self._steps: deque[Step] = deque()
         self._origin = Waypoint(*vehicle.start, 0, 0, 0)  # the last point left
         self._airborne = False
@@ -31,7 +32,9 @@ class KinematicAirframe:
         if not self._airborne:
             take_off = max(waypoint.depart, self._time or 0)
             return origin._replace(arrive=take_off, depart=take_off, task="")
-        least = max(level_time(vehicle, origin.place, waypoint.place), vertical_time(vehicle, origin.z, waypoint.z))
+        least = max(
+            level_time(vehicle, origin.place, waypoint.place), vertical_time(vehicle, origin.z, waypoint.z)
+        )
         # A leg that was cut in two has its new end rounded to the millimetre.
         rounding = 1 + 2 * MILLI // min(vehicle.speed, vehicle.climb, vehicle.descent)
         on_time = origin.depart + max(least - rounding, 0) <= waypoint.arrive
@@ -43,10 +46,18 @@ class KinematicAirframe:
         if not (self._airborne and self._steps):
             return self._origin._replace(arrive=time, depart=time, task="")
         ahead = self._timed(self._steps[0].waypoint)
-        return ahead._replace(depart=time, task="") if ahead.arrive <= time else between(self._origin, ahead, time)
+        return (
+            ahead._replace(depart=time, task="")
+            if ahead.arrive <= time
+            else between(self._origin, ahead, time)
+        )
 
     def follow(self, steps: Sequence[Step]) -> None:
-        if self._airborne and self._time is not None and not (steps and self._steps and steps[0] == self._steps[0]):
+        if (
+            self._airborne
+            and self._time is not None
+            and not (steps and self._steps and steps[0] == self._steps[0])
+        ):
             here = self._position(self._time)
             if here.depart > self._origin.depart:
                 self._flown.append(Flown(here))
@@ -77,7 +88,9 @@ class KinematicAirframe:
         return Progress(self._position(time), self._airborne, energy, passed, flown, arrived, lag)
 
     def shift_clock(self, gap: int) -> None:
-        self._origin = self._origin._replace(arrive=self._origin.arrive + gap, depart=self._origin.depart + gap)
+        self._origin = self._origin._replace(
+            arrive=self._origin.arrive + gap, depart=self._origin.depart + gap
+        )
         if self._time is not None:
             self._time += gap
 
@@ -86,3 +99,6 @@ class KinematicAirframe:
 
     def recharge(self) -> None:
         self._used = 0
+
+    def close(self) -> None:
+        """It holds nothing open."""

@@ -8,7 +8,21 @@ from typing import Any
 from uav_planner.flight.airframe import Airframe, Step
 from uav_planner.flight.gauge import Gauge
 from uav_planner.model.facts import Facts, Knowledge, revised
-from uav_planner.model.messages import AnchorOffer, AnchorRequest, Answer, Course, Decision, Flown, Learned, Observed, Order, Sensed, SetClock, Telemetry, Tick
+from uav_planner.model.messages import (
+    AnchorOffer,
+    AnchorRequest,
+    Answer,
+    Course,
+    Decision,
+    Flown,
+    Learned,
+    Observed,
+    Order,
+    Sensed,
+    SetClock,
+    Telemetry,
+    Tick,
+)
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.snapshot import Anchor
 from uav_planner.team.sanity import Sanity
@@ -27,7 +41,7 @@ class Pilot(ABC):
         self._clock = 0
         self.time = -COUNTDOWN
         self.progress = airframe.advance(self.time)
-        self.gauge = Gauge(vehicle, window=airframe.tolerance * 2)
+        self.gauge = Gauge(vehicle, airframe.gauge_window)
         self.knowledge = Knowledge()
         self.steps: deque[Step] = deque()
         self.passed = 0  # steps, since the start
@@ -105,7 +119,18 @@ class Pilot(ABC):
         progress, flown, self.flown = self.progress, tuple(self.flown), []
         time, position = self.time if self.underway else None, progress.position
         idle = not progress.airborne and self.is_idle()
-        return Telemetry(time, position.place, position.z, progress.airborne, progress.energy, idle, flown, progress.fault, self.deviation, self.next_question())
+        return Telemetry(
+            time,
+            position.place,
+            position.z,
+            progress.airborne,
+            progress.energy,
+            idle,
+            flown,
+            progress.fault,
+            self.deviation,
+            self.next_question(),
+        )
 
     def fly(self, steps: Sequence[Step]) -> None:
         self.steps = deque(steps)

@@ -51,13 +51,17 @@ class RoutePilot(Pilot):
                 time = max(time, ahead.depart)
             if ahead.depart > time:
                 if airborne:
-                    ahead = ahead._replace(depart=time) if ahead.arrive <= time else between(here, ahead, time)
+                    ahead = (
+                        ahead._replace(depart=time) if ahead.arrive <= time else between(here, ahead, time)
+                    )
                     spent, here, last = spent + time - here.depart, ahead, Step(ahead)
                     approach.append(here._replace(arrive=max(here.arrive, approach[-1].depart)))
                 break
             if airborne:
                 spent += max(ahead.depart - here.depart, 0)
-                here = ahead._replace(arrive=max(ahead.arrive, here.depart), depart=max(ahead.depart, here.depart))
+                here = ahead._replace(
+                    arrive=max(ahead.arrive, here.depart), depart=max(ahead.depart, here.depart)
+                )
             else:
                 here = ahead._replace(arrive=ahead.depart)
             approach.append(here)
@@ -66,7 +70,18 @@ class RoutePilot(Pilot):
         if budget < UNLIMITED:
             budget -= spent + (progress.lag if progress.airborne and not hasty else 0)
         remaining = tasks_of([step.waypoint for step in islice(self.steps, kept, None)])
-        anchor = Anchor(self.vehicle.id, here.place, here.z, time, airborne, budget, self._site, tuple(self.finished), tuple(approach), remaining)
+        anchor = Anchor(
+            self.vehicle.id,
+            here.place,
+            here.z,
+            time,
+            airborne,
+            budget,
+            self._site,
+            tuple(self.finished),
+            tuple(approach),
+            remaining,
+        )
         return _Cut(anchor, self.passed + kept, last)
 
     def offer(self, request: AnchorRequest) -> Anchor:
@@ -86,7 +101,9 @@ class RoutePilot(Pilot):
         if cut.anchor.airborne and not order.waypoints:
             return "the plan has no way down for it"
         steps = self._steps_to(cut, order.waypoints)
-        if self._airborne_time(steps) > self.gauge.budget + _OVERRUN and self.has_work(order.waypoints, cut.anchor):
+        if self._airborne_time(steps) > self.gauge.budget + _OVERRUN and self.has_work(
+            order.waypoints, cut.anchor
+        ):
             return "it would eat into its reserve"
         if self._is_barred(order.waypoints, cut.anchor):
             return "it crosses an obstacle or a barred link"
@@ -113,7 +130,9 @@ class RoutePilot(Pilot):
     def _is_barred(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
         changes, job = self.knowledge.changes, self.mission.job
         if changes.obstacles and waypoints:
-            if any(Barriers(self.mission, changes.obstacles).check(self.vehicle.id, waypoints, anchor.airborne)):
+            if any(
+                Barriers(self.mission, changes.obstacles).check(self.vehicle.id, waypoints, anchor.airborne)
+            ):
                 return True
         if not (changes.risks and isinstance(job, RouteJob)):
             return False
@@ -127,13 +146,18 @@ class RoutePilot(Pilot):
         caught = bool(Barriers(self.mission, self.knowledge.changes.obstacles).breach(here, here))
         serving = self.progress.arrived and bool(self.steps[0].waypoint.task) and not self.progress.lag
         cut = self._cut(self.time, hasty=caught or not serving or cause == _LOW_BATTERY)
-        ahead = [step.waypoint for step in islice(self.steps, cut.kept - self.passed, None)] if keep_work else []
+        ahead = (
+            [step.waypoint for step in islice(self.steps, cut.kept - self.passed, None)] if keep_work else []
+        )
         snapshot = Snapshot((cut.anchor,), self.knowledge.changes, underway=True)
         waypoints = kind_of(self.mission).salvage(self.mission, snapshot, ahead)
         if hold and waypoints and not caught:
             spare = min(cut.anchor.budget + cut.anchor.time, self.mission.deadline) - waypoints[-1].depart
             wait = min(max(spare, 0), _LONGEST_PAUSE)
-            later = [waypoint._replace(arrive=waypoint.arrive + wait, depart=waypoint.depart + wait) for waypoint in waypoints]
+            later = [
+                waypoint._replace(arrive=waypoint.arrive + wait, depart=waypoint.depart + wait)
+                for waypoint in waypoints
+            ]
             waypoints = (later[0]._replace(arrive=waypoints[0].arrive), *later[1:])
         self._offered, self.deviation = None, f"{self.vehicle.id} {cause}"
         self._only_homeward = not self.has_work(waypoints, cut.anchor) and not hold
@@ -148,7 +172,9 @@ class RoutePilot(Pilot):
         now = self._cut(self.time, hasty=True).anchor
         if known.paused:
             self._repair("is paused", keep_work=False, hold=not known.called_off)
-        elif self._is_barred([*now.approach, *(step.waypoint for step in self.steps)], replace(now, approach=())):
+        elif self._is_barred(
+            [*now.approach, *(step.waypoint for step in self.steps)], replace(now, approach=())
+        ):
             self._repair("has turned aside from an obstacle or a barred link")
 
     def watch(self) -> None:
@@ -158,18 +184,24 @@ class RoutePilot(Pilot):
             self._repair("is going home by itself", keep_work=False)
         elif self.progress.lag > self.airframe.tolerance and not self._is_landing():
             self._repair("is behind its schedule")
-        elif self.progress.airborne and not self._only_homeward and self._is_short():
+        elif self.progress.airborne and not (self._only_homeward or self._is_landing()) and self._is_short():
             paused = self.knowledge.changes.paused
             self._repair(_LOW_BATTERY, keep_work=not paused, hold=paused)
             self._only_homeward = self._only_homeward or self._is_short()
 
     def _is_landing(self) -> bool:
-        return len(self.steps) == 1 and self.progress.airborne
+        return (
+            len(self.steps) == 1
+            and self.progress.airborne
+            and self.progress.position.z > self.steps[0].waypoint.z
+        )
 
     def _is_short(self) -> bool:
         allowed = self.gauge.budget + _OVERRUN - self.progress.lag
         # The first test spares the walk over the route nearly every time.
-        return self.steps[-1].waypoint.depart - self.time > allowed and self._airborne_time(self.steps) > allowed
+        return (
+            self.steps[-1].waypoint.depart - self.time > allowed and self._airborne_time(self.steps) > allowed
+        )
 
 
 _LOW_BATTERY = "has less energy than its route needs"

@@ -34,7 +34,9 @@ def numbers_on(line: str, source: object, number: int, count: int, what: str) ->
     return [value for value in values if value is not None]
 
 
-def mission_data(instance: BenchmarkInstance, vehicles: int | None = None, starts: str | None = None) -> dict[str, Any]:
+def mission_data(
+    instance: BenchmarkInstance, vehicles: int | None = None, starts: str | None = None
+) -> dict[str, Any]:
     """A flat mission at 1 m/s, so that the benchmark's lengths and times carry over.
 
     `starts` is `depot`, where all vehicles share the first node, or `first-nodes`.
@@ -42,7 +44,9 @@ def mission_data(instance: BenchmarkInstance, vehicles: int | None = None, start
     count, customers = vehicles or instance.vehicles, instance.customers
     shared = starts == "depot" or (starts is None and instance.has_depot)
     if not shared and count >= len(customers):
-        raise InputError("--vehicles", f"{count} vehicles at the first nodes leave no target of {len(customers)} nodes")
+        raise InputError(
+            "--vehicles", f"{count} vehicles at the first nodes leave no target of {len(customers)} nodes"
+        )
     limits: dict[str, object] = {"payload": instance.capacity} if instance.capacity is not None else {}
     if instance.endurance is not None:
         limits |= {"endurance": instance.endurance, "reserve": 0}
@@ -51,7 +55,11 @@ def mission_data(instance: BenchmarkInstance, vehicles: int | None = None, start
     return {
         "version": 1,
         "kind": "route",
-        "objective": "fleet" if window else "makespan" if count > 1 and not instance.has_depot else "distance",
+        "objective": "fleet"
+        if window
+        else "makespan"
+        if count > 1 and not instance.has_depot
+        else "distance",
         "separation": 0,
         **({"deadline": window[1]} if window else {}),
         "vehicles": [
@@ -64,4 +72,6 @@ def mission_data(instance: BenchmarkInstance, vehicles: int | None = None, start
 
 def _target(customer: Customer) -> dict[str, object]:
     extras = {"service": customer.service, "window": list(customer.window or ()), "demand": customer.demand}
-    return {"id": f"t{customer.number}", "at": [customer.x, customer.y]} | {key: value for key, value in extras.items() if value}
+    return {"id": f"t{customer.number}", "at": [customer.x, customer.y]} | {
+        key: value for key, value in extras.items() if value
+    }

@@ -39,7 +39,9 @@ class _Composer:
             children = []
             while not isinstance(child := next(self._events), yaml.CollectionEndEvent):
                 children.append(self.compose(child, depth + 1))
-            node = Node(children if isinstance(event, yaml.SequenceStartEvent) else self._pair_up(children), line)
+            node = Node(
+                children if isinstance(event, yaml.SequenceStartEvent) else self._pair_up(children), line
+            )
         if event.anchor:
             self._anchors[event.anchor] = node, self._values - before
         return node
@@ -79,7 +81,9 @@ def parse_yaml(text: str, source: object) -> Field:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         cause = getattr(error, "problem", None) or getattr(error, "reason", error)
-        raise InputError(source, f"is not valid YAML: {cause}", f"line {mark.line + 1}" if mark else "") from None
+        raise InputError(
+            source, f"is not valid YAML: {cause}", f"line {mark.line + 1}" if mark else ""
+        ) from None
     roots = [root for root in roots if root.value is not None]
     if len(roots) != 1:
         raise InputError(source, "holds more than one document" if roots else "is empty")

@@ -28,4 +28,6 @@ def check_explore_team(root: Field, mission: Mission) -> None:
             items[other.id]["altitude"].fail(cause)
         for vehicle in (one, other):
             if vehicle.end == "any":
-                items[vehicle.id]["end"].fail("an exploring team needs fixed landing places, or `separation: 0`")
+                items[vehicle.id]["end"].fail(
+                    "an exploring team needs fixed landing places, or `separation: 0`"
+                )

@@ -128,10 +128,16 @@ class Field:
         if number is None:
             self._expected("a number")
         if not Decimal(str(least)) <= number <= Decimal(str(most)):
-            self.fail(f"must be at least {least:g}, found {number}" if number < least else f"must be at most {most:g}, found {number}")
+            self.fail(
+                f"must be at least {least:g}, found {number}"
+                if number < least
+                else f"must be at most {most:g}, found {number}"
+            )
         return number
 
-    def scaled(self, default: int | None = None, least: float = 0, most: float = LARGEST, unit: int = MILLI) -> int:
+    def scaled(
+        self, default: int | None = None, least: float = 0, most: float = LARGEST, unit: int = MILLI
+    ) -> int:
         """The number in thousandths, or in another unit. The default is in that unit already."""
         return default if default is not None and not self else round(self.number(least, most) * unit)
 

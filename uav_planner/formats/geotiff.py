@@ -23,17 +23,42 @@ def _reprojected(source: Any, values: Floats, frame: Frame, path: Path) -> Raste
     middle = source.transform * (source.width / 2, source.height / 2)
     (east,), (north,) = transform(source.crs, "EPSG:4326", [middle[0]], [middle[1]])
     if not frame.range_to(north, east) <= MAX_RANGE:
-        raise InputError(path, f"lies at {north:.4f}, {east:.4f}, more than {MAX_RANGE / 1000:g} km from the mission's origin")
+        raise InputError(
+            path,
+            f"lies at {north:.4f}, {east:.4f}, more than {MAX_RANGE / 1000:g} km from the mission's origin",
+        )
     plane = f"+proj=ortho +lat_0={latitude:.9f} +lon_0={longitude:.9f} +datum=WGS84 +units=m"
-    xs, ys = transform(source.crs, plane, *zip(*(source.transform * (source.width / 2 + dx, source.height / 2 + dy) for dx, dy in ((0, 0), (1, 0), (0, 1))), strict=True))
-    cell = float(f"{math.sqrt(abs((xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0]))):.3g}")
-    west, south, east, north = (round(edge, 1) for edge in transform_bounds(source.crs, plane, *source.bounds))
+    xs, ys = transform(
+        source.crs,
+        plane,
+        *zip(
+            *(
+                source.transform * (source.width / 2 + dx, source.height / 2 + dy)
+                for dx, dy in ((0, 0), (1, 0), (0, 1))
+            ),
+            strict=True,
+        ),
+    )
+    cell = float(
+        f"{math.sqrt(abs((xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0]))):.3g}"
+    )
+    west, south, east, north = (
+        round(edge, 1) for edge in transform_bounds(source.crs, plane, *source.bounds)
+    )
     rows, columns = (max(math.ceil(span / cell - 0.05), 1) for span in (north - south, east - west))
     check_size(rows, columns, path)
     split = _SUBSAMPLES if rows * columns < 4_000_000 else 1
     fine, pitch = np.zeros((rows * split, columns * split)), cell / split
     target = type(source.transform)(pitch, 0, west, 0, -pitch, south + rows * cell)
-    reproject(values, fine, src_transform=source.transform, src_crs=source.crs, dst_transform=target, dst_crs=plane, resampling=Resampling.nearest)
+    reproject(
+        values,
+        fine,
+        src_transform=source.transform,
+        src_crs=source.crs,
+        dst_transform=target,
+        dst_crs=plane,
+        resampling=Resampling.nearest,
+    )
     sums = fine.reshape(rows, split, columns, split).sum(axis=(1, 3))
     # Rounded, so that the last bits of another computer's projection seldom change the mission.
     scaled = (sums * (values.sum() / (sums.sum() or 1.0))).astype(np.float32).astype(float)
@@ -51,7 +76,9 @@ def read_geotiff(path: Path, frame: Frame | None) -> Raster:
             warnings.simplefilter("ignore")
             with memory.open(driver="GTiff") as source:
                 check_size(source.height, source.width, path)
-                values = np.nan_to_num(source.read(1, masked=True).astype(float).filled(0.0), posinf=np.inf, neginf=-np.inf)
+                values = np.nan_to_num(
+                    source.read(1, masked=True).astype(float).filled(0.0), posinf=np.inf, neginf=-np.inf
+                )
                 grid = source.transform
                 if not source.crs or not np.isfinite(values).all() or (values < 0).any():
                     is_placed = not grid.is_identity and grid.a == abs(grid.e) and not (grid.b or grid.d)

@@ -38,10 +38,14 @@ def _read_npy(path: Path) -> Raster:
     stream = io.BytesIO(read_bytes(path, 8 * MAX_CELLS + (1 << 20)))
     try:
         version = np.lib.format.read_magic(stream)
-        read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+        read_header = (
+            np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+        )
         shape, _, kind = read_header(stream)
         if len(shape) != 2 or kind.kind not in "fiub":
-            raise InputError(path, f"expected a two-dimensional array of numbers, found {kind} of shape {shape}")
+            raise InputError(
+                path, f"expected a two-dimensional array of numbers, found {kind} of shape {shape}"
+            )
         check_size(*shape, path)
         stream.seek(0)
         with np.errstate(invalid="ignore", over="ignore"):
@@ -56,17 +60,30 @@ def _read_csv(path: Path) -> Raster:
     table, grid = rows_of(read_text(path), path), []
     for line, cells in table.rows:
         numbers = [math.nan if cell.lower() in _NO_DATA else cell_number(cell) for cell in cells]
-        if not grid and not any(number is not None and number == number for number in numbers) and None in numbers:
+        if (
+            not grid
+            and not any(number is not None and number == number for number in numbers)
+            and None in numbers
+        ):
             continue  # a title or a header
         if None in numbers:
-            raise InputError(path, f"expected a number, found {cells[numbers.index(None)][:40]!r}", f"line {line}, column {numbers.index(None) + 1}")
+            raise InputError(
+                path,
+                f"expected a number, found {cells[numbers.index(None)][:40]!r}",
+                f"line {line}, column {numbers.index(None) + 1}",
+            )
         grid.append((line, [float(number) for number in numbers if number is not None]))
     for line, row in grid:
         if len(row) != len(grid[0][1]):
-            raise InputError(path, f"has {len(row)} values, and the first row {len(grid[0][1])}", f"line {line}")
+            raise InputError(
+                path, f"has {len(row)} values, and the first row {len(grid[0][1])}", f"line {line}"
+            )
     check_size(len(grid), len(grid[0][1]) if grid else 0, path)
     # A delimiter at the end of every line is no column of the map.
-    width = max((index + 1 for _, cells in table.rows[-len(grid) :] for index, cell in enumerate(cells) if cell), default=1)
+    width = max(
+        (index + 1 for _, cells in table.rows[-len(grid) :] for index, cell in enumerate(cells) if cell),
+        default=1,
+    )
     return Raster(np.array([row[:width] for _, row in grid]))
 
 
@@ -93,7 +110,9 @@ def _read_esri(path: Path) -> Raster:
         raise InputError(path, f"has {len(values)} values, and its header says {rows} by {columns}")
     grid = np.array(values).reshape(rows, columns)
     grid[grid == header.get("nodata_value", -9999)] = np.nan
-    west, south = (header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", cell / 2) - cell / 2) for axis in "xy")
+    west, south = (
+        header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", cell / 2) - cell / 2) for axis in "xy"
+    )
     return Raster(grid, cell, (west, south), north_first=True)
 
 

@@ -14,8 +14,31 @@ from uav_planner.model.mission import Job, Mission, Vehicle
 from uav_planner.model.units import MAX_LEG_TIME, MILLI, MILLION, UNLIMITED
 from uav_planner.planning.check.zones import Barriers
 
-KEYS = ("version", "kind", "origin", "separation", "deadline", "vehicles", "no_fly", "geofence", "margin")
-VEHICLE_KEYS = ("id", "start", "end", "speed", "climb", "descent", "endurance", "reserve", "altitude", "payload")
+KEYS = (
+    "version",
+    "kind",
+    "origin",
+    "separation",
+    "deadline",
+    "vehicles",
+    "no_fly",
+    "geofence",
+    "margin",
+    "slack",
+)
+VEHICLE_KEYS = (
+    "id",
+    "start",
+    "end",
+    "speed",
+    "climb",
+    "descent",
+    "endurance",
+    "reserve",
+    "altitude",
+    "payload",
+    "allowance",
+)
 _JOBS: dict[str, tuple[Sequence[str], Callable[[Field, Places], Job]]] = {
     "route": (route_job.KEYS, route_job.read_route_job),
     "search": (search_job.KEYS, search_job.read_search_job),
@@ -31,14 +54,20 @@ _LOWEST_LAYER = 30_000
 # Default layers are this much further apart than the separation, for errors in holding a height.
 _LAYER_SLACK = 3_000
 _STEPPED_SPEED = 10_000
+# For real aircraft, as measured on PX4's default multicopter.
+_ACCELERATION, _SETTLING = 2_500, 2_000
+_REAL_MARGIN, _REAL_SLACK, _LOWEST_REAL = 5_000, 4_000, 5_000
 _UNSET = -1
 
 
-def _read_vehicle(field: Field, root: Field, places: Places) -> Vehicle:
+def _read_vehicle(field: Field, root: Field, places: Places, real: bool) -> Vehicle:
     field.only(*VEHICLE_KEYS)
     if not re.fullmatch(r"[^\x00-\x1f]{1,64}", field["id"].text()):
         field["id"].fail("a vehicle's id has at most 64 characters, on one line")
-    start, speed = places.point(field["start"]), field["speed"].scaled(_STEPPED_SPEED if root["steps"] else None, least=0.01, most=1000)
+    start, speed = (
+        places.point(field["start"]),
+        field["speed"].scaled(_STEPPED_SPEED if root["steps"] else None, least=0.01, most=1000),
+    )
     vehicle = Vehicle(
         id=field["id"].text(),
         start=start,
@@ -50,7 +79,12 @@ def _read_vehicle(field: Field, root: Field, places: Places) -> Vehicle:
         endurance=field["endurance"].scaled(UNLIMITED, least=0.001),
         reserve=field["reserve"].scaled(_RESERVE, most=0.99, unit=MILLION),
         payload=field["payload"].scaled(UNLIMITED),
+        allowance=field["allowance"].scaled((speed * MILLI // _ACCELERATION + _SETTLING) * real, most=600),
     )
+    if real and not field["endurance"]:
+        field["endurance"].fail("a real aircraft needs its endurance")
+    if real and 0 <= vehicle.altitude < _LOWEST_REAL:
+        field["altitude"].fail(f"a real aircraft flies at least {_LOWEST_REAL // MILLI} m up")
     if end := field["end"]:
         return replace(vehicle, end=places.point(end) if end.is_list or end.is_mapping else end.choice("any"))
     return vehicle
@@ -60,15 +94,17 @@ def _free_layers(vehicles: Sequence[Vehicle], separation: int) -> Iterator[int]:
     spacing = (separation or _SEPARATION) + _LAYER_SLACK
     altitude = _LOWEST_LAYER
     while True:
-        if all(vehicle.altitude == _UNSET or abs(vehicle.altitude - altitude) >= spacing for vehicle in vehicles):
+        if all(
+            vehicle.altitude == _UNSET or abs(vehicle.altitude - altitude) >= spacing for vehicle in vehicles
+        ):
             yield altitude
         altitude += spacing
 
 
-def _read_vehicles(root: Field, places: Places, separation: int) -> tuple[Vehicle, ...]:
+def _read_vehicles(root: Field, places: Places, separation: int, real: bool) -> tuple[Vehicle, ...]:
     by_id: dict[str, Vehicle] = {}
     for item in root["vehicles"]:
-        vehicle = _read_vehicle(item, root, places)
+        vehicle = _read_vehicle(item, root, places, real)
         if by_id.setdefault(vehicle.id, vehicle) is not vehicle:
             item["id"].fail(f"another vehicle is also named {vehicle.id!r}")
     if not 0 < len(by_id) <= MAX_VEHICLES:
@@ -91,24 +127,28 @@ def _check_pads(root: Field, mission: Mission, places: Places) -> None:
             item["speed"].fail("is too slow for a mission this wide: one leg could take weeks")
 
 
-def mission_from(root: Field) -> Mission:
+def mission_from(root: Field, real: bool = False) -> Mission:
+    """For `real` aircraft, the keys that allow for physics default to more than nothing."""
     root.check_version()
     if not root["kind"]:
         root.only(*KEYS, *(key for keys, _ in _JOBS.values() for key in keys))
     job_keys, read_job = _JOBS[root["kind"].choice(*_JOBS)]
     root.only(*KEYS, *job_keys)
     origin = read_origin(root["origin"])
+    if real and not origin:
+        root["origin"].fail("real aircraft need to know where on Earth the mission is")
     places = Places(origin)
     separation = root["separation"].scaled(_SEPARATION, most=10_000)
     mission = Mission(
-        vehicles=_read_vehicles(root, places, separation),
+        vehicles=_read_vehicles(root, places, separation, real),
         job=read_job(root, places),
         origin=origin,
         separation=separation,
         deadline=root["deadline"].scaled(UNLIMITED),
         no_fly=tuple(sorted({places.zone(item) for item in root["no_fly"]})),
         geofence=places.polygon(root["geofence"]) if root["geofence"] else (),
-        margin=root["margin"].scaled(0, most=10_000),
+        margin=root["margin"].scaled(_REAL_MARGIN * real, most=10_000),
+        slack=root["slack"].scaled(_REAL_SLACK * real, most=600),
     )
     _check_pads(root, mission, places)
     if mission.kind == "search":
@@ -118,5 +158,5 @@ def mission_from(root: Field) -> Mission:
     return mission
 
 
-def read_mission(path: Path) -> Mission:
-    return mission_from(read_document(path))
+def read_mission(path: Path, real: bool = False) -> Mission:
+    return mission_from(read_document(path), real)

@@ -4,6 +4,9 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from pathlib import Path
+
+from uav_planner.formats.text import write_file
 
 _COMMENTS = {
     "origin": "Where [0, 0] is; alt is the ground's height above mean sea level, in metres.",
@@ -53,3 +56,10 @@ def mission_text(data: Mapping[str, object], notes: Sequence[str] = ()) -> str:
             lines += ["", f"# {_COMMENTS[key]}"]
         lines.append(f"{key}:{_block(value, '  ')}")
     return "\n".join(lines) + "\n"
+
+
+def write_mission(path: Path, data: Mapping[str, object], notes: Sequence[str] = ()) -> None:
+    is_json = path.suffix.lower() == ".json"
+    write_file(
+        path, json.dumps(data, indent=1, default=float) + "\n" if is_json else mission_text(data, notes)
+    )

@@ -5,18 +5,15 @@ from collections.abc import Collection
 from uav_planner.formats.field import Field
 from uav_planner.formats.places import Places
 from uav_planner.formats.route_job import TARGET_KEYS, read_targets, read_task
-from uav_planner.model.facts import RECALL, START, Facts
+from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
 from uav_planner.model.mission import Mission
 
 OPERATOR_KEYS = ("add", "cancel", "zone", "start", "recall", "pause")
 
 
-def next_pause(count: int, paused: bool) -> tuple[int, ...]:
-    """The fact that pauses or resumes a team whose highest such count is `count`."""
-    return (count + 1,) if (count % 2 == 1) != paused else ()
-
-
-def read_operator_facts(field: Field, mission: Mission, places: Places, tasks: Collection[str] | None, pauses: int) -> Facts:
+def read_operator_facts(
+    field: Field, mission: Mission, places: Places, tasks: Collection[str] | None
+) -> Facts:
     """`tasks` are those that exist so far, or None where that is not known."""
     if mission.kind == "search" and (field["add"] or field["cancel"]):
         field.fail("a search mission has no targets to add or cancel")
@@ -29,7 +26,9 @@ def read_operator_facts(field: Field, mission: Mission, places: Places, tasks: C
     return Facts(
         obstacles=(places.zone(field["zone"]),) if field["zone"] else (),
         added=added,
-        cancelled=tuple(sorted(item.text() if tasks is None else read_task(item, tasks) for item in field["cancel"])),
+        cancelled=tuple(
+            sorted(item.text() if tasks is None else read_task(item, tasks) for item in field["cancel"])
+        ),
         commands=tuple(command for command in (RECALL, START) if field[command].flag(False)),
-        pauses=next_pause(pauses, field["pause"].flag(False)) if field["pause"] else (),
+        pauses=(PAUSE if field["pause"].flag(False) else RESUME).pauses if field["pause"] else (),
     )

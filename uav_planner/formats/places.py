@@ -81,6 +81,9 @@ class Places:
 def places_of(mission: Mission) -> Places:
     """For reading further places of a mission that has been read."""
     places, anywhere = Places(mission.origin), Field.of("", "mission")
-    for place in (*(vehicle.start for vehicle in mission.vehicles), *(target.at for target in mission.job.targets)):
+    for place in (
+        *(vehicle.start for vehicle in mission.vehicles),
+        *(target.at for target in mission.job.targets),
+    ):
         places.include(anywhere, place)
     return places

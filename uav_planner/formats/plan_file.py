@@ -46,7 +46,11 @@ def plan_data(plan: Plan) -> dict[str, object]:
         "optimal": plan.optimal,
         "routes": [_route_data(route) for route in plan.routes],
         "unserved": unserved_data(plan.unserved),
-        **({"shares": {vehicle: list(points) for vehicle, points in plan.shares}} if plan.kind == "explore" else {}),
+        **(
+            {"shares": {vehicle: list(points) for vehicle, points in plan.shares}}
+            if plan.kind == "explore"
+            else {}
+        ),
         **(growth_data(plan.growth) if plan.growth else {}),
         "stats": {"solve_seconds": from_milli(plan.solve_time)},
     }
@@ -71,7 +75,10 @@ def _read_waypoint(field: Field) -> Waypoint:
 
 def _read_route(field: Field) -> Route:
     field.only("vehicle", "waypoints", "cells")
-    cells = tuple(Cell(*(index.whole(least=-_LARGEST) for index in cell.exactly(2, "[row, column]"))) for cell in field["cells"])
+    cells = tuple(
+        Cell(*(index.whole(least=-_LARGEST) for index in cell.exactly(2, "[row, column]")))
+        for cell in field["cells"]
+    )
     return Route(field["vehicle"].text(), tuple(_read_waypoint(item) for item in field["waypoints"]), cells)
 
 
@@ -79,25 +86,46 @@ def _billionths(field: Field) -> int:
     return field.scaled(least=-_LARGEST, most=_LARGEST, unit=BILLION)
 
 
-def read_plan(path: Path) -> tuple[Plan, str]:
-    """The plan, and the digest that the file states."""
-    root = parse_json(read_text(path), path)
+def plan_from(root: Field) -> Plan:
     root.check_version(VERSION)
-    root.only("version", "kind", "digest", "objective", "bound", "optimal", "routes", "unserved", "stats", "shares", "probability", "growth")
+    root.only(
+        "version",
+        "kind",
+        "digest",
+        "objective",
+        "bound",
+        "optimal",
+        "routes",
+        "unserved",
+        "stats",
+        "shares",
+        "probability",
+        "growth",
+    )
     growth = [pair.exactly(2, "[seconds, probability]") for pair in root["growth"]]
     unserved = [
         Unserved(item.only("task", "reason")["task"].text(), str(item["reason"].node.value or "").strip())
         for item in root["unserved"]
     ]
-    plan = Plan(
+    return Plan(
         kind=root["kind"].text(),
         routes=tuple(sorted(map(_read_route, root["routes"]), key=lambda route: route.vehicle)),
         unserved=tuple(sorted(unserved)),
         objective=_billionths(root["objective"]),
         bound=_billionths(root["bound"]) if root["bound"] else None,
         optimal=root["optimal"].flag(False),
-        shares=tuple(Share(name, tuple(point.text() for point in root["shares"][name])) for name in sorted(root["shares"].names())),
-        growth=tuple(Growth(time.scaled(most=_LARGEST), _billionths(probability)) for time, probability in growth),
+        shares=tuple(
+            Share(name, tuple(point.text() for point in root["shares"][name]))
+            for name in sorted(root["shares"].names())
+        ),
+        growth=tuple(
+            Growth(time.scaled(most=_LARGEST), _billionths(probability)) for time, probability in growth
+        ),
         solve_time=root["stats"]["solve_seconds"].scaled(0),
     )
-    return plan, str(root["digest"].node.value or "")
+
+
+def read_plan(path: Path) -> tuple[Plan, str]:
+    """The plan, and the digest that the file states."""
+    root = parse_json(read_text(path), path)
+    return plan_from(root), str(root["digest"].node.value or "")

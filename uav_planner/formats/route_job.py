@@ -73,7 +73,9 @@ def read_route_job(root: Field, places: Places) -> RouteJob:
     tasks = {target.id for target in targets}
     return RouteJob(
         targets=targets,
-        objective=root["objective"].choice("distance", "makespan", "fleet") if root["objective"] else "distance",
+        objective=root["objective"].choice("distance", "makespan", "fleet")
+        if root["objective"]
+        else "distance",
         landing_sites=tuple(sorted(sites)),
         min_load=least,
         max_load=most,

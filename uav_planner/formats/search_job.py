@@ -16,11 +16,15 @@ from uav_planner.model.units import CERTAIN, MILLION, to_milli
 
 KEYS = ("map", "swath", "alpha", "detection", "steps", "revisit")
 MAX_STEPS = 1000
+# A map that has been quantised once, and so may sum to a hair over 1, reads back the same.
+_ABOUT_ONE = 1.00001
 _SOURCES = ("file", "values", "rings", "areas")
 
 
 def _inline(field: Field) -> Raster:
-    rows = [[float(value.number(least=0, most=1e300)) if value else math.nan for value in row] for row in field]
+    rows = [
+        [float(value.number(least=0, most=1e300)) if value else math.nan for value in row] for row in field
+    ]
     for row, item in zip(rows, field, strict=True):
         if len(row) != len(rows[0]):
             item.fail(f"has {len(row)} values, and the first row {len(rows[0])}")
@@ -34,7 +38,8 @@ def _quantised(raster: Raster, no_data: float | None, source: object) -> np.ndar
         cause = f"{values[tuple(wrong[0])]:g} is no probability; if it marks missing data, give it as the map's `nodata`"
         raise InputError(source, cause, f"row {wrong[0][0] + 1}, column {wrong[0][1] + 1}")
     # fsum is exact, so the scale is the same on every computer.
-    return np.rint(values / max(math.fsum(values.ravel().tolist()), 1.0) * CERTAIN).astype("<i8")
+    total = math.fsum(values.ravel().tolist())
+    return np.rint(values / (total if total > _ABOUT_ONE else 1.0) * CERTAIN).astype("<i8")
 
 
 def _from_raster(field: Field, places: Places) -> ProbabilityMap:
@@ -44,8 +49,12 @@ def _from_raster(field: Field, places: Places) -> ProbabilityMap:
     no_data = float(field["nodata"].number(-1e308, 1e308)) if field["nodata"] else None
     values = _quantised(raster, no_data, source or field.source)
     if not field["cell"] and raster.cell is not None and not 0.01 <= raster.cell <= 100_000:
-        field["file"].fail(f"its cells are {raster.cell:g} wide, which cannot be metres; save a map in degrees as GeoTIFF")
-    cell = field["cell"].scaled(to_milli(raster.cell) if raster.cell and not field["cell"] else None, least=0.01, most=100_000)
+        field["file"].fail(
+            f"its cells are {raster.cell:g} wide, which cannot be metres; save a map in degrees as GeoTIFF"
+        )
+    cell = field["cell"].scaled(
+        to_milli(raster.cell) if raster.cell and not field["cell"] else None, least=0.01, most=100_000
+    )
     west, south = raster.corner or (0, 0)
     if not field["corner"] and not max(abs(west), abs(south)) < LARGEST:
         field["file"].fail("its corner is not a place")
@@ -54,7 +63,9 @@ def _from_raster(field: Field, places: Places) -> ProbabilityMap:
     if field["first_row"]:
         north_first = field["first_row"].choice("north", "south") == "north"
     rows, columns = values.shape
-    return ProbabilityMap(rows, columns, cell, corner, values[:: -1 if north_first else 1].tobytes(), north_first)
+    return ProbabilityMap(
+        rows, columns, cell, corner, values[:: -1 if north_first else 1].tobytes(), north_first
+    )
 
 
 def _read_map(field: Field, places: Places) -> ProbabilityMap:
@@ -66,18 +77,27 @@ def _read_map(field: Field, places: Places) -> ProbabilityMap:
         chances = _from_raster(field, places)
     else:
         canvas = from_rings(field, places) if field["rings"] else from_areas(field, places)
-        chances = ProbabilityMap(*canvas.values.shape, canvas.cell, canvas.corner, canvas.values.astype("<i8").tobytes())
+        chances = ProbabilityMap(
+            *canvas.values.shape, canvas.cell, canvas.corner, canvas.values.astype("<i8").tobytes()
+        )
     if not any(chances.values):
         field.fail("the map holds no probability at all")
     places.include(field, chances.corner)
-    places.include(field, Point(chances.corner.x + chances.columns * chances.cell, chances.corner.y + chances.rows * chances.cell))
+    places.include(
+        field,
+        Point(
+            chances.corner.x + chances.columns * chances.cell, chances.corner.y + chances.rows * chances.cell
+        ),
+    )
     return chances
 
 
 def read_search_job(root: Field, places: Places) -> SearchJob:
     chances, steps = _read_map(root["map"], places), root["steps"].whole(0, least=1, most=MAX_STEPS)
     if steps and root["detection"] and root["detection"].number() != 1:
-        root["detection"].fail("the stepped model finds all that is in a cell; leave out `steps` or `detection`")
+        root["detection"].fail(
+            "the stepped model finds all that is in a cell; leave out `steps` or `detection`"
+        )
     if not steps and not root["revisit"].flag(True):
         root["revisit"].fail("only the stepped model can forbid crossing a cell twice; give `steps`")
     return SearchJob(

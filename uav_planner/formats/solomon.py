@@ -16,7 +16,9 @@ def parse_solomon(text: str, source: object) -> BenchmarkInstance:
     rows = [(number, line) for number, line in lines[heading + 1 :] if not re.match(r"\s*CUST", line, re.I)]
     if len(rows) < 3:
         raise InputError(source, "expected the fleet's line, the depot and at least one customer")
-    vehicles, capacity = numbers_on(rows[0][1], source, rows[0][0], 2, "the number of vehicles and their capacity")
+    vehicles, capacity = numbers_on(
+        rows[0][1], source, rows[0][0], 2, "the number of vehicles and their capacity"
+    )
     customers = []
     for number, line in rows[1:]:
         what = "a customer's number, x, y, demand, ready time, due date and service time"

@@ -19,10 +19,17 @@ class Table(NamedTuple):
 def _split(text: str, delimiter: str, source: object) -> list[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [(reader.line_num, [cell.strip() for cell in (row if delimiter != " " else filter(None, row))]) for row in reader]
+        rows = [
+            (reader.line_num, [cell.strip() for cell in (row if delimiter != " " else filter(None, row))])
+            for row in reader
+        ]
     except csv.Error as error:
         raise InputError(source, f"is not a table: {error}", f"line {reader.line_num}") from None
-    return [(line, cells) for line, cells in rows if any(cells) and not (cells[0].startswith("#") and not any(cells[1:]))]
+    return [
+        (line, cells)
+        for line, cells in rows
+        if any(cells) and not (cells[0].startswith("#") and not any(cells[1:]))
+    ]
 
 
 def rows_of(text: str, source: object) -> Table:

@@ -9,6 +9,7 @@ from pathlib import Path
 from uav_planner.model.errors import InputError
 
 MAX_BYTES = 64 << 20
+_SHORTEST_KEY = 16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -58,6 +59,11 @@ def decode(data: bytes, source: object, legacy: str = "cp1252") -> str:
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
+def is_legacy(data: bytes) -> bool:
+    """Whether the encoding of these bytes can only be guessed."""
+    return not _marked_encoding(data) and data.decode(errors="ignore").encode() != data
+
+
 def read_text(path: Path) -> str:
     return decode(read_bytes(path), path)
 
@@ -84,3 +90,12 @@ def write_file(path: Path, content: str | bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(path, f"cannot be written: {error.strerror}") from None
+
+
+def read_key(path: Path) -> bytes:
+    key = read_bytes(path, 1 << 20).strip()
+    if len(key) < _SHORTEST_KEY:
+        raise InputError(
+            path, f"a team key needs at least {_SHORTEST_KEY} bytes; make one with `openssl rand -hex 32`"
+        )
+    return key

@@ -44,7 +44,11 @@ def parse_tsplib(text: str, source: object) -> BenchmarkInstance:
     header, sections = _split(text)
 
     def value(key: str) -> Decimal | None:
-        return numbers_on(header[key][1], source, header[key][0], 1, f"a number for {key}")[0] if key in header else None
+        return (
+            numbers_on(header[key][1], source, header[key][0], 1, f"a number for {key}")[0]
+            if key in header
+            else None
+        )
 
     line, problem = header.get("TYPE", (0, "TSP"))
     if not problem.upper().startswith(("TSP", "CVRP", "DCVRP")):
@@ -52,10 +56,16 @@ def parse_tsplib(text: str, source: object) -> BenchmarkInstance:
     metric = header.get("EDGE_WEIGHT_TYPE", (0, "EUC_2D"))[1].upper()
     lines = sections["NODE_COORD_SECTION"] or sections["DISPLAY_DATA_SECTION"]
     if not lines:
-        raise InputError(source, f"has no coordinates (EDGE_WEIGHT_TYPE is {metric}), and a flight needs places")
+        raise InputError(
+            source, f"has no coordinates (EDGE_WEIGHT_TYPE is {metric}), and a flight needs places"
+        )
     places = _by_node(lines, source, 3, "a node, x and y")
     if value("DIMENSION") not in (None, len(places)):
-        raise InputError(source, f"DIMENSION is {value('DIMENSION')}, but {len(places)} nodes follow", f"line {header['DIMENSION'][0]}")
+        raise InputError(
+            source,
+            f"DIMENSION is {value('DIMENSION')}, but {len(places)} nodes follow",
+            f"line {header['DIMENSION'][0]}",
+        )
     demands = _by_node(sections["DEMAND_SECTION"], source, 2, "a node and its demand")
     depots = [node for node in _by_node(sections["DEPOT_SECTION"], source, 1, "a depot's node") if node >= 0]
     if (demands or "CAPACITY" in header) and demands.keys() != places.keys():
@@ -67,11 +77,15 @@ def parse_tsplib(text: str, source: object) -> BenchmarkInstance:
         Customer(str(node), *places[node], demand=demands.get(node, [Decimal(0)])[0], service=service)  # type: ignore[misc]
         for node in sorted(places, key=lambda node: (node not in depots, node))
     ]
-    instance = BenchmarkInstance(customers, bool(depots or demands), capacity=value("CAPACITY"), endurance=value("DISTANCE"))
+    instance = BenchmarkInstance(
+        customers, bool(depots or demands), capacity=value("CAPACITY"), endurance=value("DISTANCE")
+    )
     if instance.capacity:
         named = re.search(r"-k(\d{1,4})", header.get("NAME", (0, ""))[1], re.I)
         needed = sum(customer.demand for customer in customers) // instance.capacity + 1
         instance.vehicles = int(value("VEHICLES") or (named[1] if named else needed))
     if metric not in ("EUC_2D", "CEIL_2D"):
-        instance.notes.append(f"assumed: the coordinates are points of a plane, although the file's distances are {metric}")
+        instance.notes.append(
+            f"assumed: the coordinates are points of a plane, although the file's distances are {metric}"
+        )
     return instance

@@ -17,7 +17,9 @@ from uav_planner.model.world import Event, Link, World
 
 def read_vehicle_id(field: Field, mission: Mission) -> str:
     if field.text() not in mission.fleet:
-        field.fail(f"the mission has no vehicle {field.text()!r}; {suggestion(field.text(), list(mission.fleet))}")
+        field.fail(
+            f"the mission has no vehicle {field.text()!r}; {suggestion(field.text(), list(mission.fleet))}"
+        )
     return field.text()
 
 
@@ -25,7 +27,6 @@ class _Events:
     def __init__(self, mission: Mission, places: Places) -> None:
         self._mission, self._places = mission, places
         self._tasks = {target.id for target in mission.job.targets}
-        self._pauses = 0
         # Each action's reader, and the further keys that go with it.
         self._actions: dict[str, tuple[Callable[[Field, int], Event], tuple[str, ...]]] = {
             "lose": (lambda item, at: Event(at, "lose", self._id(item["lose"])), ()),
@@ -37,11 +38,31 @@ class _Events:
             "obstacle": (self._obstacle, ("sensed_within",)),
             "risk": (self._risk, ("via",)),
             "found": (self._found, ("via",)),
-            "drain": (lambda item, at: Event(at, "drain", self._id(item["drain"]), amount=item["factor"].scaled(least=1, most=100)), ("factor",)),
-            "jump": (lambda item, at: Event(at, "jump", self._id(item["jump"]), amount=item["by"].scaled(least=-LARGEST)), ("by",)),
-            "drift": (lambda item, at: Event(at, "drift", self._id(item["drift"]), amount=item["ppm"].whole(least=-10_000, most=10_000)), ("ppm",)),
-            "planner": (lambda item, at: Event(at, "planner", self._id(item["planner"]), word=item["fault"].choice("dies", "differs")), ("fault",)),
-            **{key: (self._command, ("via",)) for key in OPERATOR_KEYS},
+            "drain": (
+                lambda item, at: Event(
+                    at, "drain", self._id(item["drain"]), amount=item["factor"].scaled(least=1, most=100)
+                ),
+                ("factor",),
+            ),
+            "jump": (
+                lambda item, at: Event(
+                    at, "jump", self._id(item["jump"]), amount=item["by"].scaled(least=-LARGEST)
+                ),
+                ("by",),
+            ),
+            "drift": (
+                lambda item, at: Event(
+                    at, "drift", self._id(item["drift"]), amount=item["ppm"].whole(least=-10_000, most=10_000)
+                ),
+                ("ppm",),
+            ),
+            "planner": (
+                lambda item, at: Event(
+                    at, "planner", self._id(item["planner"]), word=item["fault"].choice("dies", "differs")
+                ),
+                ("fault",),
+            ),
+            **dict.fromkeys(OPERATOR_KEYS, (self._command, ("via",))),
         }
 
     def read(self, item: Field) -> Event:
@@ -82,15 +103,16 @@ class _Events:
         return Event(at, "obstacle", facts=facts, amount=item["sensed_within"].scaled(UNLIMITED))
 
     def _risk(self, item: Field, at: int) -> Event:
-        return Event(at, "report", self._via(item), facts=Facts(risks=(read_risk(item["risk"], self._tasks),)))
+        return Event(
+            at, "report", self._via(item), facts=Facts(risks=(read_risk(item["risk"], self._tasks),))
+        )
 
     def _found(self, item: Field, at: int) -> Event:
         return Event(at, "report", self._via(item), facts=Facts(found=(self._places.point(item["found"]),)))
 
     def _command(self, item: Field, at: int) -> Event:
-        facts = read_operator_facts(item, self._mission, self._places, self._tasks, self._pauses)
+        facts = read_operator_facts(item, self._mission, self._places, self._tasks)
         self._tasks |= {target.id for target in facts.added}
-        self._pauses = max(facts.pauses, default=self._pauses)
         return Event(at, "command", self._via(item), facts=facts)
 
 
@@ -138,5 +160,9 @@ def with_losses(world: World, mission: Mission, losses: list[str]) -> World:
         name, sign, time = loss.rpartition("@")
         if not sign:
             Field.of(loss, "--lose").fail(f"expected ID@SECONDS, found {loss!r}")
-        events.append(Event(Field.of(time, "--lose").scaled(), "lose", read_vehicle_id(Field.of(name, "--lose"), mission)))
+        events.append(
+            Event(
+                Field.of(time, "--lose").scaled(), "lose", read_vehicle_id(Field.of(name, "--lose"), mission)
+            )
+        )
     return replace(world, events=tuple(sorted(events, key=lambda event: event.at)))

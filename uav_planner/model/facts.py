@@ -52,6 +52,14 @@ class Facts:
     def paused(self) -> bool:
         return max(self.pauses, default=0) % 2 == 1
 
+    def meant_for(self, known: "Facts") -> "Facts":
+        """An operator's facts, with PAUSE or RESUME turned into the count that has that effect."""
+        if not self.pauses:
+            return self
+        return replace(
+            self, pauses=(max(known.pauses, default=0) + 1,) if self.paused != known.paused else ()
+        )
+
     @property
     def called_off(self) -> bool:
         """Whether all that is left to do is to go home."""
@@ -59,6 +67,7 @@ class Facts:
 
 
 NO_FACTS = Facts()
+PAUSE, RESUME = Facts(pauses=(1,)), Facts(pauses=(2,))
 _KINDS = tuple(field.name for field in fields(Facts))
 
 
@@ -80,7 +89,9 @@ class Knowledge:
         for kind in _KINDS:
             self._known[kind].update(getattr(news, kind))
         if news.changes:
-            changed = {kind: tuple(sorted(self._known[kind])) for kind in _KINDS if getattr(news.changes, kind)}
+            changed = {
+                kind: tuple(sorted(self._known[kind])) for kind in _KINDS if getattr(news.changes, kind)
+            }
             self.changes = replace(self.changes, **changed)
         return news
 

@@ -164,7 +164,7 @@ class Adopted:
 class Notice:
     """An event that an operator should know of."""
 
-    topic: str  # lost, joined, round, disagreement, planner, refused or command
+    topic: str  # lost, joined, round, disagreement, planner, failure or refused
     text: str
     vehicle: str = ""  # that it is about
 

@@ -23,6 +23,7 @@ class Vehicle:
     endurance: int = UNLIMITED  # ms airborne
     reserve: int = 0  # millionths of the endurance
     payload: int = UNLIMITED  # thousandths
+    allowance: int = 0  # ms added to each leg for speeding up and slowing down
 
     @property
     def budget(self) -> int:
@@ -118,6 +119,7 @@ class Mission:
     no_fly: tuple[Zone, ...] = ()
     geofence: tuple[Point, ...] = ()
     margin: int = 0  # kept from zones and from the geofence
+    slack: int = 0  # ms by which vehicles may be off their schedule, and still be separated and on time
 
     @property
     def kind(self) -> str:

@@ -53,7 +53,9 @@ class Snapshot:
     @cached_property
     def taken(self) -> frozenset[str]:
         """The tasks that need no planning: cancelled, finished, or about to be."""
-        return frozenset(self.facts.finished).union(self.facts.cancelled, *(anchor.served for anchor in self.anchors))
+        return frozenset(self.facts.finished).union(
+            self.facts.cancelled, *(anchor.served for anchor in self.anchors)
+        )
 
 
 def anchor_at_start(vehicle: Vehicle) -> Anchor:

@@ -8,7 +8,19 @@ from uav_planner.model.geometry import Point
 from uav_planner.model.units import UNLIMITED
 
 Action = Literal[
-    "lose", "restart", "partition", "cut", "heal", "obstacle", "report", "command", "join", "drain", "jump", "drift", "planner"
+    "lose",
+    "restart",
+    "partition",
+    "cut",
+    "heal",
+    "obstacle",
+    "report",
+    "command",
+    "join",
+    "drain",
+    "jump",
+    "drift",
+    "planner",
 ]
 
 

@@ -6,13 +6,15 @@ allocates and never lets a value leave 64 bits.
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.types import unliteral
 from numpy.typing import NDArray
 
@@ -34,6 +36,33 @@ def _cache_folder() -> str:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     root = Path(os.environ.get("UAV_PLANNER_CACHE") or user_cache / "uav_planner")
     return str(root / sources.hexdigest()[:16])
+
+
+@contextmanager
+def compiling_alone() -> Iterator[None]:
+    """Lets one process compile while the others wait, and then load what it has cached."""
+    with ExitStack() as stack:
+        with suppress(OSError, ImportError):  # with no cache to share, each compiles for itself
+            import fcntl
+
+            Path(_cache_folder()).mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((Path(_cache_folder()) / "lock").open("w")), fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
+    """Calls `announce` each time that numba has to compile rather than load."""
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            announce()
+
+        def on_end(self, _: object) -> None:
+            """Nothing to say."""
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def entry(function: Function) -> Function:

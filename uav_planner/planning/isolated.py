@@ -24,14 +24,18 @@ def require_milp() -> None:
         raise InputError("solver", "milp needs PuLP and HiGHS: pip install pulp highspy")
 
 
-def last_outcome(job: Callable[[Any, float], Iterator[Outcome]], argument: object, seconds: float) -> Outcome | None:
+def last_outcome(
+    job: Callable[[Any, float], Iterator[Outcome]], argument: object, seconds: float
+) -> Outcome | None:
     """The last thing that `job(argument, until)` yields before it ends, fails or is killed."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "job").write_bytes(pickle.dumps((job, argument, time.monotonic() + seconds)))
         command = [sys.executable, "-m", __name__, name]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "TMPDIR": name}
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, env=environment, start_new_session=True) as worker:
+        with subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, env=environment, start_new_session=True
+        ) as worker:
             try:
                 worker.wait(seconds + GRACE)
             except subprocess.TimeoutExpired:

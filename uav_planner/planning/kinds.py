@@ -16,7 +16,9 @@ SOLVERS = {
 }
 
 
-def _nothing_to_salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
+def _nothing_to_salvage(
+    mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]
+) -> tuple[Waypoint, ...]:
     raise TypeError(f"a {mission.kind} mission has no fixed routes to repair")
 
 

@@ -15,7 +15,9 @@ def has_policy(mission: Mission) -> bool:
     return isinstance(mission.job, ExploreJob)
 
 
-def policy_for(mission: Mission, vehicle: str, settings: Settings, truth: Callable[[str], Revealed]) -> "OnlineSearch | None":
+def policy_for(
+    mission: Mission, vehicle: str, settings: Settings, truth: Callable[[str], Revealed]
+) -> "OnlineSearch | None":
     """Only `two-stage`, the offline baseline, is handed the truth."""
     if not has_policy(mission):
         return None
@@ -26,4 +28,8 @@ def policy_for(mission: Mission, vehicle: str, settings: Settings, truth: Callab
 
     if settings.solver == "two-stage":
         return OnlineSearch(mission, mission.fleet[vehicle], TwoStage(truth, settings))
-    return OnlineSearch(mission, mission.fleet[vehicle], BasicPrice() if settings.solver == "basic-price" else Adaptive(settings))
+    return OnlineSearch(
+        mission,
+        mission.fleet[vehicle],
+        BasicPrice() if settings.solver == "basic-price" else Adaptive(settings),
+    )

@@ -25,7 +25,9 @@ def with_solver(mission: Mission, settings: Settings) -> Settings:
         cause = f"{settings.solver!r} does not plan {mission.kind} missions; use one of {', '.join(solvers)}"
         raise InputError("solver", cause)
     if isinstance(mission.job, SearchJob) and not mission.job.steps and settings.solver not in ("", "vns"):
-        raise InputError("solver", f"{settings.solver} plans only the stepped model; give the mission `steps`, or use vns")
+        raise InputError(
+            "solver", f"{settings.solver} plans only the stepped model; give the mission `steps`, or use vns"
+        )
     if settings.solver == "milp":
         require_milp()
     return replace(settings, solver=settings.solver or solvers[0])

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from uav_planner.airspace.columns import skirting
 from uav_planner.airspace.itinerary import Itinerary
 from uav_planner.airspace.separation import Blocked, separate
 from uav_planner.model.mission import Mission
-from uav_planner.model.plan import Route
+from uav_planner.model.plan import Route, Waypoint
 from uav_planner.model.snapshot import Snapshot
 
 # The path of the vehicle with this index at this height; None if it stays on the ground.
@@ -24,6 +25,15 @@ def unhindered(itinerary: Itinerary) -> Route:
     return Route(itinerary.anchor.vehicle, itinerary.waypoints(itinerary.thrifty_departures()))
 
 
+def alone(mission: Mission, snapshot: Snapshot, path: Itinerary | None) -> tuple[Waypoint, ...]:
+    """The waypoints of a vehicle that times its path with no knowledge of the others'."""
+    if path is None:
+        return ()
+    return unhindered(
+        skirting(mission, snapshot.facts.obstacles, mission.fleet[path.anchor.vehicle], path)
+    ).waypoints
+
+
 def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shorten) -> Timetable:
     """Vehicles wait for each other. One that cannot afford to gives up work.
 
@@ -33,12 +43,19 @@ def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shor
     anchors = snapshot.anchors
     index_of = {anchor.vehicle: index for index, anchor in enumerate(anchors)}
     heights = [mission.fleet[anchor.vehicle].altitude for anchor in anchors]
-    paths = [path_at(index, height) for index, height in enumerate(heights)]
+
+    def skirted(index: int, height: int) -> Itinerary | None:
+        path = path_at(index, height)
+        return path and skirting(
+            mission, snapshot.facts.obstacles, mission.fleet[anchors[index].vehicle], path
+        )
+
+    paths = [skirted(index, height) for index, height in enumerate(heights)]
     top = max(vehicle.altitude for vehicle in mission.vehicles)
     exempt: list[int] = []
     while True:
         managed = [path for index, path in enumerate(paths) if path and index not in exempt]
-        outcome = separate(managed, anchors, mission.separation)
+        outcome = separate(managed, anchors, mission.separation, mission.slack)
         if not isinstance(outcome, Blocked):
             break
         index = index_of[outcome.vehicle]
@@ -50,7 +67,7 @@ def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shor
             else:
                 heights[index] = mission.fleet[outcome.vehicle].altitude
                 exempt.append(index)
-        paths[index] = path_at(index, heights[index])
+        paths[index] = skirted(index, heights[index])
     routes = outcome + [unhindered(path) for index in exempt if (path := paths[index])]
     return Timetable(
         tuple(sorted(routes, key=lambda route: route.vehicle)),

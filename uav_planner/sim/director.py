@@ -49,7 +49,9 @@ def _describe(event: Event) -> str:
 
 
 class Director:
-    def __init__(self, mission: Mission, world: World, stage: Stage, transport: str, tell: Callable[[Happening], None]) -> None:
+    def __init__(
+        self, mission: Mission, world: World, stage: Stage, transport: str, tell: Callable[[Happening], None]
+    ) -> None:
         self._mission, self._stage = mission, stage
         self.recorder = Recorder(mission, transport, tell)
         self.radio = Radio(world, list(mission.fleet), self.recorder.telemetry)
@@ -61,7 +63,9 @@ class Director:
 
     @property
     def alive(self) -> list[str]:
-        return [name for name in self._mission.fleet if name not in self.recorder.lost and name not in self.absent]
+        return [
+            name for name in self._mission.fleet if name not in self.recorder.lost and name not in self.absent
+        ]
 
     def take(self, vehicle: str, message: object, skew: int = 0) -> None:
         if vehicle in self.recorder.lost:
@@ -83,7 +87,9 @@ class Director:
     def has_begun(self) -> bool:
         """The clock stands still until every vehicle has started its own, so that all agree."""
         telemetry = self.recorder.telemetry
-        return self.time > -COUNTDOWN or all(name in telemetry and telemetry[name].time is not None for name in self.alive)
+        return self.time > -COUNTDOWN or all(
+            name in telemetry and telemetry[name].time is not None for name in self.alive
+        )
 
     def is_calm(self) -> bool:
         """Whether every vehicle has settled on a plan with just those that it can really talk to."""
@@ -105,7 +111,11 @@ class Director:
     def _next_question(self) -> int:
         reports = (self.recorder.telemetry.get(name) for name in self.alive)
         return min(
-            (report.next_question - report.time + self.time for report in reports if report and report.time is not None and report.next_question is not None),
+            (
+                report.next_question - report.time + self.time
+                for report in reports
+                if report and report.time is not None and report.next_question is not None
+            ),
             default=UNLIMITED,
         )
 
@@ -126,7 +136,11 @@ class Director:
             self.radio.change(event)
         elif event.action == "obstacle":
             self._senses.add_obstacle(event)
-        elif vehicle in self.recorder.lost or not vehicle or (vehicle in self.absent) != (event.action == "join"):
+        elif (
+            vehicle in self.recorder.lost
+            or not vehicle
+            or (vehicle in self.absent) != (event.action == "join")
+        ):
             return
         elif event.action == "report":
             self._stage.deliver(vehicle, Sensed(event.facts))
@@ -139,13 +153,37 @@ class Director:
             elif event.action == "restart":
                 self.recorder.standings.pop(vehicle, None)
             self._stage.inflict(event)
-        if text := _describe(Event(event.at, event.action, vehicle, event.groups, amount=event.amount, word=event.word)):
+        if text := _describe(
+            Event(event.at, event.action, vehicle, event.groups, amount=event.amount, word=event.word)
+        ):
             self.recorder.note(self.time, event.action, event.vehicle, text)
+
+    def is_anyone_airborne(self) -> bool:
+        telemetry = self.recorder.telemetry
+        return any(
+            name in telemetry and telemetry[name].airborne and not telemetry[name].fault
+            for name in self.alive
+        )
+
+    def dead_end(self) -> str:
+        """Why the mission will never begin, if that is plain already."""
+        if not self.alive and self.time <= 0 and self.absent:
+            return "every vehicle joins late, so there is no mission to join"
+        failures = self.recorder.planner_failures
+        return (
+            ""
+            if self.has_begun or not failures or failures.keys() != set(self.alive)
+            else next(iter(failures.values()))
+        )
 
     def is_over(self) -> bool:
         recorder = self.recorder
         if self.alive and any(event.action in _REVIVING for event in self._events):
             return False
-        if any(name not in recorder.telemetry or recorder.telemetry[name].airborne for name in self.alive):
+        if self.is_anyone_airborne() or any(name not in recorder.telemetry for name in self.alive):
             return False
-        return self.has_begun and self.is_calm() and all(recorder.standings[name].over and recorder.telemetry[name].idle for name in self._able())
+        return (
+            self.has_begun
+            and self.is_calm()
+            and all(recorder.standings[name].over and recorder.telemetry[name].idle for name in self._able())
+        )

@@ -11,17 +11,17 @@ from uav_planner.model.messages import Solved, SolveRequest, Tick
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
 from uav_planner.model.plan import Settings
-from uav_planner.model.units import MILLION, from_milli
+from uav_planner.model.units import MILLION
 from uav_planner.model.world import Event, World
 from uav_planner.planning.planner import Planner
 from uav_planner.planning.policies import policy_for
 from uav_planner.sim.director import Director
 from uav_planner.sim.onboard import Onboard, Surroundings
 from uav_planner.sim.senses import Truth
-from uav_planner.team.gate import OPERATOR, mission_mark, sealed
+from uav_planner.team.gate import command_for
 from uav_planner.team.member import Member, Options
 from uav_planner.team.timing import BEAT
-from uav_planner.team.wire import PROTOCOL, Command, Heartbeat, Seal, Update
+from uav_planner.team.wire import Heartbeat, Update
 
 _RESTART_TIME = 1_500
 # While all is calm, a mission of any length is flown in about this many steps.
@@ -39,11 +39,19 @@ class Bench:
     key: bytes = b""
     shared_clock: bool = True  # false lets each vehicle keep its own mission time
     member_type: type[Member] = Member
+    log: Callable[[str, object, int], None] | None = None  # is given each vehicle's messages, and the time
     watch: Callable[["MemoryTeam", str, object], None] | None = None  # sees every message on board
 
 
 class MemoryTeam:
-    def __init__(self, mission: Mission, world: World, settings: Settings, bench: Bench = Bench(), tell: Callable[[Happening], None] = lambda _: None) -> None:
+    def __init__(
+        self,
+        mission: Mission,
+        world: World,
+        settings: Settings,
+        bench: Bench = Bench(),
+        tell: Callable[[Happening], None] = lambda _: None,
+    ) -> None:
         self.mission, self._settings, self._bench = mission, settings, bench
         self.director = Director(mission, world, self, "memory", tell)
         self._shared_clock = bench.shared_clock and not any(event.action == "drift" for event in world.events)
@@ -56,7 +64,10 @@ class MemoryTeam:
             bench.key,
             bench.member_type,
         )
-        self.vehicles = {vehicle.id: Onboard(mission, index, surroundings) for index, vehicle in enumerate(mission.vehicles)}
+        self.vehicles = {
+            vehicle.id: Onboard(mission, index, surroundings)
+            for index, vehicle in enumerate(mission.vehicles)
+        }
         self.now = 0  # steady time
         self._flown = 0  # time on the clock of the flight
         self._epoch: int | None = None  # what that showed at mission time 0
@@ -67,7 +78,7 @@ class MemoryTeam:
         self._jumps = {name: 1_000_000 * index for index, name in enumerate(self.vehicles)}
         self._drifts: dict[str, tuple[int, int]] = {}  # since when, and millionths
         self._calm_at = 0
-        self.is_over = False
+        self.is_over, self._failure = False, ""
         for index, name in enumerate(self.vehicles):
             self._at(index * BEAT // len(self.vehicles), self._beat, name)
             if name not in self.director.absent:
@@ -99,11 +110,12 @@ class MemoryTeam:
 
     def _tell_member(self, name: str, message: object) -> None:
         if vehicle := self._vehicle(name):
+            if self._bench.log and vehicle.member:
+                self._bench.log(name, message, self.now)
             vehicle.tell_member(message)
 
     def _broadcast(self, source: str, message: Heartbeat | Update) -> None:
-        if self._bench.watch:
-            self._bench.watch(self, source, message)
+        self._show(source, message)
         for target, delay in self.director.radio.deliveries(source):
             self._at(delay, self._tell_member, target, message)
 
@@ -127,6 +139,11 @@ class MemoryTeam:
             self.director.time = self.now - self._epoch
             skew = self.director.time - (vehicle.pilot.time_at(vehicle.flight_clock))
         self.director.take(name, message, skew)
+        self._show(name, message)
+
+    def _show(self, name: str, message: object) -> None:
+        if self._bench.log:
+            self._bench.log(name, message, self.now)
         if self._bench.watch:
             self._bench.watch(self, name, message)
 
@@ -139,8 +156,10 @@ class MemoryTeam:
             self._at(BEAT, self.command, vehicle, facts)
             return
         identity = target.member.identity
-        seal = Seal(PROTOCOL, mission_mark(self.mission), OPERATOR, 1, next(self._serial), (identity.nonce,))
-        self._at(0, self._tell_member, vehicle, sealed(Command(identity.vehicle, facts), seal, self._bench.key))
+        command = command_for(
+            self.mission, identity.vehicle, facts, (1, next(self._serial), identity.nonce), self._bench.key
+        )
+        self._at(0, self._tell_member, vehicle, command)
 
     def inflict(self, event: Event) -> None:
         name, vehicle = event.vehicle, self.vehicles[event.vehicle]
@@ -154,7 +173,9 @@ class MemoryTeam:
         elif event.action == "drift":
             self._drifts.setdefault(name, (self.now, event.amount))
         elif event.action == "planner":
-            self._seeds[name] = None if event.word == "dies" else self._settings.seed + 1 + list(self.vehicles).index(name)
+            self._seeds[name] = (
+                None if event.word == "dies" else self._settings.seed + 1 + list(self.vehicles).index(name)
+            )
 
     def _pace(self, calm: bool) -> tuple[int, int]:
         """The next step, in steady and in mission time."""
@@ -183,19 +204,30 @@ class MemoryTeam:
 
     def _plan_step(self) -> None:
         director = self.director
+        if self.is_over:
+            self._at(BEAT, self._step, 0)  # the vehicles stay switched on, and nothing more happens
+            return
         calm = director.is_calm()
-        if calm or any(director.recorder.telemetry[name].airborne for name in director.alive if name in director.recorder.telemetry):
+        if calm or director.is_anyone_airborne():
             self._calm_at = self.now
-        self.is_over = (calm and director.is_over()) or self.now - self._calm_at > _STALL
+        self._failure = director.dead_end() or (
+            "the team found no agreement" if self.now - self._calm_at > _STALL else ""
+        )
+        self.is_over = bool(self._failure) or (calm and director.is_over())
         steady, flown = self._pace(calm)
         self._at(steady, self._step, flown)
 
-    def run_until(self, condition: Callable[[], bool]) -> None:
-        while not (self.is_over or condition()):
+    def run_until(self, condition: Callable[[], bool], past_the_end: bool = False) -> None:
+        while not ((self.is_over and not past_the_end) or condition()):
             self.now, _, action, arguments = heapq.heappop(self._agenda)
             action(*arguments)
 
     def run(self) -> Outcome:
         self.run_until(lambda: False)
-        stalled = self.now - self._calm_at > _STALL
-        return self.director.recorder.close(f"the team found no agreement in {from_milli(_STALL):g} s" if stalled else "")
+        return self.close()
+
+    def close(self) -> Outcome:
+        return self.director.recorder.close(self._failure)
+
+    def without_planner(self) -> set[str]:
+        return {name for name, seed in self._seeds.items() if seed is None}

@@ -51,7 +51,9 @@ class Onboard:
         """Start the planning software, from the journal."""
         surroundings, records = self._surroundings, records_in(bytes(self.journal))
         self._boots += 1
-        identity = Identity(self._index, next_incarnation(records, self._boots), self._boots, surroundings.key)
+        identity = Identity(
+            self._index, next_incarnation(records, self._boots), self._boots, surroundings.key
+        )
         self.member = surroundings.member_type(self._mission, identity, surroundings.options, records)
         self._policy = surroundings.new_policy(self.name)
         for message in (Solved(), *self._observed):

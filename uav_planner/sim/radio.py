@@ -30,7 +30,11 @@ class Radio:
         if self.is_static:
             return True
         one, other = self._telemetry.get(source), self._telemetry.get(target)
-        return bool(one and other and math.dist((*one.place, one.height), (*other.place, other.height)) <= self._link.range)
+        return bool(
+            one
+            and other
+            and math.dist((*one.place, one.height), (*other.place, other.height)) <= self._link.range
+        )
 
     def deliveries(self, source: str) -> Iterator[tuple[str, int]]:
         """Who gets a broadcast, and after what delay."""
@@ -44,7 +48,10 @@ class Radio:
         """For each vehicle, those with which it can talk both ways, directly or through others."""
         if self.is_static and not self._cut and self._link.loss < MILLION:
             return dict.fromkeys(alive, set(alive))
-        reach = {a: {b for b in alive if a == b or (self._link.loss < MILLION and self.reaches(a, b))} for a in alive}
+        reach = {
+            a: {b for b in alive if a == b or (self._link.loss < MILLION and self.reaches(a, b))}
+            for a in alive
+        }
         for via in alive:
             for name in alive:
                 if via in reach[name]:

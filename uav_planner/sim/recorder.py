@@ -4,7 +4,16 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from uav_planner.model.facts import Knowledge, revised
-from uav_planner.model.messages import Adopted, Decision, Flown, Learned, Notice, Observed, Standing, Telemetry
+from uav_planner.model.messages import (
+    Adopted,
+    Decision,
+    Flown,
+    Learned,
+    Notice,
+    Observed,
+    Standing,
+    Telemetry,
+)
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Flight, Happening, Outcome
 from uav_planner.model.plan import Unserved, Waypoint
@@ -17,11 +26,14 @@ _ECHO = 5_000
 
 
 class Recorder:
-    def __init__(self, mission: Mission, transport: str, tell: Callable[[Happening], None] = lambda _: None) -> None:
+    def __init__(
+        self, mission: Mission, transport: str, tell: Callable[[Happening], None] = lambda _: None
+    ) -> None:
         self._mission, self._tell = mission, tell
         self.outcome = Outcome(transport)
         self.telemetry: dict[str, Telemetry] = {}
         self.standings: dict[str, Standing] = {}
+        self.planner_failures: dict[str, str] = {}
         self.lost: set[str] = set()
         self.knowledge = Knowledge()
         self._flights: dict[str, Flight] = {}  # the latest of each vehicle
@@ -45,16 +57,29 @@ class Recorder:
             self._take_adoption(vehicle, message, time)
         elif isinstance(message, Decision) and message.point:
             self.outcome.decisions.append((vehicle, time, message))
-        elif isinstance(message, Notice) and time - self._told.get((message.topic, message.text), -2 * _ECHO) > _ECHO:
-            self._told[message.topic, message.text] = time
-            self.note(time, message.topic, message.vehicle or vehicle, f"{vehicle}: {message.text}")
+        elif isinstance(message, Notice):
+            self._take_notice(vehicle, message, time)
+
+    def _take_notice(self, vehicle: str, notice: Notice, time: int) -> None:
+        if notice.topic == "failure":
+            self.planner_failures[vehicle] = notice.text
+        if time - self._told.get((notice.topic, notice.text), -2 * _ECHO) > _ECHO:
+            self._told[notice.topic, notice.text] = time
+            self.note(time, notice.topic, notice.vehicle or vehicle, f"{vehicle}: {notice.text}")
 
     def _take_facts(self, vehicle: str, message: Observed | Learned, time: int) -> None:
         news = self.knowledge.add(message.facts)
         if news.obstacles:
-            self.note(time, "obstacle", vehicle, f"{vehicle} reports {len(news.obstacles)} zone to keep out of")
+            self.note(
+                time, "obstacle", vehicle, f"{vehicle} reports {len(news.obstacles)} zone to keep out of"
+            )
         for place in news.found:
-            self.note(time, "found", vehicle, f"{vehicle} reports the target found at [{from_milli(place.x):.0f}, {from_milli(place.y):.0f}]")
+            self.note(
+                time,
+                "found",
+                vehicle,
+                f"{vehicle} reports the target found at [{from_milli(place.x):.0f}, {from_milli(place.y):.0f}]",
+            )
 
     def _take_telemetry(self, vehicle: str, telemetry: Telemetry, time: int, skew: int) -> None:
         before, self.telemetry[vehicle] = self.telemetry.get(vehicle), telemetry
@@ -83,7 +108,11 @@ class Recorder:
             return
         self.outcome.adoptions.append((vehicle, replace(adoption, time=max(time, 0))))
         self.outcome.plans.setdefault(plan.digest, plan)
-        agreed = [name for name, other in self.outcome.adoptions if (other.round, other.digest) == (adoption.round, plan.digest)]
+        agreed = [
+            name
+            for name, other in self.outcome.adoptions
+            if (other.round, other.digest) == (adoption.round, plan.digest)
+        ]
         if len(agreed) < len(adoption.members):
             return
         text = f"plan {plan.digest[:12]} agreed by {', '.join(adoption.members)} in round {adoption.round}"
@@ -93,7 +122,9 @@ class Recorder:
             text, self._lost_at = f"{text}, {from_milli(time - self._lost_at):.1f} s after the loss", None
         self.note(time, "plan", vehicle, text)
         if plan.unseparated:
-            self.note(time, "separation", vehicle, f"no separated route exists for {', '.join(plan.unseparated)}")
+            self.note(
+                time, "separation", vehicle, f"no separated route exists for {', '.join(plan.unseparated)}"
+            )
 
     def lose(self, vehicle: str, time: int) -> None:
         self.lost.add(vehicle)
@@ -102,14 +133,22 @@ class Recorder:
 
     def _unserved(self) -> list[Unserved]:
         facts = self.outcome.facts
-        reasons = {task: reason for _, adoption in self.outcome.adoptions for task, reason in self.outcome.plans[adoption.digest].unserved}
+        reasons = {
+            task: reason
+            for _, adoption in self.outcome.adoptions
+            for task, reason in self.outcome.plans[adoption.digest].unserved
+        }
         done = {waypoint.task for flight in self.outcome.flights for waypoint in flight.waypoints}
         done |= {*facts.cancelled, *(point.point for point in facts.revealed)}
         fallback = RECALLED if facts.called_off else "no vehicle was left to serve it"
         if self.outcome.failure:
             fallback = "the mission ended early"
         # In an explore mission, leaving a point out is a decision, for as long as anyone decides.
-        by_choice = self._mission.kind == "explore" and len(self.lost) < len(self._mission.vehicles) and not self.outcome.failure
+        by_choice = (
+            self._mission.kind == "explore"
+            and len(self.lost) < len(self._mission.vehicles)
+            and not self.outcome.failure
+        )
         return [
             Unserved(target.id, reasons.get(target.id, fallback))
             for target in revised(self._mission, facts).job.targets

@@ -45,7 +45,11 @@ class Senses:
     def sense(self, vehicle: str, telemetry: Telemetry) -> Iterator[Sensed]:
         here = complex(*telemetry.place)
         for event, boundary, sensed in self._obstacles:
-            if vehicle not in sensed and telemetry.airborne and boundary.clearance(here, here, event.amount + 1) <= event.amount:
+            if (
+                vehicle not in sensed
+                and telemetry.airborne
+                and boundary.clearance(here, here, event.amount + 1) <= event.amount
+            ):
                 sensed.add(vehicle)
                 yield Sensed(event.facts)
         if self._target and self._has_passed_over(vehicle, telemetry, self._target):
@@ -55,10 +59,19 @@ class Senses:
     def _has_passed_over(self, vehicle: str, telemetry: Telemetry, target: Point) -> bool:
         assert isinstance(self._mission.job, SearchJob)
         now = telemetry.place, telemetry.height
-        track = [self._last.get(vehicle, now), *((one.waypoint.place, one.waypoint.z) for one in telemetry.flown), now]
+        track = [
+            self._last.get(vehicle, now),
+            *((one.waypoint.place, one.waypoint.z) for one in telemetry.flown),
+            now,
+        ]
         self._last[vehicle] = now
-        legs = np.array([(complex(*a[0]), complex(*b[0])) for a, b in pairwise(track) if a[0] != b[0]]).reshape(-1, 2)
-        return bool(len(legs)) and 2 * least_gap(complex(*target), legs[:, 0], legs[:, 1]) <= self._mission.job.swath
+        legs = np.array(
+            [(complex(*a[0]), complex(*b[0])) for a, b in pairwise(track) if a[0] != b[0]]
+        ).reshape(-1, 2)
+        return (
+            bool(len(legs))
+            and 2 * least_gap(complex(*target), legs[:, 0], legs[:, 1]) <= self._mission.job.swath
+        )
 
     def reveal(self, question: Question) -> RevealedPoint:
         values = self._truth(question.point)

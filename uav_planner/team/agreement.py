@@ -19,14 +19,21 @@ def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> 
     present = {pledge.anchor.vehicle for pledge in pledges}
     columns = {site for pledge in pledges for site in pledge.sites}
     for vehicle in mission.vehicles:
-        columns |= {Column(vehicle.id, place) for place in (vehicle.start, vehicle.end) if isinstance(place, Point)}
+        columns |= {
+            Column(vehicle.id, place) for place in (vehicle.start, vehicle.end) if isinstance(place, Point)
+        }
     absent = tuple(sorted(column for column in columns if column.vehicle not in present))
     return Snapshot(tuple(pledge.anchor for pledge in pledges), facts, absent, pledges[0].underway)
 
 
 def _rank(plan: Plan) -> tuple[int, int, int, str]:
     maximised = plan.kind == "search"
-    return len(plan.unseparated), len(plan.unserved), -plan.objective if maximised else plan.objective, plan.digest
+    return (
+        len(plan.unseparated),
+        len(plan.unserved),
+        -plan.objective if maximised else plan.objective,
+        plan.digest,
+    )
 
 
 def best_plan(mission: Mission, snapshot: Snapshot, votes: Sequence[Vote]) -> Plan | None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from uav_planner.model.codec import encode
+from uav_planner.model.facts import Facts
 from uav_planner.model.mission import Mission
 from uav_planner.team.sanity import Sanity
 from uav_planner.team.timing import TIMEOUT
@@ -35,6 +36,16 @@ def sealed(message: Message, seal: Seal, key: bytes) -> Message:
         return message
     tag = hmac.digest(key, type(message).__name__.encode() + encode(message), "sha256")[:12].hex()
     return replace(message, seal=seal._replace(tag=tag))
+
+
+def command_for(
+    mission: Mission, via: int, facts: Facts, numbers: tuple[int, int, int], key: bytes
+) -> Command:
+    """`numbers` are the operator's nonce and counter, and the nonce that the vehicle was heard to have."""
+    nonce, counter, theirs = numbers
+    return sealed(
+        Command(via, facts), Seal(PROTOCOL, mission_mark(mission), OPERATOR, nonce, counter, (theirs,)), key
+    )
 
 
 @dataclass
@@ -98,14 +109,24 @@ class Gate:
 
     def hears_own_id(self, now: int) -> bool:
         me = self._identity.vehicle
-        return any(sender == me and now - peer.last_heard < _TWIN_SPAN // 2 for (sender, _), peer in self._peers.items())
+        return any(
+            sender == me and now - peer.last_heard < _TWIN_SPAN // 2
+            for (sender, _), peer in self._peers.items()
+        )
 
     def seal(self, message: Message) -> Message:
         self._counter += 1
         self._heartbeats += isinstance(message, Heartbeat)
         echo = self._identity.key and isinstance(message, Heartbeat) and self._heartbeats % _ECHO_EVERY == 1
         identity = self._identity
-        seal = Seal(PROTOCOL, self._mark, identity.vehicle, identity.nonce, self._counter, tuple(self._latest) if echo else ())
+        seal = Seal(
+            PROTOCOL,
+            self._mark,
+            identity.vehicle,
+            identity.nonce,
+            self._counter,
+            tuple(self._latest) if echo else (),
+        )
         return sealed(message, seal, identity.key)
 
     def _drop(self, cause: str, now: int = 0, doubt: str = "") -> bool:
@@ -122,7 +143,11 @@ class Gate:
             return self._drop("not authentic")
         from_vehicle = not isinstance(message, Command)
         if seal.protocol != PROTOCOL or seal.mission != self._mark:
-            what = f"speaks protocol {seal.protocol}, not {PROTOCOL}" if seal.protocol != PROTOCOL else "has a different mission"
+            what = (
+                f"speaks protocol {seal.protocol}, not {PROTOCOL}"
+                if seal.protocol != PROTOCOL
+                else "has a different mission"
+            )
             is_beat = isinstance(message, Heartbeat) and seal.protocol > 0
             return self._drop("foreign", now, f"a vehicle in range {what}" if is_beat else "")
         if (from_vehicle and not 0 <= seal.sender < len(self._ids)) or not self.sanity.is_sound(message):
@@ -158,6 +183,8 @@ class Gate:
             return True
         if seal.sender == self._identity.vehicle:
             self.has_twin = self.has_twin or now - peer.first_heard > _TWIN_SPAN
-        elif (newer := self._peers.get((seal.sender, self._latest[seal.sender]))) and now - newer.first_heard > _TWIN_SPAN:
+        elif (
+            newer := self._peers.get((seal.sender, self._latest[seal.sender]))
+        ) and now - newer.first_heard > _TWIN_SPAN:
             self._doubt = _Doubt(f"two vehicles have the id {self._ids[seal.sender]}", now + TIMEOUT)
         return False

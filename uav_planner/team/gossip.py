@@ -37,14 +37,17 @@ class Gossip:
             self._aired[_key(item)] = now
 
     def _lacking(self, heartbeat: Heartbeat) -> list[Status | Entry]:
-        lacking: list[Status | Entry] = list(self._ledger.missing_from(heartbeat.holdings, _ENTRIES_PER_LOG))[:_MOST_ENTRIES]
+        lacking: list[Status | Entry] = list(self._ledger.missing_from(heartbeat.holdings, _ENTRIES_PER_LOG))[
+            :_MOST_ENTRIES
+        ]
         if heartbeat.versions != tuple(self._roster.versions):
             lacking += [
                 status
                 for vehicle, status in enumerate(self._roster.statuses)
                 if status
                 and vehicle != heartbeat.origin
-                and (status.incarnation, status.version) > (heartbeat.incarnations[vehicle], heartbeat.versions[vehicle])
+                and (status.incarnation, status.version)
+                > (heartbeat.incarnations[vehicle], heartbeat.versions[vehicle])
             ]
         return lacking
 

@@ -37,7 +37,9 @@ class Ledger:
             log.append(following)
         for added in log[length:]:
             self.knowledge.add(added.facts)
-        self.holdings = Holdings(*zip(*((*name, len(self._logs[name])) for name in sorted(self._logs)), strict=True))
+        self.holdings = Holdings(
+            *zip(*((*name, len(self._logs[name])) for name in sorted(self._logs)), strict=True)
+        )
         return log[length:]
 
     def missing_from(self, holdings: Holdings, most: int) -> Iterator[Entry]:
@@ -55,4 +57,6 @@ class Ledger:
                 counts[key] = max(count, counts.get(key, 0))
         if any(len(self._logs.get(key, ())) < count for key, count in counts.items()):
             return None
-        return Knowledge(entry.facts for key, count in counts.items() for entry in self._logs.get(key, [])[:count]).facts
+        return Knowledge(
+            entry.facts for key, count in counts.items() for entry in self._logs.get(key, [])[:count]
+        ).facts

@@ -5,7 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from uav_planner.model.facts import START, Facts
-from uav_planner.model.messages import AnchorOffer, Answer, Learned, Notice, Observed, SetClock, Solved, Standing, Telemetry, Tick
+from uav_planner.model.messages import (
+    AnchorOffer,
+    Answer,
+    Learned,
+    Notice,
+    Observed,
+    SetClock,
+    Solved,
+    Standing,
+    Telemetry,
+    Tick,
+)
 from uav_planner.model.mission import Mission
 from uav_planner.team.clock_sync import ClockSync
 from uav_planner.team.gate import Gate, Identity
@@ -28,7 +39,9 @@ class Options:
 class Member:
     """Give it a Tick every BEAT, and every message of the team and of its own vehicle."""
 
-    def __init__(self, mission: Mission, identity: Identity, options: Options, journal: Iterable[Record] = ()) -> None:
+    def __init__(
+        self, mission: Mission, identity: Identity, options: Options, journal: Iterable[Record] = ()
+    ) -> None:
         self._mission, self.identity, self._options = mission, identity, options
         self._ids = [vehicle.id for vehicle in mission.vehicles]
         self._me, self._time = identity.vehicle, SteadyTime()
@@ -85,7 +98,17 @@ class Member:
         if not self._advance() and self.rounds.is_open:
             self._send(Update((self._status,)))
         silences = roster.silences(now)
-        self._send(Heartbeat(self._me, tuple(roster.incarnations), tuple(roster.beats), silences, tuple(roster.versions), self.ledger.holdings, clock))
+        self._send(
+            Heartbeat(
+                self._me,
+                tuple(roster.incarnations),
+                tuple(roster.beats),
+                silences,
+                tuple(roster.versions),
+                self.ledger.holdings,
+                clock,
+            )
+        )
 
     def _on_heartbeat(self, heartbeat: Heartbeat) -> None:
         now = self._time.now
@@ -93,7 +116,10 @@ class Member:
             return
         self._roster.heard_directly[heartbeat.seal.sender] = now
         self._roster.hear(heartbeat, now)
-        if self._telemetry and (time := self._clock.correction(heartbeat.origin, heartbeat.clock, now)) is not None:
+        if (
+            self._telemetry
+            and (time := self._clock.correction(heartbeat.origin, heartbeat.clock, now)) is not None
+        ):
             self._outbox.append(SetClock(time))
         for reply in self._gossip.answer(heartbeat, now):
             self._send(reply)
@@ -126,18 +152,22 @@ class Member:
 
     def _on_command(self, command: Command) -> None:
         if command.via == self._me and self.gate.admits(command, self._time.now):
-            self._author(command.facts)
+            self._author(command.facts.meant_for(self.ledger.knowledge.changes))
 
     def _on_request(self, request: Request) -> None:
         if self.identity.key:
             self.gate.dropped["not authentic"] += 1
         else:
-            self._author(request.facts)
+            self._author(request.facts.meant_for(self.ledger.knowledge.changes))
 
     def _on_telemetry(self, telemetry: Telemetry) -> None:
         before, self._telemetry, self._telemetry_at = self._telemetry, telemetry, self._time.now
         self._clock.read(telemetry, self._time.now)
-        if not before or (before.deviation, before.fault, before.idle) != (telemetry.deviation, telemetry.fault, telemetry.idle):
+        if not before or (before.deviation, before.fault, before.idle) != (
+            telemetry.deviation,
+            telemetry.fault,
+            telemetry.idle,
+        ):
             self._advance()
 
     def _on_offer(self, offer: AnchorOffer) -> None:
@@ -155,12 +185,14 @@ class Member:
     def _on_solved(self, solved: Solved) -> None:
         self._planner_is_warm = True
         if solved.error:
-            self._outbox.append(Notice("planner", f"its planner failed: {solved.error}"))
+            self._outbox.append(Notice("failure", f"its planner failed: {solved.error}"))
         self.rounds.take_plan(solved, self._time.now)
         self._advance()
 
     def _peers(self, members: tuple[int, ...]) -> list[Status]:
-        return [status for member in members if member != self._me and (status := self._roster.statuses[member])]
+        return [
+            status for member in members if member != self._me and (status := self._roster.statuses[member])
+        ]
 
     def _refusal(self) -> str:
         has_flown = self.rounds.adoption or (self._telemetry and self._telemetry.airborne)
@@ -168,7 +200,12 @@ class Member:
 
     def _is_able(self) -> bool:
         telemetry, now = self._telemetry, self._time.now
-        if not (telemetry and self._speaking) or telemetry.fault or now - self._telemetry_at > TIMEOUT or self._refusal():
+        if (
+            not (telemetry and self._speaking)
+            or telemetry.fault
+            or now - self._telemetry_at > TIMEOUT
+            or self._refusal()
+        ):
             return False
         return self._planner_is_warm or telemetry.time is not None or now > 6 * self._options.join_timeout
 
@@ -205,7 +242,19 @@ class Member:
     def _publish_status(self, members: tuple[int, ...], able: bool) -> bool:
         rounds, old = self.rounds, self._status
         idle = self._telemetry is None or self._telemetry.idle
-        status = Status(self._me, old.incarnation, old.version, able, idle, self._roster.hears, members, rounds.solve_time, rounds.pledge, rounds.vote, rounds.adoption)
+        status = Status(
+            self._me,
+            old.incarnation,
+            old.version,
+            able,
+            idle,
+            self._roster.hears,
+            members,
+            rounds.solve_time,
+            rounds.pledge,
+            rounds.vote,
+            rounds.adoption,
+        )
         if status == old and old.version:
             return False
         self._status = replace(status, version=old.version + 1)
@@ -218,7 +267,9 @@ class Member:
         adoption = self.rounds.adoption
         if adoption and members != self._status.members:
             self._notice_changes(members)
-        settled = agreed and all(peer.adoption and adoption and peer.adoption.round == adoption.round for peer in peers)
+        settled = agreed and all(
+            peer.adoption and adoption and peer.adoption.round == adoption.round for peer in peers
+        )
         over = settled and bool(self._telemetry and self._telemetry.idle) and all(peer.idle for peer in peers)
         names, refusal = tuple([self._ids[member] for member in members]), self._refusal()
         if refusal and refusal != self.standing.refusal:
@@ -232,8 +283,18 @@ class Member:
         for vehicle in self._status.members:
             if vehicle not in members:
                 status = self._roster.statuses[vehicle]
-                cause = "no heartbeat" if vehicle not in self._roster.hears else "it cannot fly" if status and not status.able else "no link to it"
-                self._outbox.append(Notice("lost", f"{self._ids[vehicle]} is lost: {cause}", self._ids[vehicle]))
+                cause = (
+                    "no heartbeat"
+                    if vehicle not in self._roster.hears
+                    else "it cannot fly"
+                    if status and not status.able
+                    else "no link to it"
+                )
+                self._outbox.append(
+                    Notice("lost", f"{self._ids[vehicle]} is lost: {cause}", self._ids[vehicle])
+                )
         for vehicle in members:
             if vehicle not in self._status.members:
-                self._outbox.append(Notice("joined", f"{self._ids[vehicle]} is in contact", self._ids[vehicle]))
+                self._outbox.append(
+                    Notice("joined", f"{self._ids[vehicle]} is in contact", self._ids[vehicle])
+                )

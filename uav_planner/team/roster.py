@@ -35,7 +35,11 @@ class Roster:
                     self._meet(vehicle, incarnation)
         beats = self.beats
         for vehicle, beat in enumerate(heartbeat.beats):
-            if beat > beats[vehicle] and heartbeat.incarnations[vehicle] == self.incarnations[vehicle] and vehicle != self.me:
+            if (
+                beat > beats[vehicle]
+                and heartbeat.incarnations[vehicle] == self.incarnations[vehicle]
+                and vehicle != self.me
+            ):
                 beats[vehicle] = beat
                 self._alive_at[vehicle] = max(self._alive_at[vehicle], now - heartbeat.silences[vehicle])
 
@@ -68,7 +72,9 @@ class Roster:
 
     def _lose(self, vehicle: int, now: int) -> None:
         again = now - self._lost_at[vehicle] < FORGIVEN_AFTER
-        self._probation[vehicle] = min(max(2 * self._probation[vehicle], FIRST_PROBATION), LONGEST_PROBATION) if again else 0
+        self._probation[vehicle] = (
+            min(max(2 * self._probation[vehicle], FIRST_PROBATION), LONGEST_PROBATION) if again else 0
+        )
         self._since[vehicle], self._lost_at[vehicle] = None, now
 
     def silences(self, now: int) -> tuple[int, ...]:
@@ -80,6 +86,7 @@ class Roster:
             [
                 vehicle
                 for vehicle in self.hears
-                if vehicle == self.me or ((status := self.statuses[vehicle]) and status.able and self.me in status.hears)
+                if vehicle == self.me
+                or ((status := self.statuses[vehicle]) and status.able and self.me in status.hears)
             ]
         )

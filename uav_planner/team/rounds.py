@@ -13,7 +13,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from uav_planner.model.facts import NO_FACTS, Facts
-from uav_planner.model.messages import Adopted, Adoption, AnchorOffer, AnchorRequest, Answer, Notice, Order, Solved, SolveRequest
+from uav_planner.model.messages import (
+    Adopted,
+    Adoption,
+    AnchorOffer,
+    AnchorRequest,
+    Answer,
+    Notice,
+    Order,
+    Solved,
+    SolveRequest,
+)
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import Column, Snapshot
@@ -42,7 +52,9 @@ class _Ballot:
 
 
 class Rounds:
-    def __init__(self, mission: Mission, me: int, ledger: Ledger, outbox: list[object], time_scale: float) -> None:
+    def __init__(
+        self, mission: Mission, me: int, ledger: Ledger, outbox: list[object], time_scale: float
+    ) -> None:
         self._mission, self._ledger, self._outbox, self._time_scale = mission, ledger, outbox, time_scale
         self._ids = [vehicle.id for vehicle in mission.vehicles]
         self._me = me
@@ -67,7 +79,11 @@ class Rounds:
         if self._ledger.knowledge.changes != self.planned_for:
             return "the mission or the airspace has changed"
         for peer in peers:
-            if peer.adoption and peer.adoption.round >= adoption.round and peer.adoption.digest != adoption.digest:
+            if (
+                peer.adoption
+                and peer.adoption.round >= adoption.round
+                and peer.adoption.digest != adoption.digest
+            ):
                 return "the team flies different plans"
         return deviation
 
@@ -89,14 +105,18 @@ class Rounds:
 
     def take_offer(self, offer: AnchorOffer) -> None:
         if self.is_open and offer.round == self.number and not self.pledge:
-            self.pledge = Pledge(self.number, offer.anchor, offer.underway, self._ledger.holdings, tuple(sorted(self._sites)))
+            self.pledge = Pledge(
+                self.number, offer.anchor, offer.underway, self._ledger.holdings, tuple(sorted(self._sites))
+            )
 
     def take_plan(self, solved: Solved, now: int) -> None:
         ballot = self._ballot
         is_awaited = ballot is not None and ballot.snapshot.digest == solved.snapshot
         if ballot and is_awaited:
             took = now - ballot.asked_at
-            self.solve_time = min(took if ballot.snapshot.underway else took // _REPLAN_DIVISOR, _LONGEST_SOLVE)
+            self.solve_time = min(
+                took if ballot.snapshot.underway else took // _REPLAN_DIVISOR, _LONGEST_SOLVE
+            )
             if not self.vote:
                 ballot.plan = solved.plan
                 self.vote = Vote(solved.snapshot, solved.plan.digest if solved.plan else "")
@@ -117,7 +137,9 @@ class Rounds:
         self.is_open, self.planned_for = False, snapshot.facts.changes
         self._sites.update(site for pledge in ballot.pledges for site in pledge.sites)
         self._sites.update(
-            Column(route.vehicle, route.waypoints[-1].place) for route in plan.routes if self._mission.fleet[route.vehicle].end == "site"
+            Column(route.vehicle, route.waypoints[-1].place)
+            for route in plan.routes
+            if self._mission.fleet[route.vehicle].end == "site"
         )
         self._outbox.append(Adopted(self.adoption, plan, now - self._first_opened))
 
@@ -139,7 +161,10 @@ class Rounds:
                 self._count_votes(self._ballot, peers, now)
 
     def _pledges(self, peers: Sequence[Status]) -> list[Pledge]:
-        by_vehicle = sorted([(self._me, self.pledge), *((peer.vehicle, peer.pledge) for peer in peers)], key=lambda pair: pair[0])
+        by_vehicle = sorted(
+            [(self._me, self.pledge), *((peer.vehicle, peer.pledge) for peer in peers)],
+            key=lambda pair: pair[0],
+        )
         pledges = [pledge for _, pledge in by_vehicle if pledge and pledge.round == self.number]
         return pledges if len(pledges) == len(by_vehicle) else []
 
@@ -164,7 +189,11 @@ class Rounds:
             if ballot.plan and not self.vote.plan:
                 self.vote = votes[-1] = replace(self.vote, plan=ballot.plan)
             if len(votes) > len(peers) and (best := best_plan(self._mission, ballot.snapshot, votes)):
-                self._outbox.append(Notice("disagreement", f"the planners differ; taking the best sound plan, {best.digest[:12]}"))
+                self._outbox.append(
+                    Notice(
+                        "disagreement", f"the planners differ; taking the best sound plan, {best.digest[:12]}"
+                    )
+                )
                 self._order(ballot, best)
         elif ballot.plan and (len(votes) > len(peers) or self._is_adopted(peers, digest, ballot.plan)):
             self._order(ballot, ballot.plan)
@@ -173,14 +202,23 @@ class Rounds:
         if ballot.outvoted_at is None:
             ballot.outvoted_at = now if any(vote.digest for vote in votes) else None
             return
-        patience = _PATIENCE + self.solve_time if ballot.snapshot.underway else _FIRST_PATIENCE + ballot.outvoted_at - ballot.asked_at
+        patience = (
+            _PATIENCE + self.solve_time
+            if ballot.snapshot.underway
+            else _FIRST_PATIENCE + ballot.outvoted_at - ballot.asked_at
+        )
         if now - ballot.outvoted_at > patience:
             self.vote = Vote(ballot.snapshot.digest, "")
-            self._outbox.append(Notice("planner", "its planner does not answer; it will check the others' plan and fly that"))
+            self._outbox.append(
+                Notice("planner", "its planner does not answer; it will check the others' plan and fly that")
+            )
 
     def _is_adopted(self, peers: Sequence[Status], snapshot: str, plan: Plan) -> bool:
         """A member that flies the plan has seen every vote, which spares waiting for lost ones."""
-        return any(peer.adoption and (peer.adoption.snapshot, peer.adoption.digest) == (snapshot, plan.digest) for peer in peers)
+        return any(
+            peer.adoption and (peer.adoption.snapshot, peer.adoption.digest) == (snapshot, plan.digest)
+            for peer in peers
+        )
 
     def _order(self, ballot: _Ballot, plan: Plan) -> None:
         ballot.chosen = plan

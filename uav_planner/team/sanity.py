@@ -22,7 +22,9 @@ _MOST_COUNTED = 2**31
 class Sanity:
     def __init__(self, mission: Mission) -> None:
         self._ids = [vehicle.id for vehicle in mission.vehicles]
-        places = [vehicle.start for vehicle in mission.vehicles] + [target.at for target in mission.job.targets]
+        places = [vehicle.start for vehicle in mission.vehicles] + [
+            target.at for target in mission.job.targets
+        ]
         xs, ys = zip(*places, strict=True)
         # A box as wide as the kernels allow, round the mission.
         self._middle = Point((min(xs) + max(xs)) // 2, (min(ys) + max(ys)) // 2)
@@ -37,7 +39,11 @@ class Sanity:
         if ellipse := zone.ellipse:
             radii = ellipse.along, ellipse.across
             return not zone.polygon and min(radii) >= 10 and self._is_near(ellipse.center, max(radii))
-        return 3 <= len(zone.polygon) <= MAX_VERTICES and all(map(self._is_near, zone.polygon)) and twice_area(zone.polygon) != 0
+        return (
+            3 <= len(zone.polygon) <= MAX_VERTICES
+            and all(map(self._is_near, zone.polygon))
+            and twice_area(zone.polygon) != 0
+        )
 
     def _is_target(self, target: Target) -> bool:
         amounts = target.service, target.opens, target.demand
@@ -54,7 +60,10 @@ class Sanity:
             and all(len(name) <= MAX_NAME for name in facts.finished + facts.cancelled)
             and all(map(self._is_zone, facts.obstacles))
             and all(map(self._is_target, facts.added))
-            and all(sweep.vehicle in self._ids and self._is_near(sweep.start) and self._is_near(sweep.end) for sweep in facts.sweeps)
+            and all(
+                sweep.vehicle in self._ids and self._is_near(sweep.start) and self._is_near(sweep.end)
+                for sweep in facts.sweeps
+            )
             and all(point.payoff >= 0 and 0 <= point.cost <= _LARGEST for point in facts.revealed)
             and all(command in (START, RECALL) for command in facts.commands)
             and all(0 < count < _MOST_COUNTED for count in facts.pauses)
@@ -65,7 +74,11 @@ class Sanity:
         return len(sizes) == 1 and max(sizes) <= MAX_LOGS and self._are_vehicles(holdings.authors)
 
     def _is_waypoint(self, waypoint: Waypoint) -> bool:
-        return self._is_near(waypoint.place) and 0 <= waypoint.z <= MAX_EXTENT and abs(waypoint.arrive) + abs(waypoint.depart) <= _LARGEST
+        return (
+            self._is_near(waypoint.place)
+            and 0 <= waypoint.z <= MAX_EXTENT
+            and abs(waypoint.arrive) + abs(waypoint.depart) <= _LARGEST
+        )
 
     def _is_pledge(self, pledge: Pledge, vehicle: int) -> bool:
         anchor = pledge.anchor
@@ -76,7 +89,10 @@ class Sanity:
             and abs(anchor.budget) <= UNLIMITED
             and max(map(len, (anchor.finished, anchor.approach, anchor.remaining, pledge.sites))) <= MAX_ITEMS
             and all(map(self._is_waypoint, anchor.approach))
-            and all(self._is_near(place) for place in (anchor.site or anchor.place, *(site.place for site in pledge.sites)))
+            and all(
+                self._is_near(place)
+                for place in (anchor.site or anchor.place, *(site.place for site in pledge.sites))
+            )
             and self._are_holdings(pledge.holdings)
         )
 
@@ -97,12 +113,20 @@ class Sanity:
         if isinstance(message, Heartbeat):
             return (
                 0 <= message.origin < size
-                and len(message.incarnations) == len(message.beats) == len(message.silences) == len(message.versions) == size
+                and len(message.incarnations)
+                == len(message.beats)
+                == len(message.silences)
+                == len(message.versions)
+                == size
                 and self._are_holdings(message.holdings)
                 and abs(message.clock or 0) <= _LARGEST
             )
         if isinstance(message, Command):
-            return 0 <= message.via < size and message.facts == message.facts.changes and self.are_facts(message.facts)
+            return (
+                0 <= message.via < size
+                and message.facts == message.facts.changes
+                and self.are_facts(message.facts)
+            )
         return (
             len(message.statuses) <= size
             and len(message.entries) <= MAX_ENTRIES

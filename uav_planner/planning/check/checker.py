@@ -9,9 +9,9 @@ from uav_planner.model.mission import ExploreJob, Mission, SearchJob
 from uav_planner.model.plan import Plan, tasks_of
 from uav_planner.model.snapshot import Snapshot, opening_snapshot
 from uav_planner.planning.check.explore import check_explore_job
-from uav_planner.planning.check.search import check_search_job
 from uav_planner.planning.check.flight import check_flight, is_at
 from uav_planner.planning.check.routes import check_route_job
+from uav_planner.planning.check.search import check_search_job
 from uav_planner.planning.check.separation import check_separation, track_of
 from uav_planner.planning.check.violation import Violation
 from uav_planner.planning.check.zones import Barriers
@@ -35,7 +35,9 @@ def _check_roster(mission: Mission, snapshot: Snapshot, plan: Plan) -> Iterator[
             yield Violation("separation", vehicle, "could have waited on the ground")
 
 
-def _check_landings(mission: Mission, snapshot: Snapshot, plan: Plan, barriers: Barriers) -> Iterator[Violation]:
+def _check_landings(
+    mission: Mission, snapshot: Snapshot, plan: Plan, barriers: Barriers
+) -> Iterator[Violation]:
     held = {anchor.site for anchor in snapshot.anchors} | {column.place for column in snapshot.columns}
     free = [site for site in mission.job.landing_sites if site not in held]
     for anchor in snapshot.anchors:

@@ -10,10 +10,14 @@ from uav_planner.planning.check.routes import check_mentions, check_objective, c
 from uav_planner.planning.check.violation import Violation
 
 
-def check_explore_job(mission: Mission, job: ExploreJob, snapshot: Snapshot, plan: Plan) -> Iterator[Violation]:
+def check_explore_job(
+    mission: Mission, job: ExploreJob, snapshot: Snapshot, plan: Plan
+) -> Iterator[Violation]:
     points = {target.id: target for target in job.targets}
     shared_out = [point for share in plan.shares for point in share.points]
-    yield from check_mentions([point for point in points if point not in snapshot.taken], Counter(shared_out), plan)
+    yield from check_mentions(
+        [point for point in points if point not in snapshot.taken], Counter(shared_out), plan
+    )
     members = {anchor.vehicle for anchor in snapshot.anchors}
     for share in plan.shares:
         if share.vehicle not in members:
@@ -21,5 +25,7 @@ def check_explore_job(mission: Mission, job: ExploreJob, snapshot: Snapshot, pla
     for route in plan.routes:
         yield from check_visits(mission, points, route)
         for point in Counter(tasks_of(route.waypoints)) - Counter(plan.share_of(route.vehicle)):
-            yield Violation("coverage", point, f"is not in the share of {route.vehicle}, or is flown to twice")
+            yield Violation(
+                "coverage", point, f"is not in the share of {route.vehicle}, or is flown to twice"
+            )
     yield from check_objective(plan, total_metres(plan), tolerance=0.01)

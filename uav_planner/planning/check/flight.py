@@ -24,7 +24,11 @@ def check_motion(vehicle: Vehicle, waypoints: Sequence[Waypoint]) -> Iterator[Vi
     for index, (before, after) in enumerate(pairwise(waypoints), 1):
         duration = (after.arrive - before.depart + 1) / 1000
         level, rise = math.dist(before.place, after.place), after.z - before.z
-        for name, length, rate in (("speed", level, vehicle.speed), ("climb", rise, vehicle.climb), ("descent", -rise, vehicle.descent)):
+        for name, length, rate in (
+            ("speed", level, vehicle.speed),
+            ("climb", rise, vehicle.climb),
+            ("descent", -rise, vehicle.descent),
+        ):
             if duration > 0 and length > rate * duration + LENGTH_TOLERANCE:
                 detail = f"the leg to waypoint {index} needs {length / duration / 1000:.2f} m/s, above {rate / 1000:g}"
                 yield Violation(name, vehicle.id, detail)
@@ -32,7 +36,9 @@ def check_motion(vehicle: Vehicle, waypoints: Sequence[Waypoint]) -> Iterator[Vi
             yield Violation("altitude", vehicle.id, f"the leg to waypoint {index} is below its layer")
 
 
-def check_flight(mission: Mission, anchor: Anchor, waypoints: Sequence[Waypoint], has_work: bool) -> Iterator[Violation]:
+def check_flight(
+    mission: Mission, anchor: Anchor, waypoints: Sequence[Waypoint], has_work: bool
+) -> Iterator[Violation]:
     """All that holds for any route, but for where it lands."""
     vehicle, first, last = mission.fleet[anchor.vehicle], waypoints[0], waypoints[-1]
     if not is_at(first, anchor.place) or abs(first.z - anchor.height) > LENGTH_TOLERANCE:
@@ -46,6 +52,10 @@ def check_flight(mission: Mission, anchor: Anchor, waypoints: Sequence[Waypoint]
         return  # it has to come down, however long that takes
     airborne = last.depart - (anchor.time if anchor.airborne else first.depart)
     if airborne > anchor.budget:
-        yield Violation("endurance", vehicle.id, f"{seconds(airborne)} airborne, above {seconds(anchor.budget)}")
+        yield Violation(
+            "endurance", vehicle.id, f"{seconds(airborne)} airborne, above {seconds(anchor.budget)}"
+        )
     if last.depart > mission.deadline:
-        yield Violation("deadline", vehicle.id, f"lands at {seconds(last.depart)}, after {seconds(mission.deadline)}")
+        yield Violation(
+            "deadline", vehicle.id, f"lands at {seconds(last.depart)}, after {seconds(mission.deadline)}"
+        )

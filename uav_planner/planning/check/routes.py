@@ -14,14 +14,20 @@ from uav_planner.planning.check.violation import LENGTH_TOLERANCE, Violation, se
 
 def check_coverage(open_tasks: Sequence[str], plan: Plan) -> Iterator[Violation]:
     """Every open task is in exactly one route, or is listed as unserved with a reason."""
-    yield from check_mentions(open_tasks, Counter(task for route in plan.routes for task in tasks_of(route.waypoints)), plan)
+    yield from check_mentions(
+        open_tasks, Counter(task for route in plan.routes for task in tasks_of(route.waypoints)), plan
+    )
 
 
 def check_mentions(open_tasks: Sequence[str], mentions: Counter[str], plan: Plan) -> Iterator[Violation]:
     mentions.update(task for task, _ in plan.unserved)
     for task in open_tasks:
         if (count := mentions.pop(task, 0)) != 1:
-            yield Violation("coverage", task, f"appears {count} times" if count else "neither served nor listed as unserved")
+            yield Violation(
+                "coverage",
+                task,
+                f"appears {count} times" if count else "neither served nor listed as unserved",
+            )
     for task in mentions:
         yield Violation("coverage", task, "not an open task of this mission")
     for task, reason in plan.unserved:
@@ -33,15 +39,26 @@ def check_visits(mission: Mission, targets: Mapping[str, Target], route: Route) 
     for waypoint in route.waypoints:
         if target := targets.get(waypoint.task):
             begins = max(waypoint.arrive, target.opens)
-            if not is_at(waypoint, target.at) or waypoint.z < mission.fleet[route.vehicle].altitude - LENGTH_TOLERANCE:
+            if (
+                not is_at(waypoint, target.at)
+                or waypoint.z < mission.fleet[route.vehicle].altitude - LENGTH_TOLERANCE
+            ):
                 yield Violation("visit", target.id, f"{route.vehicle} is not over it, in its layer")
             if begins > target.closes:
-                yield Violation("window", target.id, f"service begins at {seconds(begins)}, after {seconds(target.closes)}")
+                yield Violation(
+                    "window",
+                    target.id,
+                    f"service begins at {seconds(begins)}, after {seconds(target.closes)}",
+                )
             if waypoint.depart < begins + target.service:
-                yield Violation("service", target.id, f"{route.vehicle} leaves before {seconds(begins + target.service)}")
+                yield Violation(
+                    "service", target.id, f"{route.vehicle} leaves before {seconds(begins + target.service)}"
+                )
 
 
-def _check_loads(mission: Mission, job: RouteJob, snapshot: Snapshot, plan: Plan, anchor: Anchor) -> Iterator[Violation]:
+def _check_loads(
+    mission: Mission, job: RouteJob, snapshot: Snapshot, plan: Plan, anchor: Anchor
+) -> Iterator[Violation]:
     tasks = tasks_of(plan.route_of(anchor.vehicle))
     carried = {*tasks, *anchor.served}
     demand = sum(target.demand for target in job.targets if target.id in carried)
@@ -50,8 +67,15 @@ def _check_loads(mission: Mission, job: RouteJob, snapshot: Snapshot, plan: Plan
     if not snapshot.underway and len(tasks) > job.max_load:
         yield Violation("load", anchor.vehicle, f"has {len(tasks)} targets, above the most of {job.max_load}")
     if not snapshot.underway and len(tasks) < job.min_load:
-        yield Violation("load", anchor.vehicle, f"has {len(tasks)} targets, below the least of {job.min_load}", flyable=True)
-    barred = {frozenset(risk[:2]) for risk in job.risks + snapshot.facts.risks if risk.level > job.risk_threshold}
+        yield Violation(
+            "load",
+            anchor.vehicle,
+            f"has {len(tasks)} targets, below the least of {job.min_load}",
+            flyable=True,
+        )
+    barred = {
+        frozenset(risk[:2]) for risk in job.risks + snapshot.facts.risks if risk.level > job.risk_threshold
+    }
     for link in pairwise(anchor.served[-1:] + tasks if anchor.airborne else tasks):
         if frozenset(link) in barred:
             yield Violation("risk", anchor.vehicle, f"flies the barred link from {link[0]} to {link[1]}")
@@ -66,10 +90,15 @@ def _objective(job: RouteJob, plan: Plan) -> float:
 
 
 def total_metres(plan: Plan) -> float:
-    return math.fsum(math.dist(a[:3], b[:3]) for route in plan.routes for a, b in pairwise(route.waypoints)) / 1000
+    return (
+        math.fsum(math.dist(a[:3], b[:3]) for route in plan.routes for a, b in pairwise(route.waypoints))
+        / 1000
+    )
 
 
-def check_objective(plan: Plan, true: float, tolerance: float, maximised: bool = False) -> Iterator[Violation]:
+def check_objective(
+    plan: Plan, true: float, tolerance: float, maximised: bool = False
+) -> Iterator[Violation]:
     stated = plan.objective / 1e9
     if not math.isclose(stated, true, rel_tol=1e-6, abs_tol=tolerance):
         yield Violation("objective", "plan", f"states {stated:.10g}, but its routes give {true:.10g}")

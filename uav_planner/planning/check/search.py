@@ -25,7 +25,9 @@ def _probabilities(job: SearchJob) -> NDArray[np.float64]:
     return np.frombuffer(job.map.values, dtype="<i8").reshape(job.map.rows, job.map.columns) / 1e12
 
 
-def _pieces(waypoints: Sequence[Waypoint], origin: complex, longest: float) -> Iterator[tuple[complex, complex]]:
+def _pieces(
+    waypoints: Sequence[Waypoint], origin: complex, longest: float
+) -> Iterator[tuple[complex, complex]]:
     for before, after in pairwise(waypoints):
         start, end = complex(*before.place) - origin, complex(*after.place) - origin
         yield from pairwise(np.linspace(start, end, math.ceil(abs(end - start) / longest) + 1).tolist())
@@ -36,22 +38,34 @@ def probability_seen(job: SearchJob, tracks: Sequence[Sequence[Waypoint]]) -> fl
     chances, radius = _probabilities(job), job.swath / 2
     split = max(math.ceil(_SAMPLES_PER_SWATH * job.map.cell / job.swath), math.isqrt(400_000 // chances.size))
     split = max(min(split, math.isqrt(_MOST_SAMPLES // chances.size)), 1)
-    pitch, passes = job.map.cell / split, np.zeros((job.map.rows * split, job.map.columns * split), dtype=np.uint8)
+    pitch, passes = (
+        job.map.cell / split,
+        np.zeros((job.map.rows * split, job.map.columns * split), dtype=np.uint8),
+    )
     offsets = np.random.default_rng(0).random((251, 241, 2)) @ np.array([1, 1j])
     found = 0.0
     for track in tracks:
         for number, (start, end) in enumerate(_pieces(track, complex(*job.map.corner), 24 * radius)):
             rows, columns = (
-                np.arange(max(int((min(ends) - radius) // pitch), 0), min(int((max(ends) + radius) // pitch) + 1, size))
-                for ends, size in zip(((start.imag, end.imag), (start.real, end.real)), passes.shape, strict=True)
+                np.arange(
+                    max(int((min(ends) - radius) // pitch), 0),
+                    min(int((max(ends) + radius) // pitch) + 1, size),
+                )
+                for ends, size in zip(
+                    ((start.imag, end.imag), (start.real, end.real)), passes.shape, strict=True
+                )
             )
             box = np.ix_(rows, columns)
             points = (box[1] + 1j * box[0] + offsets[box[0] % 251, box[1] % 241]) * pitch - start
             share = np.clip((points / (end - start)).real, 0, 1)
-            seen = (np.abs(points - share * (end - start)) <= radius) & ((np.abs(points) > radius) | (number == 0))
+            seen = (np.abs(points - share * (end - start)) <= radius) & (
+                (np.abs(points) > radius) | (number == 0)
+            )
             before = passes[box]
             missed = (1 - job.detection / 1e6) ** before[seen].astype(float)
-            found += float((chances[box[0] // split, box[1] // split][seen] * missed).sum()) * job.detection / 1e6
+            found += (
+                float((chances[box[0] // split, box[1] // split][seen] * missed).sum()) * job.detection / 1e6
+            )
             passes[box] = before + (seen & (before < 255))
     return found / split**2
 
@@ -61,11 +75,18 @@ def _check_lanes(mission: Mission, job: SearchJob, plan: Plan) -> Iterator[Viola
     budget = sum(min(vehicle.budget, mission.deadline) for vehicle in mission.vehicles)
     flown = sum(route.airborne for route in plan.routes) / max(budget, 1)
     # Where the ground that counts is only a few samples, their number sets the error.
-    coarsest = max(job.map.cell * math.sqrt(job.map.rows * job.map.columns / _MOST_SAMPLES), job.swath / 14) / job.map.cell
+    coarsest = (
+        max(job.map.cell * math.sqrt(job.map.rows * job.map.columns / _MOST_SAMPLES), job.swath / 14)
+        / job.map.cell
+    )
     tolerance = _AREA_TOLERANCE * seen + float(_probabilities(job).max()) * min(coarsest, 1) / 4 + 1e-5
     yield from check_objective(plan, alpha * seen - (1 - alpha) * flown, tolerance, maximised=True)
     if plan.growth and abs(plan.growth[-1].probability / 1e9 - seen) > tolerance:
-        yield Violation("objective", "plan", f"states a probability of {plan.growth[-1].probability / 1e9:.6g}, but sees {seen:.6g}")
+        yield Violation(
+            "objective",
+            "plan",
+            f"states a probability of {plan.growth[-1].probability / 1e9:.6g}, but sees {seen:.6g}",
+        )
 
 
 def cell_of(job: SearchJob, place: Point) -> Cell:
@@ -103,7 +124,9 @@ def _check_steps(mission: Mission, job: SearchJob, plan: Plan) -> Iterator[Viola
         if count > 1 and not job.revisit:
             yield Violation("revisit", f"cell {list(cell)}", f"is entered {count} times")
     chances, alpha = _probabilities(job)[:: -1 if job.map.north_first else 1], job.alpha / 1e6
-    score = alpha * math.fsum(chances[cell] for cell in entered) - (1 - alpha) * len(away) / (len(mission.vehicles) * job.steps)
+    score = alpha * math.fsum(chances[cell] for cell in entered) - (1 - alpha) * len(away) / (
+        len(mission.vehicles) * job.steps
+    )
     yield from check_objective(plan, score, 1e-6, maximised=True)
 
 

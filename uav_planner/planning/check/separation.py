@@ -33,7 +33,8 @@ def closest_approach(one: Track, other: Track) -> tuple[float, float]:
     times = np.append(times, times[-1])
     gaps = np.column_stack(
         [
-            np.interp(times, one.times, one.positions[:, axis]) - np.interp(times, other.times, other.positions[:, axis])
+            np.interp(times, one.times, one.positions[:, axis])
+            - np.interp(times, other.times, other.positions[:, axis])
             for axis in range(3)
         ]
     )
@@ -49,4 +50,6 @@ def check_separation(tracks: Sequence[Track], separation: int) -> Iterator[Viola
         if one.vehicle != other.vehicle and not (one.is_given and other.is_given):
             distance, time = closest_approach(one, other)
             if distance < separation - LENGTH_TOLERANCE:
-                yield Violation("separation", one.vehicle, f"{metres(distance)} from {other.vehicle} at {seconds(time)}")
+                yield Violation(
+                    "separation", one.vehicle, f"{metres(distance)} from {other.vehicle} at {seconds(time)}"
+                )

@@ -11,7 +11,18 @@ from uav_planner.numerics.compiled import filled, ints
 from uav_planner.numerics.dice import new_dice
 from uav_planner.planning.explore.prospects import Prospects, Samples
 from uav_planner.planning.explore.terrain import CLOSED, KNOWN, UNKNOWN, Choice, Terrain, View
-from uav_planner.planning.explore.trail import CURVE_STEPS, KNOWN_COST, LENGTH, LONGEST_CHAIN, SIZE, UNKNOWNS, Field, Trail, improve, measure
+from uav_planner.planning.explore.trail import (
+    CURVE_STEPS,
+    KNOWN_COST,
+    LENGTH,
+    LONGEST_CHAIN,
+    SIZE,
+    UNKNOWNS,
+    Field,
+    Trail,
+    improve,
+    measure,
+)
 from uav_planner.planning.route.legs import nearest_neighbours
 
 _NEIGHBOURS = 10
@@ -41,7 +52,9 @@ class Adaptive:
         self._spacing = max(isqrt(int(gaps[len(gaps) // 2])), 1)
         self._travel_per_point = self._spacing * MILLI / terrain.speed
         size = len(places) + 2
-        self._trail = Trail(filled(size), filled(size), filled(5), filled(5), filled(LONGEST_CHAIN), self._dice)
+        self._trail = Trail(
+            filled(size), filled(size), filled(5), filled(5), filled(LONGEST_CHAIN), self._dice
+        )
         self._trail.places[:2], self._trail.totals[SIZE] = (view.here, terrain.home), 2
         self._planned_for = terrain, view.flight
 
@@ -55,31 +68,46 @@ class Adaptive:
     def _allowance(self, view: View, budget: int, unknowns: int = 0) -> float:
         """The ms of searching that the trail leaves for each of its unknown points."""
         totals = self._trail.totals
-        committed = (totals[LENGTH] + totals[KNOWN_COST]) * MILLI / view.terrain.speed
+        committed = (totals[LENGTH] + totals[KNOWN_COST]) * MILLI / view.terrain.speed + (
+            totals[SIZE] - 1
+        ) * view.terrain.allowance
         return float(max(budget - committed, 0) / max(totals[UNKNOWNS] + unknowns, 1))
 
     def _field(self, view: View, prospects: Prospects, budget: int) -> Field:
         terrain, travel = view.terrain, self._travel_per_point
         to_length = terrain.speed / MILLI
-        price = max(prospects.price(self._allowance(view, budget)), 0.1 * prospects.mean_payoff / prospects.mean_cost)
+        price = max(
+            prospects.price(self._allowance(view, budget)), 0.1 * prospects.mean_payoff / prospects.mean_cost
+        )
         step = max(round(prospects.mean_cost * to_length / CURVE_STEPS), 1)
         curve = prospects.payoff(np.arange(CURVE_STEPS + 2) * step / to_length)
         known = np.flatnonzero(terrain.states == KNOWN)
         values = [view.values[terrain.points[point].id] for point in known]
-        payoffs, times = np.array([(self._samples.relative(value.payoff), value.cost) for value in values]).reshape(-1, 2).T
+        payoffs, times = (
+            np.array([(self._samples.relative(value.payoff), value.cost) for value in values])
+            .reshape(-1, 2)
+            .T
+        )
         # Where later flights could reach every point, one reached now is one fewer for them.
         overall = (budget + view.later) / max(int((terrain.states == UNKNOWN).sum()), 1) - travel
         if view.later and overall > 0:
             later_price = prospects.price(overall)
-            curve = curve - _LATER * max(float(prospects.payoff(np.array(overall))) - later_price * (overall + travel), 0.0)
+            curve = curve - _LATER * max(
+                float(prospects.payoff(np.array(overall))) - later_price * (overall + travel), 0.0
+            )
             payoffs = payoffs - _LATER * np.maximum(payoffs - later_price * (times + travel), 0.0)
         costs, gains = filled(terrain.count), filled(terrain.count)
         costs[known] = np.minimum(np.ceil(times * to_length), _LONGEST_BUDGET)
         gains[known] = np.minimum(payoffs / price * to_length, _MOST_WORTH)
-        # Each leg's time is rounded up, so a few ms are kept back.
-        length = min(int((budget - self._trail.totals[SIZE] - 2) * to_length), _LONGEST_BUDGET)
+        # Each leg's time is rounded up, and has its allowance.
+        length = min(
+            int((budget - max(self._trail.totals[SIZE] - 1, 2) * (1 + terrain.allowance) - 2) * to_length),
+            _LONGEST_BUDGET,
+        )
         worths = ints(np.clip(curve / price * to_length, -_MOST_WORTH, _MOST_WORTH))
-        return Field(terrain.legs, self._neighbours, terrain.count, terrain.states, costs, gains, worths, step, length)
+        return Field(
+            terrain.legs, self._neighbours, terrain.count, terrain.states, costs, gains, worths, step, length
+        )
 
     def _plan_flight(self, view: View, prospects: Prospects, budget: int) -> None:
         moves = int(_PLANNING_MOVES * self._effort * min(view.terrain.count + 50, 3000)) // _STAGES + 10
@@ -97,7 +125,11 @@ class Adaptive:
             return payoff > price * revealed.cost
         onward = filled(len(places) - 1)
         measure(terrain.legs, trail.places, onward)
-        spare = view.budget - np.cumsum([0, *onward]) * MILLI / terrain.speed - terrain.to_home[places]
+        spare = (
+            view.budget
+            - np.cumsum([0, *(onward * MILLI / terrain.speed + terrain.allowance)])
+            - terrain.to_home[places]
+        )
         without, after = prospects.outlook(spare, revealed.cost)
         return payoff + after > without
 

@@ -7,6 +7,7 @@ descend. Vehicles that share a pad take turns in its column, in fixed slots of m
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from uav_planner.airspace.columns import columns_above, pads_of
 from uav_planner.airspace.detours import Chart, airspace_of, distance
 from uav_planner.airspace.itinerary import level_time, vertical_time
 from uav_planner.airspace.outline import square_round
@@ -18,10 +19,6 @@ from uav_planner.model.units import MILLI, ceil_div
 
 # Covers differences between the vehicles' clocks, in ms.
 _SLOT_GRACE = 2_000
-
-
-def _pads(vehicle: Vehicle) -> set[Point]:
-    return {vehicle.start, vehicle.end} if isinstance(vehicle.end, Point) else {vehicle.start}
 
 
 class Slots(NamedTuple):
@@ -46,15 +43,18 @@ def _slots(mission: Mission, vehicle: Vehicle) -> Slots:
         group += [
             other
             for other in mission.vehicles
-            if other not in group and any(distance(a, b) <= reach for a in _pads(member) for b in _pads(other))
+            if other not in group
+            and any(distance(a, b) <= reach for a in pads_of(member) for b in pads_of(other))
         ]
     if len(group) == 1 or not mission.separation:
         return Slots()
     group.sort(key=lambda member: member.id)
-    pads = sorted({pad for member in group for pad in _pads(member)})
+    pads = sorted({pad for member in group for pad in pads_of(member)})
     near = [distance(a, b) for a in pads for b in pads if distance(a, b) <= 2 * reach * len(group)]
     needs = [
-        max(vertical_time(one, 0, one.altitude), vertical_time(one, one.altitude, 0)) + ceil_div((max(near) + 2 * reach) * MILLI, one.speed)
+        max(vertical_time(one, 0, one.altitude), vertical_time(one, one.altitude, 0))
+        + ceil_div((max(near) + 2 * reach) * MILLI, one.speed)
+        + one.allowance
         for one in group
     ]
     lengths = [need + 2 * _SLOT_GRACE for need in needs]
@@ -72,13 +72,15 @@ class Hop(NamedTuple):
 class Airways:
     def __init__(self, mission: Mission, vehicle: Vehicle, obstacles: tuple[Zone, ...]) -> None:
         self.vehicle, self.slots = vehicle, _slots(mission, vehicle)
-        above = {pad for other in mission.vehicles if other.altitude > vehicle.altitude for pad in _pads(other)}
-        columns = tuple(square_round(pad, mission.separation) for pad in sorted(above) if mission.separation)
+        columns = tuple(square_round(pad, mission.separation) for pad in columns_above(mission, vehicle))
         self.airspace, self._bare = airspace_of(mission, obstacles + columns), airspace_of(mission, obstacles)
         end = vehicle.end if isinstance(vehicle.end, Point) else None
         self.home = end if end is None or self._bare.allows(end) else self._bare.portal(end)
         self._gate = self.home and self.airspace.portal(self.home)  # where it waits for its slot
-        self.climb, self.descent = vertical_time(vehicle, 0, vehicle.altitude), vertical_time(vehicle, vehicle.altitude, 0)
+        self.climb, self.descent = (
+            vertical_time(vehicle, 0, vehicle.altitude),
+            vertical_time(vehicle, vehicle.altitude, 0),
+        )
 
     def may_take_off(self, place: Point) -> bool:
         return self._bare.allows(place)
@@ -95,14 +97,20 @@ class Airways:
         def go(places: Sequence[Point], height: int) -> None:
             for place in places:
                 last = waypoints[-1]
-                time = last.depart + level_time(self.vehicle, last.place, place) + vertical_time(self.vehicle, last.z, height)
+                time = (
+                    last.depart
+                    + level_time(self.vehicle, last.place, place)
+                    + vertical_time(self.vehicle, last.z, height)
+                )
                 if (place, height) != (last.place, last.z):
                     waypoints.append(Waypoint(*place, height, time, time))
 
         layer, at_point = self.vehicle.altitude, None
         end = self._gate or self.airspace.portal(point or first.place)
         chart = Chart(self.airspace, [first.place, point or first.place, end])
-        if point and (not self.airspace.allows(point) or max(chart.length(0, 1), chart.length(1, 2)) >= NO_PATH):
+        if point and (
+            not self.airspace.allows(point) or max(chart.length(0, 1), chart.length(1, 2)) >= NO_PATH
+        ):
             return None
         walled_in = chart.length(1, 2) >= NO_PATH
         if point or first.place != (self.home or end) or first.z == layer:

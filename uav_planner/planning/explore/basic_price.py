@@ -34,5 +34,7 @@ class BasicPrice:
             budget -= revealed.cost * search
         times = np.where(terrain.states == UNKNOWN, terrain.times_from(view.here)[: terrain.count], UNLIMITED)
         onward = [int(np.argmin(times))] if terrain.count else []
-        affordable = [point for point in onward if times[point] + terrain.to_home[point] <= min(budget, UNLIMITED - 1)]
+        affordable = [
+            point for point in onward if times[point] + terrain.to_home[point] <= min(budget, UNLIMITED - 1)
+        ]
         return Choice(search, self._price * MILLI / UNIT, affordable)

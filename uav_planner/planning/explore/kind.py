@@ -13,7 +13,8 @@ from uav_planner.numerics.compiled import Ints, ints
 from uav_planner.planning.explore.airways import Airways
 from uav_planner.planning.explore.terrain import Terrain
 from uav_planner.planning.kinds import Kind
-from uav_planner.planning.route.kind import flown_length, plan_routes
+from uav_planner.planning.route.kind import plan_routes
+from uav_planner.planning.route.measures import flown_length
 from uav_planner.planning.route.reasons import IMPOSSIBLE, RECALLED
 
 # Shares need only be roughly even, as each vehicle plans its own travel.
@@ -27,11 +28,17 @@ def _round_trips(mission: Mission, airways: Airways, anchor: Anchor, points: lis
     budget = min(anchor.budget, airways.vehicle.budget)
     cruise = airways.over_home_by(min(take_off + budget, mission.deadline)) - take_off - airways.climb
     trips = terrain.times_from(terrain.origin) + terrain.to_home
-    by_id = {point.id: trip for point, trip in zip(terrain.points, trips.tolist(), strict=False) if trip <= min(cruise, UNLIMITED - 1)}
+    by_id = {
+        point.id: trip
+        for point, trip in zip(terrain.points, trips.tolist(), strict=False)
+        if trip <= min(cruise, UNLIMITED - 1)
+    }
     return ints([by_id.get(point.id, UNLIMITED) for point in points])
 
 
-def _tours(mission: Mission, snapshot: Snapshot, points: list[Target], settings: Settings) -> dict[str, tuple[str, ...]]:
+def _tours(
+    mission: Mission, snapshot: Snapshot, points: list[Target], settings: Settings
+) -> dict[str, tuple[str, ...]]:
     """Tours that take equally long when each vehicle's speed is weighted by the energy that it has."""
     most = max(max(anchor.budget for anchor in snapshot.anchors), 1)
     vehicles, anchors = [], []
@@ -40,9 +47,19 @@ def _tours(mission: Mission, snapshot: Snapshot, points: list[Target], settings:
         speed = max(vehicle.speed * max(anchor.budget, 0) // most, min(vehicle.speed, MILLI))
         vehicles.append(replace(vehicle, speed=speed, altitude=0, endurance=UNLIMITED))
         anchors.append(Anchor(vehicle.id, anchor.place, 0, 0, False, UNLIMITED, remaining=anchor.remaining))
-    flat = replace(mission, vehicles=tuple(vehicles), job=RouteJob(tuple(points), "makespan"), separation=0, deadline=UNLIMITED)
+    flat = replace(
+        mission,
+        vehicles=tuple(vehicles),
+        job=RouteJob(tuple(points), "makespan"),
+        separation=0,
+        deadline=UNLIMITED,
+    )
     facts = replace(snapshot.facts.changes, risks=())
-    plan = plan_routes(flat, Snapshot(tuple(anchors), facts), Settings("vns", settings.effort * _DIVIDING_EFFORT, settings.seed))
+    plan = plan_routes(
+        flat,
+        Snapshot(tuple(anchors), facts),
+        Settings("vns", settings.effort * _DIVIDING_EFFORT, settings.seed),
+    )
     return {route.vehicle: tasks_of(route.waypoints) for route in plan.routes}
 
 
@@ -54,7 +71,11 @@ def _first_flight(mission: Mission, airways: Airways, share: list[Target]) -> tu
     home: tuple[Waypoint, ...] = ()
     for point in share:
         hop = airways.hop(flown[-1], point.at)
-        if hop and hop.at_point and hop.waypoints[-1].depart <= min(take_off + vehicle.budget, mission.deadline):
+        if (
+            hop
+            and hop.at_point
+            and hop.waypoints[-1].depart <= min(take_off + vehicle.budget, mission.deadline)
+        ):
             flown += (*hop.waypoints[1 : hop.at_point], hop.waypoints[hop.at_point]._replace(task=point.id))
             home = hop.waypoints[hop.at_point + 1 :]
     return flown + home if len(flown) > 1 else ()
@@ -69,20 +90,32 @@ def plan_shares(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
     airways = [Airways(mission, mission.fleet[name], snapshot.facts.obstacles) for name in names]
     # Whether a point is out of reach is judged from the start, with a full battery.
     fresh = [Anchor(name, mission.fleet[name].start, 0, 0, False, UNLIMITED) for name in names]
-    trips = np.array([_round_trips(mission, ways, anchor, points) for ways, anchor in zip(airways, fresh, strict=True)])
-    in_reach = {point.id: column for point, column in zip(points, trips.T, strict=True) if column.min() < UNLIMITED}
+    trips = np.array(
+        [_round_trips(mission, ways, anchor, points) for ways, anchor in zip(airways, fresh, strict=True)]
+    )
+    in_reach = {
+        point.id: column for point, column in zip(points, trips.T, strict=True) if column.min() < UNLIMITED
+    }
     tours = _tours(mission, snapshot, [point for point in points if point.id in in_reach], settings)
-    shares = {name: [task for task in tours.get(name, ()) if in_reach[task][index] < UNLIMITED] for index, name in enumerate(names)}
+    shares = {
+        name: [task for task in tours.get(name, ()) if in_reach[task][index] < UNLIMITED]
+        for index, name in enumerate(names)
+    }
     dealt = {task for share in shares.values() for task in share}
     for task, column in in_reach.items():
         if task not in dealt:
             shares[names[int(np.argmin(column))]].append(task)
     airspace, by_id = airspace_of(mission, snapshot.facts.obstacles), {point.id: point for point in points}
-    unserved = tuple(Unserved(point.id, IMPOSSIBLE[-1 if airspace.allows(point.at) else 0]) for point in points if point.id not in in_reach)
+    unserved = tuple(
+        Unserved(point.id, IMPOSSIBLE[-1 if airspace.allows(point.at) else 0])
+        for point in points
+        if point.id not in in_reach
+    )
     routes = tuple(
         Route(name, waypoints)
         for name, ways in zip(names, airways, strict=True)
-        if not snapshot.underway and (waypoints := _first_flight(mission, ways, [by_id[task] for task in shares[name]]))
+        if not snapshot.underway
+        and (waypoints := _first_flight(mission, ways, [by_id[task] for task in shares[name]]))
     )
     dealt_out = tuple(Share(name, tuple(share)) for name, share in shares.items() if share)
     return Plan("explore", routes, unserved, flown_length(routes) * MILLION, shares=dealt_out)

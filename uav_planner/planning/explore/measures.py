@@ -31,7 +31,11 @@ def measures_of(mission: Mission, outcome: Outcome) -> dict[str, object]:
         vehicle = mission.fleet[flight.vehicle]
         flights[vehicle.id] += 1
         # What an earlier flight or another vehicle has searched pays nothing a second time.
-        reached = [values[point] for point in dict.fromkeys(item.revealed for item in flight.track) if point in values and point not in searched]
+        reached = [
+            values[point]
+            for point in dict.fromkeys(item.revealed for item in flight.track)
+            if point in values and point not in searched
+        ]
         tasks = {waypoint.task for waypoint in flight.waypoints}
         paid = [value for value in reached if value.point in tasks]
         searched.update(value.point for value in paid)
@@ -39,7 +43,11 @@ def measures_of(mission: Mission, outcome: Outcome) -> dict[str, object]:
         first, last = flight.waypoints[0], flight.waypoints[-1]
         allowed = min(vehicle.budget, mission.deadline - first.depart) - vertical_time(vehicle, last.z, 0)
         spare = 0 if flight.lost else max(allowed - flight.airborne, 0)
-        best += hindsight([value.payoff / BILLION for value in reached], [value.cost for value in reached], spare + sum(value.cost for value in paid))
+        best += hindsight(
+            [value.payoff / BILLION for value in reached],
+            [value.cost for value in reached],
+            spare + sum(value.cost for value in paid),
+        )
     total = sum(by_round.values())
     return {
         "payoff": total,
@@ -50,7 +58,13 @@ def measures_of(mission: Mission, outcome: Outcome) -> dict[str, object]:
         "skipped": sorted(values.keys() - searched),
         "not_reached": sorted({target.id for target in mission.job.targets} - values.keys()),
         "prices": [
-            {"vehicle": vehicle, "time": from_milli(time), "point": decision.point, "search": decision.search, "price": decision.price}
+            {
+                "vehicle": vehicle,
+                "time": from_milli(time),
+                "point": decision.point,
+                "search": decision.search,
+                "price": decision.price,
+            }
             for vehicle, time, decision in outcome.decisions
         ],
     }

@@ -59,12 +59,16 @@ class OnlineSearch:
     def _survey(self, question: Question) -> Terrain:
         changes, terrain = self._knowledge.changes, self._terrain
         needs = question.share, changes.obstacles, changes.added
-        is_on_it = terrain and (question.point in terrain.index_of or question.place == terrain.places[terrain.origin])
+        is_on_it = terrain and (
+            question.point in terrain.index_of or question.place == terrain.places[terrain.origin]
+        )
         is_stale = needs != self._made_for or not is_on_it
         if terrain is None or is_stale:
             share = set(question.share)
             points = [target for target in revised(self._mission, changes).job.targets if target.id in share]
-            terrain = self._terrain = Terrain(Airways(self._mission, self._vehicle, changes.obstacles), points, question.place)
+            terrain = self._terrain = Terrain(
+                Airways(self._mission, self._vehicle, changes.obstacles), points, question.place
+            )
             self._made_for = needs
         if question.flight != self._flight:
             self._passed.clear()
@@ -80,7 +84,9 @@ class OnlineSearch:
             self._passed.add(revealed.point)
             self._mark([revealed.point])
         here = terrain.index_of.get(question.point, terrain.origin)
-        choice = self._policy.choose(View(terrain, here, question.budget, question.later, question.flight, self._values), revealed)
+        choice = self._policy.choose(
+            View(terrain, here, question.budget, question.later, question.flight, self._values), revealed
+        )
         onward = tuple(terrain.points[point].id for point in choice.onward[:_ONWARD])
         payoff, cost = (revealed.payoff / BILLION, from_milli(revealed.cost)) if revealed else (0.0, 0.0)
         search = bool(choice.search) and question.point not in self._done

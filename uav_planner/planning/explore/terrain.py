@@ -31,14 +31,20 @@ class Terrain:
         self.places = [*(point.at for point in self.points), origin, airways.home or origin]
         self.legs = build_legs(Chart(airways.airspace, self.places).paths, ())
         self.home = self.origin + 1 if airways.home else len(self.places) + ANYWHERE
-        self.speed = airways.vehicle.speed
+        self.speed, self.allowance = airways.vehicle.speed, airways.vehicle.allowance
         self.states = filled(self.count, UNKNOWN)
         self.to_home = self.times_from(self.home)
 
     def times_from(self, place: int) -> Ints:
         """In ms, to every place; UNLIMITED where there is no way."""
         lengths = row_of(self.legs, place, len(self.places))
-        return ints(np.where(lengths < NO_PATH, times_of(lengths, pace_of(self.speed)), UNLIMITED))
+        return ints(
+            np.where(
+                lengths < NO_PATH,
+                times_of(lengths, pace_of(self.speed)) + self.allowance * (lengths > 0),
+                UNLIMITED,
+            )
+        )
 
 
 class View(NamedTuple):

@@ -51,7 +51,9 @@ def _worth(field: Field, totals: Ints) -> int:
     if totals[UNKNOWNS]:
         index, part = divmod(min(spare // totals[UNKNOWNS], CURVE_STEPS * field.step), field.step)
         rise = field.curve[index + 1] - field.curve[index]
-        worth += totals[UNKNOWNS] * field.curve[index] + (totals[UNKNOWNS] * (rise * ((part << 12) // field.step)) >> 12)
+        worth += totals[UNKNOWNS] * field.curve[index] + (
+            totals[UNKNOWNS] * (rise * ((part << 12) // field.step)) >> 12
+        )
     return int(worth)
 
 
@@ -111,7 +113,12 @@ def _untwist(field: Field, trail: Trail, first: int, last: int, least: int) -> N
     """Reverse the stretch after `first` up to `last`."""
     if first >= 0 and last < trail.totals[SIZE] - 1 and last > first + 1:
         added = _hop(field, trail, first, last) + _hop(field, trail, first + 1, last + 1)
-        if _accepts(field, trail, added - _hop(field, trail, first, first + 1) - _hop(field, trail, last, last + 1), least):
+        if _accepts(
+            field,
+            trail,
+            added - _hop(field, trail, first, first + 1) - _hop(field, trail, last, last + 1),
+            least,
+        ):
             _reverse(trail, first + 1, last)
 
 
@@ -123,8 +130,14 @@ def _relocate(field: Field, trail: Trail, first: int, last: int, behind: int, le
         return
     straight = _hop(field, trail, behind, first) + _hop(field, trail, last, behind + 1)
     turned = _hop(field, trail, behind, last) + _hop(field, trail, first, behind + 1)
-    added = min(straight, turned) + _hop(field, trail, first - 1, last + 1) - _hop(field, trail, behind, behind + 1)
-    if _accepts(field, trail, added - _hop(field, trail, first - 1, first) - _hop(field, trail, last, last + 1), least):
+    added = (
+        min(straight, turned)
+        + _hop(field, trail, first - 1, last + 1)
+        - _hop(field, trail, behind, behind + 1)
+    )
+    if _accepts(
+        field, trail, added - _hop(field, trail, first - 1, first) - _hop(field, trail, last, last + 1), least
+    ):
         if straight < turned:
             _reverse(trail, first, last)
         if behind > last:
@@ -175,7 +188,9 @@ def _exchange(field: Field, trail: Trail, before: int, after: int, point: int, m
 def _cheapest_position(field: Field, trail: Trail, point: int) -> int:
     best, least = 0, 4 * NO_PATH
     for position in range(trail.totals[SIZE] - 1):
-        added = leg(field.legs, point, trail.places[position]) + leg(field.legs, point, trail.places[position + 1])
+        added = leg(field.legs, point, trail.places[position]) + leg(
+            field.legs, point, trail.places[position + 1]
+        )
         if added - _hop(field, trail, position, position + 1) < least:
             best, least = position, added - _hop(field, trail, position, position + 1)
     return best
@@ -229,7 +244,11 @@ def improve(field: Field, trail: Trail, moves: int, temperature: int) -> None:
         _try_move(field, trail, _worth(field, totals) - (temperature * exponential(trail.dice) >> 10))
     while totals[SIZE] > 2 and totals[LENGTH] + totals[KNOWN_COST] > field.budget:
         end = totals[SIZE] - 1
-        totals[LENGTH] += _hop(field, trail, end - 2, end) - _hop(field, trail, end - 2, end - 1) - _hop(field, trail, end - 1, end)
+        totals[LENGTH] += (
+            _hop(field, trail, end - 2, end)
+            - _hop(field, trail, end - 2, end - 1)
+            - _hop(field, trail, end - 1, end)
+        )
         _count(field, totals, trail.places[end - 1], -1)
         _splice(trail, end - 2, end, 0)
 

@@ -19,10 +19,16 @@ _TOUR_EFFORT = 0.05
 
 def _tour(view: View, settings: Settings) -> list[int]:
     terrain = view.terrain
-    targets = tuple(Target(point.id, point.at) for point, state in zip(terrain.points, terrain.states, strict=True) if state == UNKNOWN)
+    targets = tuple(
+        Target(point.id, point.at)
+        for point, state in zip(terrain.points, terrain.states, strict=True)
+        if state == UNKNOWN
+    )
     end: Point | None = terrain.places[terrain.home] if terrain.home < len(terrain.places) else None
     vehicle = Vehicle("uav", terrain.places[view.here], end or "any", terrain.speed, 1, 1, 0)
-    plan = solve(Mission((vehicle,), RouteJob(targets)), Settings("vns", settings.effort * _TOUR_EFFORT, settings.seed))
+    plan = solve(
+        Mission((vehicle,), RouteJob(targets)), Settings("vns", settings.effort * _TOUR_EFFORT, settings.seed)
+    )
     return [terrain.index_of[task] for task in tasks_of(plan.route_of("uav"))]
 
 
@@ -33,7 +39,9 @@ def _relaxed_payoff(values: Sequence[Revealed], budget: int) -> tuple[float, flo
     order = np.argsort(-rates, kind="stable")
     spent = np.cumsum(costs[order])
     split = int(np.searchsorted(spent, budget, side="right"))
-    return float(np.interp(budget, [0, *spent], [0, *np.cumsum(payoffs[order])])), float(rates[order[split]]) if split < len(order) else 0.0
+    return float(np.interp(budget, [0, *spent], [0, *np.cumsum(payoffs[order])])), float(
+        rates[order[split]]
+    ) if split < len(order) else 0.0
 
 
 class TwoStage:
@@ -50,10 +58,22 @@ class TwoStage:
         values = [self._truth(terrain.points[point].id) for point in tour]
         travel = np.cumsum([terrain.times_from(a)[b] for a, b in pairwise([view.here, *tour])], dtype=float)
         spare = budget - travel - terrain.to_home[tour]
-        options = [(*_relaxed_payoff(values[:count], spare[count - 1]), count) for count in range(1, len(tour) + 1) if spare[count - 1] >= 0]
+        options = [
+            (*_relaxed_payoff(values[:count], spare[count - 1]), count)
+            for count in range(1, len(tour) + 1)
+            if spare[count - 1] >= 0
+        ]
         payoff, price, count = max(options, key=lambda option: (option[0], -option[2]), default=(0.0, 0.0, 0))
         count *= payoff > 0
-        chosen = best_choice([value.payoff for value in values[:count]], [value.cost for value in values[:count]], int(spare[count - 1])) if count else []
+        chosen = (
+            best_choice(
+                [value.payoff for value in values[:count]],
+                [value.cost for value in values[:count]],
+                int(spare[count - 1]),
+            )
+            if count
+            else []
+        )
         self._onward, self._chosen = tour[:count], {values[index].point for index in chosen}
         self._price, self._planned_for = price * MILLI / BILLION, (terrain, view.flight)
 

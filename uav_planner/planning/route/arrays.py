@@ -10,7 +10,14 @@ from uav_planner.model.units import UNLIMITED
 from uav_planner.numerics.compiled import Ints, filled, ints
 from uav_planner.numerics.integers import PACE_BITS, pace_of
 from uav_planner.planning.route.instance import Instance, Tour
-from uav_planner.planning.route.legs import ANYWHERE, NOWHERE, Legs, build_legs, lengths_from, nearest_neighbours
+from uav_planner.planning.route.legs import (
+    ANYWHERE,
+    NOWHERE,
+    Legs,
+    build_legs,
+    lengths_from,
+    nearest_neighbours,
+)
 from uav_planner.planning.route.problem import OBJECTIVES, Problem, Targets, Vehicles
 
 _NEIGHBOURS = 100
@@ -30,15 +37,19 @@ def times_of(lengths: Ints, pace: int) -> Ints:
 
 def _targets(instance: Instance, legs: Legs) -> Targets:
     targets = instance.targets
+    # The allowance of the leg to a target is reckoned as part of its service.
+    allowance = max(vehicle.allowance for vehicle in instance.vehicles)
     priorities = sorted({target.priority for target in targets}, reverse=True)
     levels = {priority: level for level, priority in enumerate(priorities)}
     remoteness = filled(len(targets), UNLIMITED)
     for index in range(len(instance.anchors)):
         np.minimum(remoteness, row_of(legs, len(targets) + index, len(targets)), out=remoteness)
     return Targets(
-        service=ints([target.service for target in targets]),
-        opens=ints([target.opens for target in targets]),
-        closes=ints([target.closes for target in targets]),
+        service=ints([target.service + allowance for target in targets]),
+        opens=ints([max(target.opens - allowance, 0) for target in targets]),
+        closes=ints(
+            [instance.closes(target) - allowance * (target.closes < UNLIMITED) for target in targets]
+        ),
         demand=ints([target.demand for target in targets]),
         level=ints([levels[target.priority] for target in targets]),
         remoteness=remoteness,
@@ -55,7 +66,7 @@ def _vehicle_row(instance: Instance, index: int) -> tuple[int, ...]:
         anchor.time,
         anchor.time if anchor.airborne else UNLIMITED,
         vertical_time(vehicle, anchor.height, vehicle.altitude),
-        vertical_time(vehicle, vehicle.altitude, 0),
+        vertical_time(vehicle, vehicle.altitude, 0) + vehicle.allowance,
         abs(vehicle.altitude - anchor.height) + vehicle.altitude,
         anchor.budget,
         instance.capacity(index),

@@ -49,9 +49,7 @@ def _surcharge(problem: Problem, tours: Tours, route: int, needed: bool) -> int:
 
 
 @inlined
-def _timed_landing(
-    problem: Problem, tours: Tours, target: int, node: int, there: int, onward: int
-) -> int:
+def _timed_landing(problem: Problem, tours: Tours, target: int, node: int, there: int, onward: int) -> int:
     """The landing with `target` after `node`, given the two travel times, or NO_FIT."""
     timing, targets, following = tours.timing, problem.targets, tours.after[node]
     begins = max(timing.leaves[node] + there, targets.opens[target])

@@ -12,6 +12,7 @@ from uav_planner.airspace.paths import NO_PATH
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, RouteJob, Target, Vehicle
 from uav_planner.model.snapshot import Anchor, Snapshot
+from uav_planner.model.units import UNLIMITED
 from uav_planner.planning.ground import Ground
 
 
@@ -88,6 +89,12 @@ class Instance:
             for second in places.get(risk.second, ())
         }
 
+    def closes(self, target: Target) -> int:
+        """The latest arrival to plan for. Of the mission's slack, a window gives up at most half itself."""
+        if target.closes == UNLIMITED:
+            return UNLIMITED
+        return target.closes - min(self.mission.slack, (target.closes - target.opens) // 2)
+
     def capacity(self, index: int) -> int:
         """What is left of a vehicle's payload; negative if it can take no task at all."""
         if not self.ground.homes[index].usable:
@@ -104,7 +111,7 @@ class Instance:
         for place in tour.targets:
             target = self.targets[place]
             stops += [Stop(turn) for turn in self.chart.way(here, place)[:-1]]
-            stops.append(Stop(target.at, 0, 0, target.id, target.service, target.opens, target.closes))
+            stops.append(Stop(target.at, 0, 0, target.id, target.service, target.opens, self.closes(target)))
             here = place
         if tour.end:
             stops += [Stop(turn) for turn in self.chart.way(here, self.end_places[tour.end])]
@@ -120,9 +127,15 @@ class Instance:
             return False
         if not all(self.ground.is_open(self.targets[place].at) for place in tour.targets):
             return False
-        places = [len(self.targets) + index, *tour.targets, *([self.end_places[tour.end]] if tour.end else [])]
+        places = [
+            len(self.targets) + index,
+            *tour.targets,
+            *([self.end_places[tour.end]] if tour.end else []),
+        ]
         for first, second in pairwise(places):
-            if (min(first, second), max(first, second)) in self.barred or self.chart.length(first, second) >= NO_PATH:
+            if (min(first, second), max(first, second)) in self.barred or self.chart.length(
+                first, second
+            ) >= NO_PATH:
                 return False
         if sum(self.targets[place].demand for place in tour.targets) > self.capacity(index):
             return False

@@ -2,29 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
-from math import isqrt
 
 from uav_planner.model.mission import Mission, RouteJob
 from uav_planner.model.plan import Plan, Route, Settings, Unserved, Waypoint, tasks_of
 from uav_planner.model.snapshot import Snapshot
-from uav_planner.model.units import BILLION, MILLI, MILLION
+from uav_planner.model.units import BILLION, MILLION
 from uav_planner.planning.kinds import Kind
 from uav_planner.planning.route.instance import Tour, instance_of
+from uav_planner.planning.route.measures import flown_length
 from uav_planner.planning.route.reasons import CROWDED_OUT, IN_THE_WAY
 from uav_planner.planning.route.scheduling import schedule
 from uav_planner.planning.route.solvers import run_solver
-from uav_planner.planning.timetable import unhindered
-
-
-def flown_length(routes: Sequence[Route]) -> int:
-    """Millimetres in three dimensions, summed in micrometres."""
-    micrometres = sum(
-        isqrt(((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2) * MILLION)
-        for route in routes
-        for a, b in pairwise(route.waypoints)
-    )
-    return (micrometres + MILLI // 2) // MILLI
+from uav_planner.planning.timetable import alone, unhindered
 
 
 def _objective(job: RouteJob, routes: Sequence[Route]) -> int:
@@ -44,11 +33,15 @@ def plan_routes(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
         if target.id not in served:
             unserved.append(Unserved(target.id, IN_THE_WAY if target.id in assigned else CROWDED_OUT))
     objective = _objective(instance.job, timetable.routes)
-    plan = Plan("route", timetable.routes, tuple(sorted(unserved)), objective, unseparated=timetable.unseparated)
+    plan = Plan(
+        "route", timetable.routes, tuple(sorted(unserved)), objective, unseparated=timetable.unseparated
+    )
     if solution.bound is None or served != assigned:
         return plan
     # The proof knows nothing of separation, so it holds only where giving way cost nothing.
-    ideal = [unhindered(path) for index, tour in enumerate(solution.tours) if (path := instance.path(index, tour))]
+    ideal = [
+        unhindered(path) for index, tour in enumerate(solution.tours) if (path := instance.path(index, tour))
+    ]
     optimal = (
         solution.proven
         and objective == _objective(instance.job, ideal)
@@ -67,8 +60,7 @@ def salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint])
         for place in places:
             longer = tour._replace(targets=(*tour.targets, place))
             tour = longer if instance.can_fly(0, longer) else tour
-    path = instance.path(0, tour)
-    return unhindered(path).waypoints if path else ()
+    return alone(mission, snapshot, instance.path(0, tour))
 
 
 KIND = Kind(plan_routes, salvage)

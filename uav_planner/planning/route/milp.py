@@ -20,7 +20,9 @@ MAX_ARCS = 400_000
 def _layers(problem: Problem) -> list[int]:
     vehicles, first_alike = problem.vehicles, dict[tuple[int, ...], int]()
     return [
-        first_alike.setdefault((vehicles.pace[index], vehicles.end[index], index if problem.objective == MAKESPAN else 0), index)
+        first_alike.setdefault(
+            (vehicles.pace[index], vehicles.end[index], index if problem.objective == MAKESPAN else 0), index
+        )
         for index in range(problem.vehicle_count)
     ]
 
@@ -32,13 +34,22 @@ def _programme(instance: Instance, problem: Problem, routes: list[list[int]], en
     times = {layer: times_of(lengths, vehicles.pace[layer]).tolist() for layer in set(layers)}
     columns = [getattr(vehicles, name).tolist() for name in Flyer._fields[3:]]
     flyers = [
-        Flyer(layer, times[layer], problem.sites.tolist() if vehicles.chooses[index] else [int(vehicles.end[index])], *values)
+        Flyer(
+            layer,
+            times[layer],
+            problem.sites.tolist() if vehicles.chooses[index] else [int(vehicles.end[index])],
+            *values,
+        )
         for index, (layer, *values) in enumerate(zip(layers, *columns, strict=True))
     ]
     return Programme(
-        tasks=[Task(*values) for values in zip(*(getattr(targets, name).tolist() for name in Task._fields), strict=True)],
+        tasks=[
+            Task(*values)
+            for values in zip(*(getattr(targets, name).tolist() for name in Task._fields), strict=True)
+        ],
         flyers=flyers,
-        lengths=[[length if length < NO_PATH else None for length in row] for row in lengths.tolist()] + [[], []],
+        lengths=[[length if length < NO_PATH else None for length in row] for row in lengths.tolist()]
+        + [[], []],
         sites=problem.sites.tolist(),
         objective=instance.job.objective,
         deadline=problem.deadline,
@@ -53,13 +64,17 @@ def _plan_units(instance: Instance, bound: float) -> int:
         return round(bound) * BILLION
     # The model rounds each leg up and allows for its bends; a plan's objective does neither.
     airspace = instance.ground.airspace
-    rounding = (len(instance.targets) + len(instance.anchors)) * (1 + airspace.bend * min(len(airspace.corners), 64))
+    rounding = (len(instance.targets) + len(instance.anchors)) * (
+        1 + airspace.bend * min(len(airspace.corners), 64)
+    )
     if instance.job.objective == "makespan":
         rounding = rounding * (1 + MILLI // min(vehicle.speed for vehicle in instance.vehicles))
     return max(floor(bound * MILLI) - rounding, 0) * MILLION
 
 
-def prove(instance: Instance, problem: Problem, routes: list[list[int]], ends: list[int], seconds: float) -> Solution:
+def prove(
+    instance: Instance, problem: Problem, routes: list[list[int]], ends: list[int], seconds: float
+) -> Solution:
     known = Solution(tours_of(instance, routes, ends))
     if len(set(_layers(problem))) * problem.legs.places**2 > MAX_ARCS:
         return known

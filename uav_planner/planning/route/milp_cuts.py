@@ -61,7 +61,10 @@ def _connection_cuts(form: Formulation, values: Sequence[float], layer: int) -> 
     for task in sorted(visits, key=lambda task: -visits[task]):
         if task not in covered and (tasks := _behind_min_cut(graph, task, visits[task])):
             covered |= tasks
-            yield each(_entering(form, tasks, layer)) + each(_entering(form, frozenset([task]), layer), -1), 0.0
+            yield (
+                each(_entering(form, tasks, layer)) + each(_entering(form, frozenset([task]), layer), -1),
+                0.0,
+            )
 
 
 def _capacity_cuts(form: Formulation, values: Sequence[float]) -> Iterator[tuple[Terms, float]]:

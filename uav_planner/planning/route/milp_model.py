@@ -103,7 +103,9 @@ class Formulation:
                         continue
                     # The descent is counted here, as it may differ within a layer.
                     extra = (flyer.vertical, flyer.descent) if tail == start else (0, 0)
-                    yield Arc(flyer.layer, tail, head, length + extra[0], time + extra[1], self.model.binary())
+                    yield Arc(
+                        flyer.layer, tail, head, length + extra[0], time + extra[1], self.model.binary()
+                    )
 
     def starts(self) -> Iterator[tuple[Flyer, list[Arc]]]:
         for index, flyer in enumerate(self.programme.flyers):
@@ -116,7 +118,9 @@ class Formulation:
             visit(each(arc.chosen for arc in self.entering[task]), 1)
             for layer in sorted({flyer.layer for flyer in self.programme.flyers}):
                 arriving = each(arc.chosen for arc in self.entering[task] if arc.layer == layer)
-                model.equal(arriving + each((arc.chosen for arc in self.leaving[task] if arc.layer == layer), -1), 0)
+                model.equal(
+                    arriving + each((arc.chosen for arc in self.leaving[task] if arc.layer == layer), -1), 0
+                )
         for flyer, arcs in self.starts():
             must_fly = flyer.airborne or (self.complete and flyer.min_load)
             if arcs:
@@ -133,7 +137,9 @@ class Formulation:
                 links[arc.tail, arc.head].append(arc)
         return links
 
-    def _add_flow(self, use: Sequence[float], limits: Callable[[Flyer], tuple[float, float]]) -> dict[int, list[int]]:
+    def _add_flow(
+        self, use: Sequence[float], limits: Callable[[Flyer], tuple[float, float]]
+    ) -> dict[int, list[int]]:
         """A commodity that each task uses some of. Returns the flows that leave each place."""
         model, flyers = self.model, self.programme.flyers
         most = max(limits(flyer)[1] for flyer in flyers)
@@ -157,7 +163,9 @@ class Formulation:
         return min(flyer.max_load, self.count - others)
 
     def _add_loads(self) -> None:
-        out = self._add_flow([1] * self.count, lambda flyer: (flyer.min_load * self.complete, self.most_tasks(flyer)))
+        out = self._add_flow(
+            [1] * self.count, lambda flyer: (flyer.min_load * self.complete, self.most_tasks(flyer))
+        )
         if not self.complete:
             for index, flyer in enumerate(self.programme.flyers):
                 load, breach = each(out[self.count + index]), self.model.variable()
@@ -173,7 +181,9 @@ class Formulation:
 
     def _add_durations(self) -> None:
         programme, model = self.programme, self.model
-        limited = programme.deadline < UNLIMITED or any(flyer.budget < UNLIMITED // 2 for flyer in programme.flyers)
+        limited = programme.deadline < UNLIMITED or any(
+            flyer.budget < UNLIMITED // 2 for flyer in programme.flyers
+        )
         layers = sorted({flyer.layer for flyer in programme.flyers})
         for layer in layers:
             duration = [(arc.chosen, arc.time / MILLI) for arc in self.arcs if arc.layer == layer]
@@ -205,17 +215,24 @@ class Formulation:
         begins = [model.variable(task.opens / MILLI, min(task.closes / MILLI, horizon)) for task in tasks]
         home_by = [model.variable(0, horizon) for _ in tasks]
         take_offs = [
-            model.variable(flyer.earliest / MILLI, flyer.earliest / MILLI if flyer.airborne else max(horizon, flyer.earliest / MILLI))
+            model.variable(
+                flyer.earliest / MILLI,
+                flyer.earliest / MILLI if flyer.airborne else max(horizon, flyer.earliest / MILLI),
+            )
             for flyer in flyers
         ]
 
-        def when_chosen(arcs: Sequence[Arc], earlier: int, later: int, gap: Callable[[Arc], float], slack: float) -> None:
+        def when_chosen(
+            arcs: Sequence[Arc], earlier: int, later: int, gap: Callable[[Arc], float], slack: float
+        ) -> None:
             """If one of the arcs is chosen, `later` comes at least its gap after `earlier`."""
             terms = [(arc.chosen, gap(arc) + slack) for arc in arcs]
             model.at_most([(earlier, 1), *terms, (later, -1)], slack + 1e-6)
 
         def flown(arc: Arc) -> float:
-            return (arc.time - (flyers[arc.tail - self.count].descent if arc.tail >= self.count else 0)) / MILLI
+            return (
+                arc.time - (flyers[arc.tail - self.count].descent if arc.tail >= self.count else 0)
+            ) / MILLI
 
         for (tail, head), arcs in self._links().items():
             if tail < self.count:
@@ -226,15 +243,26 @@ class Formulation:
             flyer, take_off = flyers[tail - self.count], take_offs[tail - self.count]
             when_chosen(arcs, take_off, begins[head], flown, max(horizon, flyer.earliest / MILLI))
             cruise = min((flyer.budget - flyer.descent) / MILLI, horizon)
-            model.at_most([(home_by[head], 1), (take_off, -1), *each((arc.chosen for arc in arcs), horizon - cruise)], horizon)
+            model.at_most(
+                [(home_by[head], 1), (take_off, -1), *each((arc.chosen for arc in arcs), horizon - cruise)],
+                horizon,
+            )
             if self.programme.deadline < UNLIMITED:
                 last = (self.programme.deadline - flyer.descent) / MILLI
-                model.at_most([(home_by[head], 1), *each((arc.chosen for arc in arcs), max(horizon - last, 0))], horizon)
+                model.at_most(
+                    [(home_by[head], 1), *each((arc.chosen for arc in arcs), max(horizon - last, 0))], horizon
+                )
         for task in range(self.count):
             if arcs := [arc for arc in self.leaving[task] if arc.head >= self.count]:
                 when_chosen(arcs, begins[task], home_by[task], flown, horizon)
                 if self.programme.objective == "makespan":
-                    when_chosen(arcs, begins[task], self.makespan, lambda arc: flown(arc) + flyers[arc.layer].descent / MILLI, horizon)
+                    when_chosen(
+                        arcs,
+                        begins[task],
+                        self.makespan,
+                        lambda arc: flown(arc) + flyers[arc.layer].descent / MILLI,
+                        horizon,
+                    )
 
     def values_of(self, routes: Sequence[Sequence[int]], ends: Sequence[int]) -> dict[int, float]:
         flown = {

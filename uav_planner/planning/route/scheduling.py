@@ -32,7 +32,10 @@ def _timed(instance: Instance, tours: list[Tour]) -> tuple[Timetable, list[int]]
         return True
 
     timetable = draw_up(
-        instance.mission, instance.snapshot, lambda index, height: instance.path(index, tours[index], height), shorten
+        instance.mission,
+        instance.snapshot,
+        lambda index, height: instance.path(index, tours[index], height),
+        shorten,
     )
     return timetable, dropped
 
@@ -42,9 +45,15 @@ def _insertions(instance: Instance, tours: list[Tour], place: int) -> Iterator[l
     at, options = instance.targets[place].at, []
     for index, tour in enumerate(tours):
         if len(tour.targets) < instance.job.max_load or instance.snapshot.underway:
-            points = [instance.anchors[index].place, *(instance.places[one] for one in tour.targets), tour.end or at]
+            points = [
+                instance.anchors[index].place,
+                *(instance.places[one] for one in tour.targets),
+                tour.end or at,
+            ]
             for slot, (before, after) in enumerate(pairwise(points)):
-                options.append((distance(before, at) + distance(at, after) - distance(before, after), index, slot))
+                options.append(
+                    (distance(before, at) + distance(at, after) - distance(before, after), index, slot)
+                )
     for _, index, slot in sorted(options)[:200]:
         targets = tours[index].targets
         longer = tours[index]._replace(targets=(*targets[:slot], place, *targets[slot:]))

@@ -5,7 +5,7 @@ first rewire the routes at the seed, which no removal of a few targets could do.
 """
 
 from uav_planner.airspace.paths import NO_PATH
-from uav_planner.numerics.compiled import Ints, inlined, kernel
+from uav_planner.numerics.compiled import Ints, kernel
 from uav_planner.numerics.dice import below
 from uav_planner.planning.route.costs import touched_are_flyable
 from uav_planner.planning.route.legs import leg
@@ -53,9 +53,7 @@ def _graft(
 
 
 @kernel
-def _remove_string(
-    problem: Problem, tours: Tours, dice: Ints, spare: Ints, target: int, length: int
-) -> None:
+def _remove_string(problem: Problem, tours: Tours, dice: Ints, spare: Ints, target: int, length: int) -> None:
     """Remove a string through `target`. Half the time a run in its middle is spared."""
     spared = 0
     if 1 < length < tours.size[tours.route[target]] and below(dice, 2):
@@ -78,9 +76,7 @@ def _remove_string(
 
 
 @kernel
-def remove_strings(
-    problem: Problem, tours: Tours, dice: Ints, spare: Ints, seed: int, size: int
-) -> None:
+def remove_strings(problem: Problem, tours: Tours, dice: Ints, spare: Ints, seed: int, size: int) -> None:
     """Remove about `size` targets, in strings that pass near the seed."""
     neighbours, untouched = problem.targets.neighbours, tours.tally[TOUCHED] == 0
     for rank in range(neighbours.shape[1]):

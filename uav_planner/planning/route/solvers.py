@@ -57,16 +57,22 @@ def _impossible(instance: Instance, problem: Problem) -> list[Unserved]:
 def _remaining_routes(instance: Instance) -> list[list[int]]:
     """Where the vehicles were going anyway. After a partition two may claim the same target."""
     unclaimed = dict(instance.index_of)
-    return [[unclaimed.pop(task) for task in anchor.remaining if task in unclaimed] for anchor in instance.anchors]
+    return [
+        [unclaimed.pop(task) for task in anchor.remaining if task in unclaimed] for anchor in instance.anchors
+    ]
 
 
 def run_solver(instance: Instance, settings: Settings) -> tuple[Instance, Solution, list[Unserved]]:
     """The instance without its impossible targets, that instance's solution, and those targets."""
     problem = build_problem(instance)
-    recalled = [Unserved(target.id, RECALLED) for target in instance.targets if instance.snapshot.facts.called_off]
+    recalled = [
+        Unserved(target.id, RECALLED) for target in instance.targets if instance.snapshot.facts.called_off
+    ]
     if impossible := recalled or _impossible(instance, problem):
         tasks = {task for task, _ in impossible}
-        instance = replace(instance, targets=tuple(target for target in instance.targets if target.id not in tasks))
+        instance = replace(
+            instance, targets=tuple(target for target in instance.targets if target.id not in tasks)
+        )
         problem = build_problem(instance)
     if settings.solver.startswith("nearest") or not instance.targets:
         ends = first_ends(problem)

@@ -41,14 +41,18 @@ def _longest_errand(problem: Problem) -> int:
     for index in range(problem.vehicle_count):
         back = 0 if vehicles.chooses[index] else row_of(problem.legs, vehicles.end[index], count)
         level = times_of(row_of(problem.legs, count + index, count) + back, vehicles.pace[index])
-        quickest = np.minimum(quickest, vehicles.earliest[index] + vehicles.climb[index] + level + vehicles.descent[index])
+        quickest = np.minimum(
+            quickest, vehicles.earliest[index] + vehicles.climb[index] + level + vehicles.descent[index]
+        )
     return int((quickest + problem.targets.service).max())
 
 
 def _by_bearing(problem: Problem) -> Ints:
     """The targets in a sweep round the middle of the starts, higher priorities first."""
     count, places = problem.target_count, problem.legs.paths.portals[:, :2]
-    x, y = (places[:count] - places[count : count + problem.vehicle_count].sum(axis=0) // problem.vehicle_count).T
+    x, y = (
+        places[:count] - places[count : count + problem.vehicle_count].sum(axis=0) // problem.vehicle_count
+    ).T
     slope = (x << 20) // np.maximum(abs(x) + abs(y), 1)
     return ints(np.lexsort((np.where(y >= 0, -slope, slope + (2 << 20)), problem.targets.level)))
 
@@ -57,7 +61,9 @@ def _fewest_vehicles(problem: Problem) -> int:
     """A lower bound on those that take off."""
     vehicles = problem.vehicles
     by_payload = ceil_div(int(problem.targets.demand.sum()), max(int(vehicles.capacity.max()), 1))
-    by_count = 1 if problem.soft_load else ceil_div(problem.target_count, max(int(vehicles.max_load.max()), 1))
+    by_count = (
+        1 if problem.soft_load else ceil_div(problem.target_count, max(int(vehicles.max_load.max()), 1))
+    )
     obliged = int(((vehicles.min_load > 0) & (vehicles.airborne == 0)).sum())
     return max(max(by_payload, by_count) - int(vehicles.airborne.sum()), obliged)
 
@@ -101,7 +107,12 @@ class _Run:
     def reduce_fleet(self, until: int) -> None:
         while self.tally[USED] > _fewest_vehicles(self.problem) and self.tally[WORK] < until:
             optional = (self.tours.size > 0) & (self.problem.vehicles.airborne == 0)
-            ground(self.problem, self.tours, self.search, int(np.argmin(np.where(optional, self.tours.size, UNLIMITED))))
+            ground(
+                self.problem,
+                self.tours,
+                self.search,
+                int(np.argmin(np.where(optional, self.tours.size, UNLIMITED))),
+            )
             if not self.squeeze(until - int(self.tally[WORK])):
                 break
 
@@ -128,7 +139,9 @@ def search_routes(problem: Problem, routes: Sequence[Sequence[int]], work: int, 
     """The best solution found, in the form of `restore`, starting from these partial routes."""
     run, start = _Run(problem, seed), successors(problem, routes, first_ends(problem))
     run.resume(start)
-    construct(problem, run.tours, run.search, ints(np.lexsort((-problem.targets.remoteness, problem.targets.level))))
+    construct(
+        problem, run.tours, run.search, ints(np.lexsort((-problem.targets.remoteness, problem.targets.level)))
+    )
     if problem.objective == MAKESPAN:
         run.balance(start)
     if run.tally[POOLED]:

@@ -46,9 +46,17 @@ class Board(NamedTuple):
 def step_time(mission: Mission, job: SearchJob) -> int:
     """Long enough for the slowest vehicle to make any step, also from a corner of the base cell."""
     first = mission.vehicles[0].start
-    centre = [corner + (axis - corner) // job.map.cell * job.map.cell + job.map.cell // 2 for axis, corner in zip(first, job.map.corner, strict=True)]
-    pads = [pad for vehicle in mission.vehicles for pad in (vehicle.start, vehicle.end) if isinstance(pad, Point)]
-    longest = max(isqrt(sum((job.map.cell + abs(axis - middle)) ** 2 for axis, middle in zip(pad, centre, strict=True))) for pad in pads)
+    centre = [
+        corner + (axis - corner) // job.map.cell * job.map.cell + job.map.cell // 2
+        for axis, corner in zip(first, job.map.corner, strict=True)
+    ]
+    pads = [
+        pad for vehicle in mission.vehicles for pad in (vehicle.start, vehicle.end) if isinstance(pad, Point)
+    ]
+    longest = max(
+        isqrt(sum((job.map.cell + abs(axis - middle)) ** 2 for axis, middle in zip(pad, centre, strict=True)))
+        for pad in pads
+    )
     return ceil_div((longest + 1) * MILLI, min(vehicle.speed for vehicle in mission.vehicles))
 
 
@@ -79,7 +87,9 @@ def _unseen(flights: Flights, lattice: Lattice, values: Ints) -> Ints:
     """The values, without the cells whose middle has been flown over."""
     left = values.copy()
     stretches = [(sweep.start, sweep.end) for sweep in flights.snapshot.facts.sweeps]
-    stretches += [(a.place, b.place) for anchor in flights.snapshot.anchors for a, b in pairwise(anchor.approach)]
+    stretches += [
+        (a.place, b.place) for anchor in flights.snapshot.anchors for a, b in pairwise(anchor.approach)
+    ]
     for start, end in stretches:
         count = 1 + 8 * max(abs(end.x - start.x), abs(end.y - start.y)) // lattice.pitch
         for index in range(count + 1):
@@ -96,7 +106,9 @@ def set_up(flights: Flights) -> Setting:
     row, column = (start.y - chances.corner.y) // chances.cell, (start.x - chances.corner.x) // chances.cell
     first_row, first_column = max(row - reach, 0), max(column - reach, 0)
     window = values_of(chances)[first_row : row + reach + 1, first_column : column + reach + 1]
-    corner = Point(chances.corner.x + first_column * chances.cell, chances.corner.y + first_row * chances.cell)
+    corner = Point(
+        chances.corner.x + first_column * chances.cell, chances.corner.y + first_row * chances.cell
+    )
     lattice = Lattice(corner, chances.cell, window.shape, flights.ground.airspace.walls)
     base, values = lattice.nearest(start), ints(window).ravel().copy()
     values[base] = 0
@@ -104,7 +116,9 @@ def set_up(flights: Flights) -> Setting:
     to_base, pace, starts = _steps_to(base, moves), step_time(mission, job), []
     for index, anchor in enumerate(flights.snapshot.anchors):
         cell = lattice.nearest(anchor.place) if anchor.airborne else base
-        vertical = first_step_time(mission) + vertical_time(flights.vehicles[index], flights.vehicles[index].altitude, 0)
+        vertical = first_step_time(mission) + vertical_time(
+            flights.vehicles[index], flights.vehicles[index].altitude, 0
+        )
         affordable = (min(anchor.budget, mission.deadline - anchor.time) - vertical) // pace
         left = min(job.steps - 1 - max(ceil_div(anchor.time - first_step_time(mission), pace), 0), affordable)
         is_free = flights.may_search(index) and to_base[cell] < left
@@ -112,5 +126,15 @@ def set_up(flights: Flights) -> Setting:
     gains = (_unseen(flights, lattice, values) * job.alpha // MILLION).tolist()
     toll = (MILLION - job.alpha) * (CERTAIN // MILLION) // (len(mission.vehicles) * job.steps)
     # A vehicle that turns back in flight may have to cross its own track.
-    board = Board(gains, toll, moves, to_base, lattice.columns, base, job.steps, job.revisit or flights.snapshot.underway, starts)
+    board = Board(
+        gains,
+        toll,
+        moves,
+        to_base,
+        lattice.columns,
+        base,
+        job.steps,
+        job.revisit or flights.snapshot.underway,
+        starts,
+    )
     return Setting(board, lattice, np.asarray(values), first_row, first_column)

@@ -30,6 +30,8 @@ def most_probability(job: SearchJob, ranges: Sequence[tuple[Point, int]]) -> int
     factors = [factor for factor in pass_factors(job.detection)[:_PASSES].tolist() if factor]
     if factors and factors[0] < 1 << FACTOR_BITS:
         factors = [*(factor + 1 for factor in factors), (1 << FACTOR_BITS) - sum(factors)]
-    gains = np.sort(np.concatenate([cells[: whole + 1] * factor >> FACTOR_BITS for factor in factors or [1]]))[::-1]
+    gains = np.sort(
+        np.concatenate([cells[: whole + 1] * factor >> FACTOR_BITS for factor in factors or [1]])
+    )[::-1]
     total = int(gains[:whole].sum()) + sum(gains[whole : whole + 1].tolist()) * part // chances.cell**2
     return ceil_div(min(total, int(cells.sum())) * BILLION, CERTAIN)

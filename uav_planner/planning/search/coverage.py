@@ -30,11 +30,16 @@ _GOLDEN, _SILVER = 40503, 27146
 
 def pass_factors(detection: int) -> Ints:
     """The share of some ground's probability that each further pass finds, by Bayes' rule."""
-    factors = [(detection * (MILLION - detection) ** passes << FACTOR_BITS) // MILLION ** (passes + 1) for passes in range(MOST_PASSES)]
+    factors = [
+        (detection * (MILLION - detection) ** passes << FACTOR_BITS) // MILLION ** (passes + 1)
+        for passes in range(MOST_PASSES)
+    ]
     return ints([*factors, 0])
 
 
-def sweeps_of(vehicle: str, waypoints: Sequence[Waypoint], longest: int, opens: bool = True) -> Iterator[tuple[int, Sweep]]:
+def sweeps_of(
+    vehicle: str, waypoints: Sequence[Waypoint], longest: int, opens: bool = True
+) -> Iterator[tuple[int, Sweep]]:
     """A route's level legs in pieces, each with the time at which it ends."""
     for before, after in pairwise(waypoints):
         pieces, start = ceil_div(distance(before.place, after.place), longest), before
@@ -69,20 +74,34 @@ class Coverage:
         chances, split, swath = self._job.map, self._split, self._job.swath
         rows = self._span((start.y, end.y), chances.corner.y, self._passes.shape[0])[:, None]
         columns = self._span((start.x, end.x), chances.corner.x, self._passes.shape[1])[None, :]
-        east, north = (rows * _GOLDEN + columns * 977 + 32768) & 65535, (columns * _SILVER + rows * 1597 + 32768) & 65535
+        east, north = (
+            (rows * _GOLDEN + columns * 977 + 32768) & 65535,
+            (columns * _SILVER + rows * 1597 + 32768) & 65535,
+        )
         x = (((columns << 16) + east) * chances.cell // split >> 16) + chances.corner.x - start.x
         y = (((rows << 16) + north) * chances.cell // split >> 16) + chances.corner.y - start.y
         dx, dy = end.x - start.x, end.y - start.y
         along, radius_squared = x * dx + y * dy, swath * swath // 4
-        beside = (along > 0) & (along < dx * dx + dy * dy) & (abs(x * dy - y * dx) <= swath * distance(start, end) // 2)
-        seen, at_start = beside | ((x - dx) ** 2 + (y - dy) ** 2 <= radius_squared), x * x + y * y <= radius_squared
+        beside = (
+            (along > 0)
+            & (along < dx * dx + dy * dy)
+            & (abs(x * dy - y * dx) <= swath * distance(start, end) // 2)
+        )
+        seen, at_start = (
+            beside | ((x - dx) ** 2 + (y - dy) ** 2 <= radius_squared),
+            x * x + y * y <= radius_squared,
+        )
         inner_rows, inner_columns = np.nonzero(seen | at_start if opens else seen & ~at_start)
         row, column = rows[inner_rows, 0], columns[0, inner_columns]
         passes = self._passes[row, column]
         gains = self._values[row // split, column // split] * self._factors[passes] >> FACTOR_BITS
         self._passes[row, column] = np.minimum(passes + 1, MOST_PASSES)
         self._found += int(gains.sum())
-        return x[inner_rows, inner_columns] + start.x, y[inner_rows, inner_columns] + start.y, gains // split**2
+        return (
+            x[inner_rows, inner_columns] + start.x,
+            y[inner_rows, inner_columns] + start.y,
+            gains // split**2,
+        )
 
     def sweep(self, sweep: Sweep) -> list[tuple[Ints, Ints, Ints]]:
         """Returns the x, y and probability of what it finds, in several batches."""
@@ -93,12 +112,18 @@ class Coverage:
 
     def fly(self, tracks: Sequence[tuple[str, Sequence[Waypoint], bool]]) -> tuple[Growth, ...]:
         """The growth of probability along these (vehicle, waypoints, whether it takes off)."""
-        longest = max((sum(distance(a.place, b.place) for a, b in pairwise(track)) for _, track, _ in tracks), default=0)
+        longest = max(
+            (sum(distance(a.place, b.place) for a, b in pairwise(track)) for _, track, _ in tracks), default=0
+        )
         piece = min(max(longest // _GROWTH_POINTS, self._job.swath), self.longest_piece)
-        timed = sorted(item for vehicle, track, opens in tracks for item in sweeps_of(vehicle, track, piece, opens))
+        timed = sorted(
+            item for vehicle, track, opens in tracks for item in sweeps_of(vehicle, track, piece, opens)
+        )
         start = min((track[0].arrive for _, track, _ in tracks), default=0)
         growth = {0: Growth(start, self.probability)}
         for time, sweep in timed:
             self.sweep(sweep)
-            growth[1 + (time - start) * (_GROWTH_POINTS - 1) // max(timed[-1][0] - start, 1)] = Growth(time, self.probability)
+            growth[1 + (time - start) * (_GROWTH_POINTS - 1) // max(timed[-1][0] - start, 1)] = Growth(
+                time, self.probability
+            )
         return tuple(growth.values())

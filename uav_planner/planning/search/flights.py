@@ -10,7 +10,7 @@ from uav_planner.model.mission import Mission, SearchJob
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.planning.ground import Ground
-from uav_planner.planning.timetable import unhindered
+from uav_planner.planning.timetable import alone
 
 
 def _straightened(points: Sequence[Point]) -> list[Point]:
@@ -19,7 +19,9 @@ def _straightened(points: Sequence[Point]) -> list[Point]:
     for point in points:
         if len(kept) > 1:
             (ax, ay), (bx, by) = kept[-2:]
-            if (bx - ax) * (point.y - by) == (by - ay) * (point.x - bx) and (bx - ax) * (point.x - bx) + (by - ay) * (point.y - by) > 0:
+            if (bx - ax) * (point.y - by) == (by - ay) * (point.x - bx) and (bx - ax) * (point.x - bx) + (
+                by - ay
+            ) * (point.y - by) > 0:
                 kept.pop()
         if not kept or point != kept[-1]:
             kept.append(point)
@@ -39,7 +41,11 @@ class Flights:
     def stops(self, index: int, points: Sequence[Point]) -> list[Point]:
         """The points that can be reached, in order, with the detours between them and the way home."""
         home = self.ground.homes[index].place
-        places = [self.snapshot.anchors[index].place, *(point for point in points if self.ground.is_open(point)), *([home] if home else [])]
+        places = [
+            self.snapshot.anchors[index].place,
+            *(point for point in points if self.ground.is_open(point)),
+            *([home] if home else []),
+        ]
         chart, here, way = Chart(self.ground.airspace, places), 0, [places[0]]
         for place in range(1, len(places)):
             if chart.length(here, place) < NO_PATH or (home and place == len(places) - 1):
@@ -73,5 +79,7 @@ class Flights:
 def salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
     flights = Flights(mission, snapshot)
     points = [waypoint.place for waypoint in waypoints if waypoint.place != flights.ground.homes[0].place]
-    path = flights.path(0, flights.affordable(0, points) if flights.may_search(0) else (), flights.vehicles[0].altitude)
-    return unhindered(path).waypoints if path else ()
+    path = flights.path(
+        0, flights.affordable(0, points) if flights.may_search(0) else (), flights.vehicles[0].altitude
+    )
+    return alone(mission, snapshot, path)

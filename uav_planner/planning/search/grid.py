@@ -50,7 +50,10 @@ class Lattice:
 
     def centre(self, square: int) -> Point:
         row, column = divmod(square, self.columns)
-        return Point(self.corner.x + column * self.pitch + self.pitch // 2, self.corner.y + row * self.pitch + self.pitch // 2)
+        return Point(
+            self.corner.x + column * self.pitch + self.pitch // 2,
+            self.corner.y + row * self.pitch + self.pitch // 2,
+        )
 
     def nearest(self, place: Point) -> int:
         column = min(max((place.x - self.corner.x) // self.pitch, 0), self.columns - 1)

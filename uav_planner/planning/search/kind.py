@@ -25,16 +25,28 @@ def _plan_lanes(flights: Flights, settings: Settings) -> Plan:
         cuts[index] += cuts[index] // 2 + 1
         return had_any
 
-    timetable = draw_up(flights.mission, snapshot, lambda index, height: flights.path(index, points[index], height), shorten)
+    timetable = draw_up(
+        flights.mission, snapshot, lambda index, height: flights.path(index, points[index], height), shorten
+    )
     airborne = {anchor.vehicle: anchor.airborne for anchor in snapshot.anchors}
-    growth = coverage.fly([(route.vehicle, route.waypoints, not airborne[route.vehicle]) for route in timetable.routes])
-    flown = sum(route.airborne for route in timetable.routes) * BILLION // team_time(flights) if team_time(flights) else 0
+    growth = coverage.fly(
+        [(route.vehicle, route.waypoints, not airborne[route.vehicle]) for route in timetable.routes]
+    )
+    flown = (
+        sum(route.airborne for route in timetable.routes) * BILLION // team_time(flights)
+        if team_time(flights)
+        else 0
+    )
     objective = (job.alpha * coverage.probability - (MILLION - job.alpha) * flown) // MILLION
     bound = None
     if not snapshot.underway:
-        most = most_probability(job, [(anchor.place, range_of(flights, index)) for index, anchor in enumerate(snapshot.anchors)])
+        most = most_probability(
+            job, [(anchor.place, range_of(flights, index)) for index, anchor in enumerate(snapshot.anchors)]
+        )
         bound = max(ceil_div(job.alpha * most, MILLION), objective)
-    return Plan("search", timetable.routes, (), objective, bound, unseparated=timetable.unseparated, growth=growth)
+    return Plan(
+        "search", timetable.routes, (), objective, bound, unseparated=timetable.unseparated, growth=growth
+    )
 
 
 def plan_search(mission: Mission, snapshot: Snapshot, settings: Settings) -> Plan:

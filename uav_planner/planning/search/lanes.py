@@ -133,7 +133,10 @@ def _splice(walks: Walks, vehicle: int, first: int, last: int, count: int) -> No
         tile = walks.tiles[vehicle, position]
         walks.tiles[vehicle, position + shift], walks.visitor[tile] = tile, position + shift
     for index in range(count):
-        walks.tiles[vehicle, first + index], walks.visitor[walks.draft[index]] = walks.draft[index], first + index
+        walks.tiles[vehicle, first + index], walks.visitor[walks.draft[index]] = (
+            walks.draft[index],
+            first + index,
+        )
     walks.sizes[vehicle] = size + shift
     walks.work[0] += (size - first) >> 3
 
@@ -146,7 +149,9 @@ def _ends(tiles: Tiles, vehicle: int, head: int, tail: int) -> int:
 
 
 @kernel
-def _try_draft(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int, first: int, last: int, count: int, bonus: int) -> None:
+def _try_draft(
+    tiles: Tiles, walks: Walks, stage: Stage, vehicle: int, first: int, last: int, count: int, bonus: int
+) -> None:
     """Put the draft in place of the positions from `first` to `last`, if that is good enough."""
     draft, size = walks.draft, walks.sizes[vehicle]
     walks.work[0] += count + last - first
@@ -154,7 +159,9 @@ def _try_draft(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int, first: in
         return
     opens, closes = first == 0, last == size - 1
     added = _ends(tiles, vehicle, draft[0] if opens else -1, draft[count - 1] if closes else -1)
-    added -= _ends(tiles, vehicle, walks.tiles[vehicle, 0] if opens else -1, walks.tiles[vehicle, last] if closes else -1)
+    added -= _ends(
+        tiles, vehicle, walks.tiles[vehicle, 0] if opens else -1, walks.tiles[vehicle, last] if closes else -1
+    )
     arriving, leaving = _heading(tiles, walks, vehicle, first - 1), _heading(tiles, walks, vehicle, last)
     gain, turns, heading = 0, 0, arriving
     for position in range(first, last + 1):
@@ -187,7 +194,9 @@ def _span(dice: Ints, bits: int) -> int:
 
 @inlined
 def _next_corner(tiles: Tiles, walks: Walks, vehicle: int, position: int) -> int:
-    while 0 < position < walks.sizes[vehicle] - 1 and _heading(tiles, walks, vehicle, position - 1) == _heading(tiles, walks, vehicle, position):
+    while 0 < position < walks.sizes[vehicle] - 1 and _heading(
+        tiles, walks, vehicle, position - 1
+    ) == _heading(tiles, walks, vehicle, position):
         position += 1
         walks.work[0] += 1
     return position
@@ -210,7 +219,9 @@ def _reroute(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
         east, north = EAST[direction] * push, NORTH[direction] * push
         count = _draw_line(tiles, draft, count, tiles.xs[start] + east, tiles.ys[start] + north, 0)
         count = _draw_line(tiles, draft, count, tiles.xs[stop] + east, tiles.ys[stop] + north, below(dice, 2))
-    count = _draw_line(tiles, draft, count, tiles.xs[stop], tiles.ys[stop], below(dice, 2 if below(dice, 3) else 4))
+    count = _draw_line(
+        tiles, draft, count, tiles.xs[stop], tiles.ys[stop], below(dice, 2 if below(dice, 3) else 4)
+    )
     _try_draft(tiles, walks, stage, vehicle, first, last, count, 0)
 
 
@@ -232,7 +243,9 @@ def _move_end(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
     count = _draw_line(tiles, walks.draft, 1, x, y, below(dice, 4))
     if at_head:
         _flip(walks.draft, count)
-    _try_draft(tiles, walks, stage, vehicle, 0 if at_head else position, position if at_head else end, count, 0)
+    _try_draft(
+        tiles, walks, stage, vehicle, 0 if at_head else position, position if at_head else end, count, 0
+    )
 
 
 @kernel

@@ -26,7 +26,12 @@ def _arcs(board: Board) -> Iterator[Arc]:
     reached: set[int] = set()
     for step in range(board.steps - 1):
         here = sorted(reached | {cell for first, cell in board.starts if first == step})
-        arcs = [(step, cell, other) for cell in here for other in board.moves[cell] if board.to_base[other] < board.steps - step - 1]
+        arcs = [
+            (step, cell, other)
+            for cell in here
+            for other in board.moves[cell]
+            if board.to_base[other] < board.steps - step - 1
+        ]
         reached = {other for _, _, other in arcs}
         yield from arcs
 
@@ -44,7 +49,10 @@ def _walks(board: Board, flows: dict[Arc, int]) -> list[Walk]:
 
 def proofs(problem: tuple[Board, list[Walk]], until: float) -> Iterator[Proof]:
     (board, known), model = problem, Model()
-    flow = {arc: model.variable(0, len(known) if arc[2] == board.base else 1, integer=True) for arc in _arcs(board)}
+    flow = {
+        arc: model.variable(0, len(known) if arc[2] == board.base else 1, integer=True)
+        for arc in _arcs(board)
+    }
     leaving, arriving, entering = defaultdict(list), defaultdict(list), defaultdict(list)
     for (step, cell, other), variable in flow.items():
         leaving[step, cell].append(variable)
@@ -75,4 +83,8 @@ def proofs(problem: tuple[Board, list[Walk]], until: float) -> Iterator[Proof]:
     if result.values:
         walks = _walks(board, {arc: round(result.values[variable]) for arc, variable in flow.items()})
         constant = board.score([[cell] for _, cell in board.starts])
-        yield Proof(walks, constant + ceil((_GAP - result.bound) / _SCALE) if result.bound > -1e9 else None, result.proven)
+        yield Proof(
+            walks,
+            constant + ceil((_GAP - result.bound) / _SCALE) if result.bound > -1e9 else None,
+            result.proven,
+        )

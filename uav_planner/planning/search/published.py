@@ -17,7 +17,9 @@ def _is_open(board: Board, others: Sequence[Walk], entered: set[int], cell: int,
     return (board.revisit or cell not in entered) and all(walk[step] != cell for walk in others)
 
 
-def _rebuilt(board: Board, walks: list[Walk], vehicle: int, window: tuple[int, int], dice: Dice) -> Walk | None:
+def _rebuilt(
+    board: Board, walks: list[Walk], vehicle: int, window: tuple[int, int], dice: Dice
+) -> Walk | None:
     """The walk with its window drawn anew, step by step, backing up at dead ends."""
     first, last = window
     others = walks[:vehicle] + walks[vehicle + 1 :]
@@ -30,11 +32,18 @@ def _rebuilt(board: Board, walks: list[Walk], vehicle: int, window: tuple[int, i
         cells = [
             cell
             for cell in board.moves[path[-1]]
-            if max(abs(cell // board.columns - goal_row), abs(cell % board.columns - goal_column)) <= last - step
+            if max(abs(cell // board.columns - goal_row), abs(cell % board.columns - goal_column))
+            <= last - step
             and (step < last - 1 or tail[0] in board.moves[cell])
             and _is_open(board, others, entered, cell, step)
         ]
-        return sorted(cells, key=lambda cell: (0 if cell == board.base else board.gains[cell] * (cell not in entered) - board.toll, cell))
+        return sorted(
+            cells,
+            key=lambda cell: (
+                0 if cell == board.base else board.gains[cell] * (cell not in entered) - board.toll,
+                cell,
+            ),
+        )
 
     untried = [options()]
     for _ in range(_MOST_BACKING_UP * (last - first)):
@@ -66,7 +75,9 @@ def basic_vns(board: Board, settings: Settings) -> list[Walk]:
             for vehicle in chosen:
                 window = max(first, board.starts[vehicle][0]), min(first + width, board.steps - 1)
                 if window[1] - window[0] > 1:
-                    candidate[vehicle] = _rebuilt(board, candidate, vehicle, window, dice) or candidate[vehicle]
+                    candidate[vehicle] = (
+                        _rebuilt(board, candidate, vehicle, window, dice) or candidate[vehicle]
+                    )
             if board.score(candidate) > board.score(walks):
                 walks = candidate
     return walks
@@ -90,7 +101,13 @@ def dijkstra(board: Board) -> list[Walk]:
                 settled.add((step, path[-1]))
                 for cell in board.moves[path[-1]]:
                     is_new = cell == board.base or cell not in path
-                    if is_new and board.to_base[cell] < board.steps - step and _is_open(board, others, taken, cell, step):
-                        gain = 0 if cell == board.base else board.gains[cell] * (cell not in taken) - board.toll
+                    if (
+                        is_new
+                        and board.to_base[cell] < board.steps - step
+                        and _is_open(board, others, taken, cell, step)
+                    ):
+                        gain = (
+                            0 if cell == board.base else board.gains[cell] * (cell not in taken) - board.toll
+                        )
                         heapq.heappush(frontier, (cost + richest - gain, [*path, cell]))
     return walks

@@ -37,12 +37,17 @@ class _Blocks:
         self.members = np.split(wanted[order], starts[1:])
         self.masses = np.add.reduceat(tiles.values[wanted[order]], starts)
         self._counts = np.diff([*starts, len(wanted)])
-        self._xs, self._ys = (np.add.reduceat(axis[wanted[order]], starts) // self._counts for axis in (tiles.xs, tiles.ys))
+        self._xs, self._ys = (
+            np.add.reduceat(axis[wanted[order]], starts) // self._counts for axis in (tiles.xs, tiles.ys)
+        )
         self._starts, self._sorted, self._side = starts, wanted[order], side
 
     def _nearest(self, place: int) -> Ints:
         """In steps."""
-        return ints(np.minimum.reduceat(self._tiles.distances[place][self._sorted], self._starts) // self._tiles.straight)
+        return ints(
+            np.minimum.reduceat(self._tiles.distances[place][self._sorted], self._starts)
+            // self._tiles.straight
+        )
 
     def _gaps(self, block: int) -> Ints:
         dx, dy = abs(self._xs - self._xs[block]), abs(self._ys - self._ys[block])
@@ -68,7 +73,9 @@ class _Blocks:
         while promise.any() and len(firsts) < _FIRST_BLOCKS:
             firsts.append(int(np.argmax(promise)))
             promise[self._gaps(firsts[-1]) <= 2 * self._side] = 0
-        route = max((self._greedy(first, entry, home, budget) for first in firsts), key=lambda option: option[0])[1]
+        route = max(
+            (self._greedy(first, entry, home, budget) for first in firsts), key=lambda option: option[0]
+        )[1]
         self.masses[route] = 0
         return route
 
@@ -78,7 +85,9 @@ def _entry_tile(tiles: Tiles, vehicle: int) -> int:
 
 
 def round_trips(tiles: Tiles, vehicle: int) -> Ints:
-    return ints(np.minimum(tiles.distances[tiles.entries[vehicle]] + tiles.distances[tiles.exits[vehicle]], NO_PATH))
+    return ints(
+        np.minimum(tiles.distances[tiles.entries[vehicle]] + tiles.distances[tiles.exits[vehicle]], NO_PATH)
+    )
 
 
 def by_blocks(tiles: Tiles, wanted: Ints, vehicles: list[int]) -> dict[int, list[int]]:
@@ -102,7 +111,10 @@ def by_strips(tiles: Tiles, wanted: Ints, vehicles: list[int], by_rows: bool) ->
     shares = np.cumsum(tiles.budgets[order] // tiles.straight + 1)
     cuts = np.searchsorted(across[wanted], across[wanted[shares[:-1] * len(wanted) // shares[-1]]])
     return {
-        vehicle: [_entry_tile(tiles, vehicle), *(_mow(tiles, strip, _entry_tile(tiles, vehicle), by_rows) if len(strip) else [])]
+        vehicle: [
+            _entry_tile(tiles, vehicle),
+            *(_mow(tiles, strip, _entry_tile(tiles, vehicle), by_rows) if len(strip) else []),
+        ]
         for vehicle, strip in zip(order, np.split(wanted, cuts), strict=True)
     }
 

@@ -30,24 +30,38 @@ def _solve(board: Board, settings: Settings) -> tuple[list[Walk], int | None, bo
     from uav_planner.planning.search.milp import proofs  # PuLP and HiGHS are optional
 
     proof = last_outcome(proofs, (board, walks), settings.time_limit)
-    return (max(walks, proof.walks, key=board.score), proof.bound, proof.proven) if proof else (walks, None, False)
+    return (
+        (max(walks, proof.walks, key=board.score), proof.bound, proof.proven)
+        if proof
+        else (walks, None, False)
+    )
 
 
 def _path(flights: Flights, setting: Setting, index: int, walk: Walk, height: int) -> Itinerary | None:
     """Each step takes the same time, so that the vehicles keep in step."""
-    mission, vehicle, anchor, base = flights.mission, flights.vehicles[index], flights.snapshot.anchors[index], setting.board.base
+    mission, vehicle, anchor, base = (
+        flights.mission,
+        flights.vehicles[index],
+        flights.snapshot.anchors[index],
+        setting.board.base,
+    )
     away = [step for step, cell in enumerate(walk) if cell != base]
     if not away:
         return flights.path(index, (), height)
     steps = range(away[0], away[-1] + 1)
-    points: list[Point] = [vehicle.start if walk[step] == base else setting.lattice.centre(walk[step]) for step in steps]
+    points: list[Point] = [
+        vehicle.start if walk[step] == base else setting.lattice.centre(walk[step]) for step in steps
+    ]
     pace, zero = step_time(mission, flights.job), first_step_time(mission)
     ahead, stops = list(zip(steps, points, strict=True))[::-1], []
     for place in flights.stops(index, points)[1:]:
         is_cell = bool(ahead) and place == ahead[-1][1]
         stops.append(Stop(place, opens=zero + ahead.pop()[0] * pace if is_cell else 0))
     path = fly_through(vehicle, anchor, stops, mission.deadline, height)
-    slowed = [stop._replace(travel=max(stop.travel, pace)) if stop.opens and not flights.snapshot.underway else stop for stop in path.stops]
+    slowed = [
+        stop._replace(travel=max(stop.travel, pace)) if stop.opens and not flights.snapshot.underway else stop
+        for stop in path.stops
+    ]
     return replace(path, stops=tuple(slowed))
 
 
@@ -57,7 +71,9 @@ def _growth(flights: Flights, setting: Setting, walks: list[Walk]) -> tuple[Grow
     growth = []
     for step in range(setting.board.steps):
         seen.update(walk[step] for walk in walks)
-        growth.append(Growth(zero + step * pace, (int(setting.values[list(seen)].sum()) + _UNIT // 2) // _UNIT))
+        growth.append(
+            Growth(zero + step * pace, (int(setting.values[list(seen)].sum()) + _UNIT // 2) // _UNIT)
+        )
     return tuple(growth)
 
 
@@ -75,14 +91,34 @@ def plan_steps(flights: Flights, settings: Settings) -> Plan:
         path = _path(flights, setting, index, walks[index], vehicle.altitude)
         if path and not path.fits(path.thrifty_departures()):
             shorten(index)
-    timetable = draw_up(flights.mission, flights.snapshot, lambda index, height: _path(flights, setting, index, walks[index], height), shorten)
+    timetable = draw_up(
+        flights.mission,
+        flights.snapshot,
+        lambda index, height: _path(flights, setting, index, walks[index], height),
+        shorten,
+    )
 
     def cells_of(vehicle: str) -> tuple[Cell, ...]:
         walk = walks[[one.id for one in flights.vehicles].index(vehicle)]
-        cells = [Cell(setting.first_row + cell // board.columns, setting.first_column + cell % board.columns) for cell in walk]
-        return tuple(Cell(chances.rows - 1 - row, column) if chances.north_first else Cell(row, column) for row, column in cells)
+        cells = [
+            Cell(setting.first_row + cell // board.columns, setting.first_column + cell % board.columns)
+            for cell in walk
+        ]
+        return tuple(
+            Cell(chances.rows - 1 - row, column) if chances.north_first else Cell(row, column)
+            for row, column in cells
+        )
 
     routes = tuple(replace(route, cells=cells_of(route.vehicle)) for route in timetable.routes)
     objective, optimal = (board.score(walks) + _UNIT // 2) // _UNIT, proven and board.score(walks) == solved
     bound = objective if optimal else None if bound is None else max(bound // _UNIT + 1, objective)
-    return Plan("search", routes, (), objective, bound, optimal, timetable.unseparated, growth=_growth(flights, setting, walks))
+    return Plan(
+        "search",
+        routes,
+        (),
+        objective,
+        bound,
+        optimal,
+        timetable.unseparated,
+        growth=_growth(flights, setting, walks),
+    )

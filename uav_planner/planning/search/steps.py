@@ -9,7 +9,9 @@ from uav_planner.numerics.integers import cooling
 from uav_planner.numerics.reference import held
 from uav_planner.planning.search.board import Board, Walk
 
-T = dict(moves=5000, runs=12, hot=400, cool=20)
+_MOVES_PER_STEP, _RUNS = 2_500, 12
+# Temperatures, in 1024ths of a good cell's gain.
+_HOT, _COOL = 400, 20
 _FAILED = -1
 
 
@@ -45,7 +47,9 @@ def _enter(cells: Cells, state: State, cell: int, sign: int) -> None:
     """Count a visit, or with a sign of -1 take it back."""
     if cell != cells.base:
         state.visits[cell] += sign
-        state.scores[0] += sign * ((cells.gains[cell] if state.visits[cell] == max(sign, 0) else 0) - cells.toll)
+        state.scores[0] += sign * (
+            (cells.gains[cell] if state.visits[cell] == max(sign, 0) else 0) - cells.toll
+        )
 
 
 @inlined
@@ -57,7 +61,9 @@ def _next_cell(cells: Cells, state: State, here: int, goal: int, left: int, lure
         if cell < 0:
             break
         if _apart(cells, cell, goal) <= left and (cells.revisit or not state.visits[cell]):
-            key = (0 if state.visits[cell] else cells.gains[cell] >> 12) * (32 + below(state.dice, 96)) + below(state.dice, 64)
+            key = (0 if state.visits[cell] else cells.gains[cell] >> 12) * (
+                32 + below(state.dice, 96)
+            ) + below(state.dice, 64)
             if lure != _FAILED and _apart(cells, cell, lure) < _apart(cells, here, lure):
                 key += 1 << 40
             if key > most:
@@ -110,7 +116,11 @@ def _turn_round(cells: Cells, state: State, size: int, start: int) -> None:
     draft = state.draft
     first = start + below(state.dice, size - start - 1)
     for last in range(first + 2 + below(state.dice, 4), size - 1):
-        if _apart(cells, draft[first], draft[last]) == 1 and _are_joined(cells, draft[first], draft[last]) and _are_joined(cells, draft[first + 1], draft[last + 1]):
+        if (
+            _apart(cells, draft[first], draft[last]) == 1
+            and _are_joined(cells, draft[first], draft[last])
+            and _are_joined(cells, draft[first + 1], draft[last + 1])
+        ):
             for index in range((last - first) >> 1):
                 draft[first + 1 + index], draft[last - index] = draft[last - index], draft[first + 1 + index]
             return
@@ -119,7 +129,9 @@ def _turn_round(cells: Cells, state: State, size: int, start: int) -> None:
 @inlined
 def _collides(cells: Cells, state: State, vehicle: int, size: int) -> bool:
     for other in range(len(state.walks) if cells.revisit else 0):
-        for step in range(max(cells.firsts[vehicle], cells.firsts[other]) + 1, size if other != vehicle else 0):
+        for step in range(
+            max(cells.firsts[vehicle], cells.firsts[other]) + 1, size if other != vehicle else 0
+        ):
             if state.draft[step] == state.walks[other, step] != cells.base:
                 return True
     return False
@@ -184,14 +196,31 @@ def search_steps(board: Board, settings: Settings) -> list[Walk]:
         board.revisit,
         ints([step for step, _ in board.starts]),
     )
-    state = State(ints(first_walks), ints(first_walks), filled(count), filled(3 * board.steps + 8), new_dice(settings.seed), ints([0, board.score(first_walks)]))
+    state = State(
+        ints(first_walks),
+        ints(first_walks),
+        filled(count),
+        filled(3 * board.steps + 8),
+        new_dice(settings.seed),
+        ints([0, board.score(first_walks)]),
+    )
     size = len(first_walks) * board.steps
-    in_reach = sorted((gain for gain, steps in zip(board.gains, board.to_base, strict=True) if 2 * steps < board.steps), reverse=True)[:size]
+    in_reach = sorted(
+        (gain for gain, steps in zip(board.gains, board.to_base, strict=True) if 2 * steps < board.steps),
+        reverse=True,
+    )[:size]
     unit = sum(in_reach) // len(in_reach) + 1
-    moves = int(T["moves"] * (min(size, 400) + 30) * settings.effort) // T["runs"] + 1
-    for run in range(T["runs"]):
+    moves = int(_MOVES_PER_STEP * (min(size, 400) + 30) * settings.effort) // _RUNS + 1
+    for run in range(_RUNS):
         # Most runs start afresh, as hotspots lie far apart; the last ones refine the best.
-        is_fresh = run < T["runs"] * 3 // 4
+        is_fresh = run < _RUNS * 3 // 4
         state.walks[:] = first_walks if is_fresh else state.best
-        _anneal(cells, state, ints(cooling(unit * T["hot"] // (1024 if is_fresh else 2048) + 1, unit * T["cool"] // 1024 + 1, 4)), moves)
+        _anneal(
+            cells,
+            state,
+            ints(
+                cooling(unit * _HOT // (1024 if is_fresh else 2048) + 1, unit * _COOL // 1024 + 1, 4)
+            ),
+            moves,
+        )
     return [list(walk) for walk in state.best.tolist()]

@@ -19,7 +19,7 @@ from uav_planner.planning.search.lanes import LONGEST_DRAFT, Stage, Tiles, Walks
 from uav_planner.planning.search.seeding import best_tiles, by_blocks, by_strips, round_trips
 from uav_planner.planning.search.tiles import distances_from, tiles_of
 
-T = dict(per=300_000, most=1_200_000_000, hot=220, cool=30, trial=8, haste=100)
+T = dict(per=200_000, most=900_000_000, hot=220, cool=30, trial=8, haste=100)
 _FAR = 1 << 38  # mm; stands for an unlimited range
 
 
@@ -37,8 +37,14 @@ def team_time(flights: Flights) -> int:
 def range_of(flights: Flights, index: int) -> int:
     """The length that a vehicle can fly in its layer."""
     vehicle, anchor = flights.vehicles[index], flights.snapshot.anchors[index]
-    vertical = vertical_time(vehicle, anchor.height, vehicle.altitude) + vertical_time(vehicle, vehicle.altitude, 0)
-    return min((flying_time(flights, index) - vertical) * vehicle.speed // MILLI, _FAR) if flights.may_search(index) else -1
+    vertical = vertical_time(vehicle, anchor.height, vehicle.altitude) + vertical_time(
+        vehicle, vehicle.altitude, 0
+    )
+    return (
+        min((flying_time(flights, index) - vertical) * vehicle.speed // MILLI, _FAR)
+        if flights.may_search(index)
+        else -1
+    )
 
 
 def sweep_the_past(flights: Flights, coverage: Coverage) -> list[tuple[Ints, Ints, Ints]]:
@@ -63,7 +69,11 @@ class _Search:
     def __init__(self, flights: Flights, seen: Sequence[tuple[Ints, Ints, Ints]], seed: int) -> None:
         job, anchors, airspace = flights.job, flights.snapshot.anchors, flights.ground.airspace
         ranges = [range_of(flights, index) for index in range(len(anchors))]
-        self.lattice, masses = tiles_of(job, airspace, [(anchor.place, max(reach, 0)) for anchor, reach in zip(anchors, ranges, strict=True)])
+        self.lattice, masses = tiles_of(
+            job,
+            airspace,
+            [(anchor.place, max(reach, 0)) for anchor, reach in zip(anchors, ranges, strict=True)],
+        )
         ends = [anchor.place for anchor in anchors], [home.place for home in flights.ground.homes]
         places = list(dict.fromkeys([*ends[0], *ends[1]]))
         ys, xs = np.divmod(np.arange(len(masses), dtype=np.int64), self.lattice.columns)
@@ -82,10 +92,21 @@ class _Search:
             ints([places.index(place) for place in ends[1]]),
             ints(ranges),
         )
-        self.vehicles = [index for index, reach in enumerate(ranges) if ((round_trips(tiles, index) <= reach) & (tiles.values > 0)).any()]
+        self.vehicles = [
+            index
+            for index, reach in enumerate(ranges)
+            if ((round_trips(tiles, index) <= reach) & (tiles.values > 0)).any()
+        ]
         self.tiles = tiles._replace(budgets=self._budgets(flights, tiles))
         # With alpha below 1, flight time has a price of its own, for each step of each vehicle.
-        time_price = (MILLION - job.alpha) * CERTAIN * MILLI * job.swath // max(job.alpha, 1) // (team_time(flights) or UNLIMITED**2)
+        time_price = (
+            (MILLION - job.alpha)
+            * CERTAIN
+            * MILLI
+            * job.swath
+            // max(job.alpha, 1)
+            // (team_time(flights) or UNLIMITED**2)
+        )
         self.floors = ints([min(time_price // vehicle.speed, CERTAIN) for vehicle in flights.vehicles])
         self._dice = new_dice(seed)
 
@@ -95,11 +116,19 @@ class _Search:
         budgets = tiles.budgets.copy()
         for index in self.vehicles:
             trips = round_trips(tiles, index)[tiles.values > 0]
-            ample = int(trips[trips <= budgets[index]].max()) + (passes * len(trips) * 3 // 2 + 8) * tiles.straight
+            ample = (
+                int(trips[trips <= budgets[index]].max())
+                + (passes * len(trips) * 3 // 2 + 8) * tiles.straight
+            )
             if budgets[index] == _FAR:
                 # Without a limit to share the work out by, each takes an equal part.
-                ample = 2 * int(trips[trips <= _FAR].max()) + (passes * len(trips) * 3 // 2 // len(self.vehicles) + 8) * tiles.straight
-            rounding = min(budgets[index], ample) // tiles.straight // 4 * flights.vehicles[index].speed // MILLI
+                ample = (
+                    2 * int(trips[trips <= _FAR].max())
+                    + (passes * len(trips) * 3 // 2 // len(self.vehicles) + 8) * tiles.straight
+                )
+            rounding = (
+                min(budgets[index], ample) // tiles.straight // 4 * flights.vehicles[index].speed // MILLI
+            )
             budgets[index] = max(min(budgets[index] - rounding, 2 * ample), int(trips.min()))
         return budgets
 
@@ -107,12 +136,30 @@ class _Search:
         tiles, count = self.tiles, len(self.tiles.budgets)
         room = int(tiles.budgets[self.vehicles].max() // tiles.straight) + 300
         spare = [filled(len(tiles.values)) for _ in range(4)]
-        walks = Walks(filled((count, room)), filled(count), filled(count), np.maximum(self.floors, price), spare[0], spare[1], filled(LONGEST_DRAFT), self._dice, filled(1))
+        walks = Walks(
+            filled((count, room)),
+            filled(count),
+            filled(count),
+            np.maximum(self.floors, price),
+            spare[0],
+            spare[1],
+            filled(LONGEST_DRAFT),
+            self._dice,
+            filled(1),
+        )
         for vehicle in self.vehicles:
             trips = round_trips(tiles, vehicle)
             usable = [tile for tile in corners[vehicle] if trips[tile] <= tiles.budgets[vehicle]]
             if len(usable) < 2:
-                usable = [int(np.argmax(np.where(trips <= tiles.budgets[vehicle], tiles.values // (1 + 3 * walks.passes), -1)))]
+                usable = [
+                    int(
+                        np.argmax(
+                            np.where(
+                                trips <= tiles.budgets[vehicle], tiles.values // (1 + 3 * walks.passes), -1
+                            )
+                        )
+                    )
+                ]
             lay(tiles, walks, vehicle, ints(usable), spare[2], spare[3])
         return walks
 
@@ -129,8 +176,13 @@ class _Search:
                 share = work // (len(heats) + 2) * int(weights[vehicle]) // int(weights[self.vehicles].sum())
                 anneal(tiles, walks, Stage(share, heat, give, haste), vehicle)
                 if give:
-                    strain = min(max((int(walks.lengths[vehicle] - tiles.budgets[vehicle]) << 9) // give, -160), 256)
-                    walks.prices[vehicle] = min(max(walks.prices[vehicle] * (1024 + strain) >> 10, self.floors[vehicle], least_price), CERTAIN)
+                    strain = min(
+                        max((int(walks.lengths[vehicle] - tiles.budgets[vehicle]) << 9) // give, -160), 256
+                    )
+                    walks.prices[vehicle] = min(
+                        max(walks.prices[vehicle] * (1024 + strain) >> 10, self.floors[vehicle], least_price),
+                        CERTAIN,
+                    )
 
     def _trim(self, walks: Walks, vehicle: int) -> None:
         """Raise the price until the walk fits its budget."""
@@ -156,10 +208,17 @@ class _Search:
     def finish(self, walks: Walks, vehicle: int, overhead: int) -> list[Point]:
         """The walk's points, the likelier end first. None, if the flight finds less than it costs."""
         tiles, walk = self.tiles, walks.tiles[vehicle, : walks.sizes[vehicle]]
-        values = tiles.values[walk] * tiles.factors[np.minimum(walks.passes[walk] - 1, MOST_PASSES)] >> FACTOR_BITS
+        values = (
+            tiles.values[walk] * tiles.factors[np.minimum(walks.passes[walk] - 1, MOST_PASSES)] >> FACTOR_BITS
+        )
         own = np.bincount(walk, minlength=len(walks.passes))
-        unshared = int((tiles.values[(own > 0) & (own == walks.passes)] * tiles.factors[0] >> FACTOR_BITS).sum())
-        if max(int(values.sum()), unshared) <= int(self.floors[vehicle]) * int(walks.lengths[vehicle] + overhead) // tiles.straight:
+        unshared = int(
+            (tiles.values[(own > 0) & (own == walks.passes)] * tiles.factors[0] >> FACTOR_BITS).sum()
+        )
+        if (
+            max(int(values.sum()), unshared)
+            <= int(self.floors[vehicle]) * int(walks.lengths[vehicle] + overhead) // tiles.straight
+        ):
             walks.passes[:] -= own
             return []
         entry, home = tiles.distances[tiles.entries[vehicle]], tiles.distances[tiles.exits[vehicle]]
@@ -170,12 +229,18 @@ class _Search:
         return [self.lattice.centre(tile) for tile in walk.tolist()]
 
 
-def lay_lanes(flights: Flights, seen: Sequence[tuple[Ints, Ints, Ints]], settings: Settings) -> list[list[Point]]:
+def lay_lanes(
+    flights: Flights, seen: Sequence[tuple[Ints, Ints, Ints]], settings: Settings
+) -> list[list[Point]]:
     """For each vehicle, the centres of the tiles that it is to fly through."""
     search, nothing = _Search(flights, seen, settings.seed), [list[Point]() for _ in flights.vehicles]
     tiles, vehicles = search.tiles, search.vehicles
     first_pass = int(tiles.factors[0])
-    wanted, marginal = best_tiles(tiles, vehicles, (int(search.floors.min()) << FACTOR_BITS) // max(first_pass, 1)) if vehicles else (ints([]), 0)
+    wanted, marginal = (
+        best_tiles(tiles, vehicles, (int(search.floors.min()) << FACTOR_BITS) // max(first_pass, 1))
+        if vehicles
+        else (ints([]), 0)
+    )
     if not len(wanted) or not flights.job.alpha:
         return nothing
     price = max(marginal * first_pass * 7 // 8 >> FACTOR_BITS, 1)
@@ -197,5 +262,7 @@ def lay_lanes(flights: Flights, seen: Sequence[tuple[Ints, Ints, Ints]], setting
     for index in vehicles:
         vehicle, anchor = flights.vehicles[index], flights.snapshot.anchors[index]
         climbing = vertical_time(vehicle, 0, vehicle.altitude) + vertical_time(vehicle, vehicle.altitude, 0)
-        nothing[index] = search.finish(best, index, 0 if anchor.airborne else climbing * vehicle.speed // MILLI)
+        nothing[index] = search.finish(
+            best, index, 0 if anchor.airborne else climbing * vehicle.speed // MILLI
+        )
     return nothing

@@ -23,7 +23,10 @@ def _rebinned(values: Ints, cell: int, edges: Ints) -> Ints:
     """The sums of rows between `edges`, which are in mm from the first row's edge."""
     totals = np.vstack([filled((1, values.shape[1])), np.cumsum(values, axis=0)])
     index, part = np.divmod(np.clip(edges, 0, len(values) * cell), cell)
-    inside = values[np.minimum(index, len(values) - 1)] * ((part << _FRACTION_BITS) // cell)[:, None] >> _FRACTION_BITS
+    inside = (
+        values[np.minimum(index, len(values) - 1)] * ((part << _FRACTION_BITS) // cell)[:, None]
+        >> _FRACTION_BITS
+    )
     return ints(np.diff(totals[index] + inside, axis=0))
 
 
@@ -52,7 +55,10 @@ def tiles_of(job: SearchJob, airspace: Airspace, discs: Sequence[tuple[Point, in
             values.sum(axis=axis),
             chances.cell,
             job.swath,
-            (min(place[axis] - reach for place, reach in discs) - chances.corner[axis], max(place[axis] + reach for place, reach in discs) - chances.corner[axis]),
+            (
+                min(place[axis] - reach for place, reach in discs) - chances.corner[axis],
+                max(place[axis] + reach for place, reach in discs) - chances.corner[axis],
+            ),
         )
         for axis in (0, 1)
     )
@@ -69,7 +75,9 @@ def _fill_distances(walls: Walls, sources: Ints, west: int, south: int, pitch: i
             x, y = west + column * pitch, south + row * pitch
             for source in range(len(sources)):
                 length = sources[source, 2] + length_of(sources[source, 0] - x, sources[source, 1] - y)
-                if length < distances[row, column] and in_sight(walls, sources[source, 0], sources[source, 1], x, y):
+                if length < distances[row, column] and in_sight(
+                    walls, sources[source, 0], sources[source, 1], x, y
+                ):
                     distances[row, column] = length
                     if source == 0:
                         break

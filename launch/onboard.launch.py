@@ -1,0 +1,7 @@
+"""One vehicle's nodes, on its companion computer."""
+
+from uav_planner.nodes.launching import onboard
+
+
+def generate_launch_description():
+    return onboard()

@@ -1,0 +1,5 @@
+uint32 round
+string[] members
+string snapshot  # digest
+string digest
+int64 time  # ms of mission time

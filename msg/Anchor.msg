@@ -1,0 +1,11 @@
+# The place and mission time from which a vehicle can take a new route.
+string vehicle
+Place place
+int64 height  # mm
+int64 time  # ms of mission time
+bool airborne
+int64 budget  # ms airborne that may still be planned
+Place[<=1] site  # the landing site that it has been given
+string[] finished
+Waypoint[] approach  # what it flies until then
+string[] remaining  # the tasks of its present route after the anchor

@@ -1,0 +1,3 @@
+uint32 round
+Anchor anchor
+bool underway

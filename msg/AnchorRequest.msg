@@ -1,0 +1,2 @@
+uint32 round
+int64 lead  # ms

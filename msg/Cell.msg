@@ -1,0 +1,2 @@
+int64 row
+int64 column

@@ -1,0 +1,3 @@
+# A place where a vehicle climbs or descends.
+string vehicle
+Place place

@@ -1,0 +1,2 @@
+# What is new in the ledger.
+Facts facts

@@ -1,0 +1,2 @@
+# What the vehicle has done or sensed, for the ledger.
+Facts facts

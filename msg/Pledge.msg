@@ -1,0 +1,5 @@
+uint32 round
+Anchor anchor
+bool underway
+Holdings holdings
+Column[] sites

@@ -1,0 +1,1 @@
+int64 time  # ms of mission time, as another vehicle has it

@@ -1,0 +1,7 @@
+string id
+Place at
+int64 service  # ms
+int64 opens  # ms of mission time; the window bounds the start of service
+int64 closes 1125899906842624  # ms; the default stands for never
+int64 demand  # thousandths
+int64 priority

@@ -1,0 +1,10 @@
+int64[<=1] time  # ms of mission time; empty until the mission has begun
+Place place
+int64 height  # mm
+bool airborne
+int64 energy  # ms of endurance left, reserve included
+bool idle  # on the ground with nothing to fly
+Flown[] flown  # since the last telemetry
+string fault  # why it can take no route
+string deviation  # why it has left the agreed route
+int64[<=1] next_question  # ms of mission time

@@ -1,0 +1,2 @@
+string task
+string reason

@@ -1,0 +1,3 @@
+Seal seal
+Status[] statuses
+Entry[] entries

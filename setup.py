@@ -1,0 +1,25 @@
+"""Installs the planners, the command line and the in-memory simulator with pip. colcon adds ROS."""
+
+from setuptools import find_packages, setup
+
+setup(
+    name="uav_planner",
+    version="0.1.0",
+    description="Leaderless on-board mission planning and re-planning for teams of UAVs.",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=["uav_planner*"]),
+    package_data={"uav_planner": ["py.typed", "formats/data/*", "report/page/*"]},
+    install_requires=[
+        "defusedxml>=0.7",
+        "highspy>=1.9",
+        "matplotlib>=3.5",
+        "mcap>=1.1",
+        "numba>=0.60",
+        "numpy>=1.22",
+        "pulp>=3.3,<5",
+        "pyyaml>=5.4",
+    ],
+    extras_require={"px4": ["mavsdk>=4,<5"], "gis": ["rasterio>=1.3"]},
+    entry_points={"console_scripts": ["uav-planner = uav_planner.cli.main:main"]},
+)

@@ -1,0 +1,5 @@
+import sys
+
+from uav_planner.cli.main import main
+
+sys.exit(main())

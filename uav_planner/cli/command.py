@@ -1,0 +1,44 @@
+"""`uav-planner command`"""
+
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+
+from uav_planner.cli.sim import why_no_ros
+from uav_planner.formats.document import read_document, to_node
+from uav_planner.formats.field import Field
+from uav_planner.formats.mission_file import read_mission
+from uav_planner.formats.operator_file import read_operator_facts
+from uav_planner.formats.places import places_of
+from uav_planner.formats.text import read_key
+from uav_planner.formats.world_file import read_vehicle_id
+from uav_planner.model.errors import InputError
+from uav_planner.report.console import say
+
+
+def _wanted(action: str, what: list[str]) -> Field:
+    if len(what) != (action == "change") and not (action == "cancel" and what):
+        raise InputError(
+            action,
+            {"cancel": "needs target ids", "change": "needs one file"}.get(action, "takes nothing more"),
+        )
+    if action == "change":
+        return read_document(Path(what[0])).only("add", "cancel", "zone")
+    return Field(to_node({"pause": False} if action == "resume" else {action: what or True}, action), action)
+
+
+def run(arguments: Namespace) -> int:
+    readings = [read_mission(arguments.mission)]
+    with suppress(InputError):
+        readings.append(read_mission(arguments.mission, real=True))
+    mission = readings[0]
+    vehicle = read_vehicle_id(Field.of(arguments.via, "--via"), mission)
+    facts = read_operator_facts(_wanted(arguments.action, arguments.what), mission, places_of(mission), None)
+    key = read_key(arguments.key) if arguments.key else b""
+    if obstacle := why_no_ros():
+        raise InputError("command", obstacle)
+    from uav_planner.nodes.operator import send_command
+
+    failure = send_command(readings, vehicle, facts, key, arguments.timeout)
+    say(failure or f"{vehicle} has the command, and passes it on")
+    return int(bool(failure))

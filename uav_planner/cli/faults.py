@@ -1,0 +1,47 @@
+"""`uav-planner faults`"""
+
+import multiprocessing
+import signal
+import time
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack
+
+from uav_planner.cli.common import compile_notice
+from uav_planner.report.console import say
+from uav_planner.sim.trials import Verdict, run_trial, warm_up, write_trial
+
+_PROGRESS_EVERY = 15.0  # seconds
+
+
+def _verdicts(seeds: range, jobs: int | None, stack: ExitStack) -> Iterator[Verdict]:
+    if jobs == 1 or len(seeds) == 1:
+        return map(run_trial, seeds)
+    pool = multiprocessing.get_context("spawn").Pool(jobs, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    return stack.enter_context(pool).imap(run_trial, seeds, chunksize=4)
+
+
+def run(arguments: Namespace) -> int:
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
+    with compile_notice():
+        warm_up()
+    failures, plans, started = 0, 0, time.monotonic()
+    told = started
+    with ExitStack() as stack:
+        for count, verdict in enumerate(_verdicts(seeds, arguments.jobs, stack), 1):
+            plans += verdict.rounds
+            if verdict.broken:
+                failures += 1
+                mission, world = write_trial(verdict.seed, arguments.out)
+                for line in (
+                    f"seed {verdict.seed} breaks a promise; see {mission} and {world}",
+                    *"\n".join(verdict.broken[:3]).splitlines(),
+                ):
+                    say(line)
+            if time.monotonic() - told > _PROGRESS_EVERY:
+                told = time.monotonic()
+                say(f"... {count} of {len(seeds)}")
+    say(
+        f"{len(seeds)} missions, {plans} plans adopted, {failures} with a violation, in {time.monotonic() - started:.0f} s"
+    )
+    return int(bool(failures))

@@ -1,0 +1,30 @@
+"""`uav-planner plan`"""
+
+import contextlib
+import sys
+from argparse import Namespace
+
+from uav_planner.cli.common import check_output, compile_notice, settings_of
+from uav_planner.formats.mission_file import read_mission
+from uav_planner.formats.plan_file import json_text, plan_data
+from uav_planner.formats.text import write_file
+from uav_planner.planning.check.checker import check
+from uav_planner.planning.solve import solve
+from uav_planner.report.console import plan_lines, say
+
+
+def run(arguments: Namespace) -> int:
+    check_output(arguments.output, [arguments.mission])
+    mission = read_mission(arguments.mission, arguments.real)
+    with compile_notice():
+        plan = solve(mission, settings_of(arguments, mission))
+    if arguments.output:
+        write_file(arguments.output, json_text(plan_data(plan)))
+    else:
+        sys.stdout.write(json_text(plan_data(plan)))
+    # Solving has refused any unsafe plan; a least load is all that can still be missed.
+    missed = check(mission, plan) if getattr(mission.job, "min_load", 0) else []
+    with contextlib.redirect_stdout(sys.stdout if arguments.output else sys.stderr):
+        for line in (*plan_lines(mission, plan), *map(str, missed)):
+            say(line)
+    return int(bool(plan.unserved or missed))

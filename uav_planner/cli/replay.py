@@ -1,0 +1,17 @@
+"""`uav-planner replay`"""
+
+from argparse import Namespace
+
+from uav_planner.cli.common import compile_notice
+from uav_planner.report.console import say
+from uav_planner.sim.logs import replay
+
+
+def run(arguments: Namespace) -> int:
+    plans = failures = 0
+    with compile_notice():
+        for verdict in replay(arguments.logs):
+            say(f"{verdict.log.name}: plan {verdict.digest} {verdict.text}")
+            plans, failures = plans + 1, failures + (not verdict.is_confirmed)
+    say(f"{plans - failures} of {plans} plans hold" if plans else "the logs hold no plan")
+    return int(bool(failures or not plans))

@@ -1,0 +1,1 @@
+"""Which processes make up a team, and running them without `ros2 launch`."""

@@ -1,0 +1,130 @@
+"""The one description of a team's processes, which `sim` and the launch files both start."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from uav_planner.deploy.px4_sitl import Command, autopilot_url, px4_command
+from uav_planner.formats.mission_file import read_mission
+from uav_planner.formats.names import safe_names
+from uav_planner.formats.world_file import read_world, with_losses
+from uav_planner.model.errors import InputError
+from uav_planner.model.mission import Mission
+from uav_planner.model.world import World
+from uav_planner.planning.policies import has_policy
+
+Parameters = Mapping[str, str | float | int | bool]
+# Fast DDS finds no more processes than this on one computer when it is confined to it.
+MOST_PROCESSES = 30
+_IN_MEMORY_ONLY = ("drain", "jump", "drift")
+
+
+@dataclass(frozen=True)
+class Process:
+    """A node of this package, or with a `command` another program."""
+
+    executable: str
+    vehicle: str = ""
+    namespace: str = ""
+    parameters: Parameters = field(default_factory=dict)
+    command: Command | None = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.namespace}.{self.executable}".lstrip(".")
+
+
+@dataclass(frozen=True)
+class Simulation:
+    mission: Path
+    out: Path
+    world: Path | None = None
+    losses: tuple[str, ...] = ()
+    speedup: float = 0.0  # 0 chooses one
+    px4: Path | None = None
+    simulator: str = "sih"
+    one_process: bool = False
+    parameters: Parameters = field(default_factory=dict)  # for every node
+
+    def read(self) -> tuple[Mission, World]:
+        mission = read_mission(self.mission, real=self.px4 is not None)
+        return mission, with_losses(read_world(self.world, mission), mission, list(self.losses))
+
+
+def nodes_of(mission: Mission, one_process: bool) -> list[str]:
+    return (
+        ["onboard"]
+        if one_process
+        else ["vehicle", "replanner", "mission_planner", *["online_search"] * has_policy(mission)]
+    )
+
+
+def onboard_processes(
+    mission: Mission, vehicle: str, parameters: Parameters, one_process: bool
+) -> list[Process]:
+    namespace = safe_names(mission)[vehicle]
+    return [
+        Process(node, vehicle, namespace, {**parameters, "vehicle": vehicle})
+        for node in nodes_of(mission, one_process)
+    ]
+
+
+def _is_crowded(mission: Mission) -> bool:
+    return len(mission.vehicles) * len(nodes_of(mission, one_process=False)) >= MOST_PROCESSES
+
+
+def why_not_on_ros(mission: Mission, world: World, one_process: bool) -> str:
+    """What only the in-memory simulator can do, or an empty string."""
+    if len(mission.vehicles) >= MOST_PROCESSES:
+        return f"one computer runs at most {MOST_PROCESSES - 1} vehicles over ROS"
+    for event in world.events:
+        if event.action in _IN_MEMORY_ONLY or event.word in ("differs", "torn"):
+            return f"a `{event.action}{event.word and ': '}{event.word}` event cannot be staged over ROS"
+        if event.action in ("restart", "planner") and (one_process or _is_crowded(mission)):
+            return f"a `{event.action}` event needs a process for each node"
+    return ""
+
+
+def simulation_processes(simulation: Simulation, mission: Mission, world: World) -> list[Process]:
+    """The world node comes first."""
+    if cause := why_not_on_ros(mission, world, simulation.one_process):
+        raise InputError(simulation.world or simulation.mission, f"{cause}; use --transport memory")
+    on_px4 = simulation.px4 is not None
+    shared: Parameters = {
+        **simulation.parameters,
+        "mission": str(simulation.mission.resolve()),
+        "world": str(simulation.world.resolve()) if simulation.world else "",
+        "out": str(simulation.out.resolve()),
+        "real": on_px4,
+        "time_scale": (simulation.speedup or 1.0) if on_px4 else 1.0,
+        "shared_clock": not on_px4,
+        "simulated_radio": world.has_faulty_radio,
+        "autostart": True,
+    }
+    processes = [
+        Process(
+            "world",
+            parameters={**shared, "speedup": simulation.speedup, "losses": "\n".join(simulation.losses)},
+        )
+    ]
+    for index, (vehicle, namespace) in enumerate(safe_names(mission).items()):
+        own: Parameters = (
+            {**shared, "autopilot": autopilot_url(index)} if on_px4 else {**shared, "use_sim_time": True}
+        )
+        processes += onboard_processes(mission, vehicle, own, simulation.one_process or _is_crowded(mission))
+        if simulation.px4:
+            command = px4_command(
+                simulation.px4,
+                mission,
+                index,
+                simulation.out / "px4" / namespace,
+                simulation.simulator,
+                simulation.speedup or 1.0,
+            )
+            processes.append(Process("px4", vehicle, namespace, command=command))
+    return processes
+
+
+def parameter_file(process: Process) -> dict[str, object]:
+    """The process's parameters as ROS reads them from a file, where no text is taken for YAML."""
+    return {"/**": {"ros__parameters": dict(process.parameters)}}

@@ -1,0 +1,56 @@
+"""What the world node asks of whoever started the processes. Only that one ever kills or starts them."""
+
+import json
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from uav_planner.deploy.description import Process
+from uav_planner.model.world import World
+
+_MARK = "\x1efate "
+_PLANNING = ("replanner", "mission_planner", "online_search")
+# A node that dies is started again after this many seconds, but not for ever.
+RESPAWN_DELAY = 0.5
+_MOST_RESPAWNS = 20
+BAD_INPUT = 2
+
+
+def fate_line(action: str, vehicle: str) -> str:
+    return _MARK + json.dumps([action, vehicle])
+
+
+class Fate(NamedTuple):
+    kill: list[Process]
+    start: list[Process]
+
+
+class Fates:
+    def __init__(self, processes: Sequence[Process], world: World) -> None:
+        self._processes = processes
+        late = {event.vehicle for event in world.events if event.action == "join"}
+        # PX4 needs most of a minute to be ready, so it is started at once even for a late vehicle.
+        self.first = [process for process in processes if process.vehicle not in late or process.command]
+        self._doomed: set[str] = set()
+        self._respawns: dict[str, int] = {}
+
+    def read(self, line: str) -> Fate | None:
+        """None for a line that is meant for the user."""
+        if not line.startswith(_MARK):
+            return None
+        action, vehicle = json.loads(line[len(_MARK) :])
+        own = [process for process in self._processes if process.vehicle == vehicle]
+        if action == "join":
+            return Fate([], [process for process in own if not process.command])
+        if action == "restart":
+            return Fate([process for process in own if process.executable in _PLANNING], [])
+        victims = [process for process in own if action == "lose" or process.executable == "mission_planner"]
+        self._doomed.update(process.name for process in victims)
+        return Fate(victims, [])
+
+    def respawns(self, process: Process, status: int) -> bool:
+        self._respawns[process.name] = self._respawns.get(process.name, 0) + 1
+        is_hopeless = status == BAD_INPUT or self._respawns[process.name] > _MOST_RESPAWNS
+        return not (process.command or self.is_doomed(process) or is_hopeless)
+
+    def is_doomed(self, process: Process) -> bool:
+        return process.name in self._doomed

@@ -1,0 +1,245 @@
+"""A PX4 multicopter as an airframe. A step counts as flown only when telemetry shows it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from uav_planner.airspace.frame import Frame
+from uav_planner.airspace.outline import outline_of
+from uav_planner.flight.airframe import Progress, Step
+from uav_planner.flight.px4.commander import Commander
+from uav_planner.flight.px4.link import Link, Reading
+from uav_planner.flight.px4.sortie import Sortie, is_stop, sortie_of
+from uav_planner.model.geometry import Zone
+from uav_planner.model.messages import Flown
+from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.plan import Waypoint
+from uav_planner.model.units import MILLI, from_milli
+from uav_planner.planning.check.zones import boundary_of
+
+_LINK_TIMEOUT = 2.0  # seconds
+# In mm.
+_AT_A_STOP, _AT_A_TURN, _OFF_ITS_PAD = 2_000, 3_000, 15_000
+_SLOWEST = 1_000  # mm/s
+# In ms.
+_ARM_AHEAD, _SAMPLE_EVERY = 1_000, 500
+
+
+class Px4Airframe:
+    def __init__(self, link: Link, commander: Commander, mission: Mission, vehicle: Vehicle) -> None:
+        self._link, self._commander, self._mission, self._vehicle = link, commander, mission, vehicle
+        self.tolerance = mission.slack + vehicle.allowance
+        # A battery reports in steps of 1%, so its rate shows only over a good part of a flight.
+        self.gauge_window = max(vehicle.endurance // 5, 30_000)
+        self._steps: list[Step] = []
+        self._sortie: Sortie | None = None
+        self._done = 0  # steps of the sortie
+        self._position = self._left = Waypoint(*vehicle.start, 0, 0, 0)  # and the last step left
+        self._airborne = self._has_flown = self._has_seen_its_start = False
+        self._arrived_at: int | None = None
+        self._used = self._sampled_at = 0
+        self._sensed: list[Zone] = []
+        self._update_fence()
+
+    def follow(self, steps: Sequence[Step]) -> None:
+        if not (steps and self._steps and steps[0] == self._steps[0]):
+            self._arrived_at, self._left = None, self._position
+        self._steps, self._sortie = list(steps), None
+
+    def shift_clock(self, gap: int) -> None:
+        self._position = self._position._replace(depart=self._position.depart + gap)
+        self._arrived_at = None if self._arrived_at is None else self._arrived_at + gap
+
+    def keep_out(self, zones: Sequence[Zone]) -> None:
+        """A zone that the aircraft is in or beside is left out, as PX4 would stop it from leaving."""
+        here, reach = complex(*self._position.place), self._mission.margin + self._vehicle.speed * 3
+        self._sensed = [
+            zone
+            for zone in zones
+            if zone in self._sensed or boundary_of(zone, "").clearance(here, here, reach) >= reach
+        ]
+        self._update_fence()
+
+    def _update_fence(self) -> None:
+        fence = (
+            self._mission.geofence,
+            tuple(outline_of(zone) for zone in (*self._mission.no_fly, *self._sensed)),
+        )
+        self._commander.wish = replace(self._commander.wish, fence=fence)
+
+    def recharge(self) -> None:
+        self._used = 0
+
+    def close(self) -> None:
+        self._commander.close()
+        self._link.close()
+
+    def _fault(self, reading: Reading | None) -> str:
+        if self._commander.fault:
+            return self._commander.fault
+        if reading is None or reading.age > _LINK_TIMEOUT:
+            # Changing the battery between flights restarts the autopilot, and is no fault.
+            is_turning_round = self._has_flown and not self._airborne
+            return "" if is_turning_round and not self._is_overdue() else "no position from the autopilot"
+        if self._airborne or self._has_flown:
+            return ""
+        if not (reading.is_healthy and self._commander.has_fence):
+            return "PX4 is not ready to arm"
+        off = math.dist(reading.place, self._vehicle.start)
+        return (
+            f"it stands {from_milli(round(off)):.0f} m from its start in the mission"
+            if off > _OFF_ITS_PAD
+            else ""
+        )
+
+    def _is_overdue(self) -> bool:
+        return bool(self._steps) and self._position.depart > self._steps[0].waypoint.depart
+
+    def advance(self, time: int) -> Progress:
+        reading = self._link.read()
+        self._used += max(time - self._position.depart, 0) * self._airborne
+        fault, flown, count = self._fault(reading), list[Flown](), len(self._steps)
+        if reading and reading.age <= _LINK_TIMEOUT:
+            self._position = Waypoint(*reading.place, reading.height * reading.is_airborne, time, time)
+            if not fault:
+                self._plan_sortie()
+                flown = self._pass_steps(reading, time)
+            if (
+                self._airborne
+                and not flown
+                and time - self._sampled_at >= _SAMPLE_EVERY
+                and self._arrived_at is None
+            ):
+                flown.append(Flown(self._position, is_sample=True))
+            self._sampled_at = time if flown else self._sampled_at
+            self._airborne = self._airborne and reading.is_airborne
+        self._position = self._position._replace(arrive=time, depart=time)
+        if reading and not fault:
+            self._plan_sortie()
+            self._command(reading, time)
+        energy = self._vehicle.endurance - self._used
+        if reading and not math.isnan(reading.charge):
+            energy = min(energy, round(reading.charge * self._vehicle.endurance))
+        # On the ground it counts as standing on its pad, whatever the noise of its position.
+        position = (
+            self._position if self._airborne else self._left._replace(z=0, arrive=time, depart=time, task="")
+        )
+        return Progress(
+            position,
+            self._airborne,
+            energy,
+            count - len(self._steps),
+            tuple(flown),
+            self._arrived_at is not None,
+            self._lag(time),
+            fault,
+        )
+
+    def _plan_sortie(self) -> None:
+        if self._sortie is None and len(self._steps) > (not self._airborne):
+            grace = self.tolerance + self._vehicle.allowance
+            self._sortie, self._done = (
+                sortie_of(self._steps, self._vehicle, self._position, self._airborne, grace),
+                0,
+            )
+            self._has_seen_its_start = False
+
+    def _pass_steps(self, reading: Reading, time: int) -> list[Flown]:
+        flown = []
+        if (
+            self._sortie
+            and self._commander.flying is self._sortie
+            and reading.item <= max(self._sortie.numbers[0], 2)
+        ):
+            self._has_seen_its_start = True
+        while self._steps and self._sortie and self._has_passed(self._steps[0], reading, time):
+            step = self._steps.pop(0)
+            arrive = time if self._arrived_at is None else self._arrived_at
+            actual = self._position._replace(
+                arrive=arrive, task=step.waypoint.task, z=self._position.z * self._airborne
+            )
+            flown.append(Flown(actual, not self._airborne, step.revealed))
+            self._airborne, self._has_flown = not step.lands, True
+            self._left, self._arrived_at, self._done = step.waypoint, None, self._done + 1
+            if step.lands:
+                self._sortie = None
+        return flown
+
+    def _is_beyond(self, reading: Reading) -> bool:
+        """Whether PX4 has moved on from the next step's item. Just after an upload it tells of the old mission."""
+        return bool(
+            self._sortie and self._has_seen_its_start and reading.item > self._sortie.numbers[self._done]
+        )
+
+    def _has_passed(self, step: Step, reading: Reading, time: int) -> bool:
+        waypoint = step.waypoint
+        if not self._airborne:
+            return reading.is_airborne
+        if not reading.is_airborne:
+            return not is_stop(step) or step.lands
+        if step.lands:
+            return False
+        here, there, origin = self._position[:3], waypoint[:3], self._left[:3]
+        if not is_stop(step):
+            beyond = sum((a - b) * (b - c) for a, b, c in zip(here, there, origin, strict=True)) > 0
+            return math.dist(here, there) < _AT_A_TURN or beyond or self._is_beyond(reading)
+        if self._arrived_at is None and math.dist(here, there) < _AT_A_STOP:
+            self._arrived_at = time
+        service = waypoint.depart - waypoint.arrive if waypoint.task else 0
+        return self._arrived_at is not None and time >= max(waypoint.depart, self._arrived_at + service)
+
+    def _command(self, reading: Reading, time: int) -> None:
+        sortie, item, speed = self._sortie, None, 0
+        if sortie and self._airborne and self._has_seen_its_start:
+            number, step = sortie.numbers[self._done], self._steps[0]
+            is_held_back = (
+                reading.item < number
+                and sortie.items[max(reading.item, 0)].parameters[0] > 0
+                and reading.item > 1
+            )
+            item = number if is_held_back or (is_stop(step) and self._is_beyond(reading)) else None
+            speed = self._speed_for(step.waypoint, time)
+        is_due = (
+            bool(sortie)
+            and not self._airborne
+            and time >= self._steps[0].waypoint.depart - _ARM_AHEAD
+            and time >= -_ARM_AHEAD
+        )
+        self._commander.wish = replace(
+            self._commander.wish, sortie=sortie, takes_off=is_due, item=item, speed=speed
+        )
+
+    def _speed_for(self, waypoint: Waypoint, time: int) -> int:
+        """The planned speed, or less where that would bring it in early."""
+        length, left = (
+            math.dist(self._position.place, waypoint.place),
+            waypoint.arrive - time - self._vehicle.allowance,
+        )
+        return (
+            self._vehicle.speed
+            if left <= 0
+            else min(max(round(length * MILLI / left), _SLOWEST), self._vehicle.speed)
+        )
+
+    def _lag(self, time: int) -> int:
+        if not self._steps:
+            return 0
+        waypoint, vehicle = self._steps[0].waypoint, self._vehicle
+        if not self._airborne:
+            return max(time - waypoint.depart, 0)
+        if self._arrived_at is not None:
+            return max(self._arrived_at - waypoint.arrive, 0) * bool(waypoint.task)
+        rise = waypoint.z - self._position.z
+        least = max(
+            math.dist(self._position.place, waypoint.place) / vehicle.speed,
+            abs(rise) / (vehicle.climb if rise > 0 else vehicle.descent),
+        )
+        return max(round(time + least * MILLI) - (waypoint.arrive if waypoint.task else waypoint.depart), 0)
+
+
+def connect(
+    url: str, mission: Mission, vehicle: Vehicle, time_scale: float, say: Callable[[str], None]
+) -> Px4Airframe:
+    assert mission.origin
+    link = Link(url, Frame(mission.origin))
+    return Px4Airframe(link, Commander(link, time_scale, say), mission, vehicle)

@@ -1,0 +1,143 @@
+"""The one adapter to MAVSDK. Places are in the mission frame on this side of it, and degrees on the other."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import mavsdk
+from mavsdk.plugins.action.action import Action
+from mavsdk.plugins.geofence import geofence
+from mavsdk.plugins.mission_raw.mission_raw import MissionItem, MissionRaw
+from mavsdk.plugins.telemetry.telemetry import FlightMode, LandedState, Telemetry
+
+from uav_planner.airspace.frame import Frame
+from uav_planner.flight.items import Item
+from uav_planner.model.errors import InputError
+from uav_planner.model.geometry import Point
+from uav_planner.model.units import from_milli, to_milli
+
+# Heights are above the take-off point, which mission items honour whatever the origin's altitude.
+_RELATIVE_ALTITUDE, _NO_POSITION = 6, 2
+_POSITION_RATE = 10.0
+LinkError = mavsdk.MavsdkError
+
+
+class Reading(NamedTuple):
+    age: float  # seconds since the last position
+    place: Point
+    height: int
+    is_healthy: bool
+    is_armed: bool
+    is_airborne: bool
+    mode: str  # as MAVSDK names it
+    item: int  # the mission item that PX4 is flying
+    charge: float  # of the battery, from 0 to 1; NaN if unknown
+
+
+def degrees_e7(frame: Frame, place: Point) -> tuple[int, int]:
+    latitude, longitude = frame.to_degrees(*place)
+    return round(latitude * 1e7), round(longitude * 1e7)
+
+
+class Link:
+    """Every command blocks until PX4 answers, and raises LinkError if it refuses or does not."""
+
+    def __init__(self, url: str, frame: Frame) -> None:
+        self._frame = frame
+        self._mavsdk = mavsdk.Mavsdk(
+            mavsdk.Configuration.create_with_component_type(mavsdk.ComponentType.COMPANION_COMPUTER)
+        )
+        try:
+            result = self._mavsdk.add_any_connection(url)
+        except LinkError as error:
+            result = error
+        if result != mavsdk.ConnectionResult.SUCCESS:
+            raise InputError("autopilot", f"cannot open {url!r}: {getattr(result, 'name', result)}")
+        self._heard_at: float | None = None
+
+    def attach(self, seconds: float) -> bool:
+        """Wait for an autopilot to speak."""
+        if (system := self._mavsdk.first_autopilot(seconds)) is None:
+            return False
+        self._system, self._action, self._missions = system, Action(system), MissionRaw(system)
+        self._fences, self._telemetry = geofence.Geofence(system), Telemetry(system)
+        self._telemetry.set_rate_position(_POSITION_RATE)
+        self._telemetry.subscribe_position(self._on_position)
+        return True
+
+    def _on_position(self, *_: object) -> None:
+        self._heard_at = time.monotonic()
+
+    def read(self) -> Reading | None:
+        """The latest telemetry, without waiting. None until there is a position."""
+        if self._heard_at is None:
+            return None
+        telemetry, position = self._telemetry, self._telemetry.position()
+        if not math.isfinite(position.latitude_deg + position.longitude_deg + position.relative_altitude_m):
+            return None
+        health, percent = telemetry.health(), telemetry.battery().remaining_percent
+        is_armed = telemetry.armed()
+        return Reading(
+            age=time.monotonic() - self._heard_at,
+            place=self._frame.to_point(position.latitude_deg, position.longitude_deg),
+            height=max(to_milli(position.relative_altitude_m), 0),
+            is_healthy=health.is_global_position_ok
+            and health.is_home_position_ok
+            and (health.is_armable or is_armed),
+            is_armed=is_armed,
+            is_airborne=is_armed
+            and LandedState(telemetry.landed_state()) not in (LandedState.ON_GROUND, LandedState.UNKNOWN),
+            mode=FlightMode(telemetry.flight_mode()).name,
+            item=self._missions.mission_progress().current,
+            charge=percent / 100 if 0 <= percent <= 100 else math.nan,
+        )
+
+    def upload(self, items: Sequence[Item], first: int) -> None:
+        def raw(number: int, item: Item) -> MissionItem:
+            x, y = degrees_e7(self._frame, item.place) if item.place else (0, 0)
+            frame = _RELATIVE_ALTITUDE if item.place else _NO_POSITION
+            return MissionItem(
+                number,
+                frame,
+                item.command,
+                int(number == first),
+                1,
+                *item.parameters,
+                x,
+                y,
+                from_milli(item.height),
+                0,
+            )
+
+        self._missions.upload_mission([raw(number, item) for number, item in enumerate(items)])
+
+    def upload_fence(self, inside: Sequence[Point], outside: Sequence[Sequence[Point]]) -> None:
+        def polygon(outline: Sequence[Point], kind: geofence.FenceType) -> geofence.Polygon:
+            return geofence.Polygon(
+                [geofence.Point(*self._frame.to_degrees(*vertex)) for vertex in outline], kind
+            )
+
+        polygons = [polygon(outline, geofence.FenceType.EXCLUSION) for outline in outside]
+        polygons += [polygon(inside, geofence.FenceType.INCLUSION)] if inside else []
+        if polygons:
+            self._fences.upload_geofence(geofence.GeofenceData(polygons, []))
+
+    def go_to_item(self, number: int) -> None:
+        self._missions.set_current_mission_item(number)
+
+    def start_mission(self) -> None:
+        self._missions.start_mission()
+
+    def set_speed(self, speed: int) -> None:
+        self._action.set_current_speed(from_milli(speed))
+
+    def arm(self) -> None:
+        self._action.arm()
+
+    def disarm(self) -> None:
+        self._action.disarm()
+
+    def close(self) -> None:
+        self._heard_at = None
+        self._mavsdk.destroy()

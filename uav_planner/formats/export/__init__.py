@@ -1,0 +1,1 @@
+"""Writers of plans for ground stations and maps."""

@@ -1,0 +1,144 @@
+"""Writes the whole team's plan as KML or GeoJSON."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from uav_planner.airspace.frame import Frame
+from uav_planner.airspace.outline import outline_of
+from uav_planner.model.mission import Mission
+from uav_planner.model.plan import Plan
+from uav_planner.model.units import from_milli
+
+Position = list[float]  # longitude, latitude, height above the ground
+COLOURS = ("1f77b4", "ff7f0e", "2ca02c", "9467bd", "e377c2", "17becf", "8c564b", "bcbd22")
+_ZONE_COLOURS = {"no-fly": "d62728", "geofence": "e6b800"}
+
+
+class _Shape(NamedTuple):
+    role: str
+    name: str
+    geometry: str
+    positions: list[Position]
+    colour: str
+    properties: dict[str, object]
+
+
+def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
+    def position(x: int, y: int, z: int = 0) -> Position:
+        latitude, longitude = frame.to_degrees(x, y)
+        return [round(longitude, 8), round(latitude, 8), from_milli(z)]
+
+    for index, route in enumerate(plan.routes):
+        times = [[from_milli(waypoint.arrive), from_milli(waypoint.depart)] for waypoint in route.waypoints]
+        line = [position(*waypoint[:3]) for waypoint in route.waypoints]
+        yield _Shape(
+            "route",
+            route.vehicle,
+            "LineString",
+            line,
+            COLOURS[index % len(COLOURS)],
+            {"vehicle": route.vehicle, "times": times},
+        )
+    visits = {
+        waypoint.task: {"vehicle": route.vehicle, "arrive": from_milli(waypoint.arrive)}
+        for route in plan.routes
+        for waypoint in route.waypoints
+    }
+    visits |= {task: {"unserved": reason} for task, reason in plan.unserved}
+    for target in mission.job.targets:
+        yield _Shape("target", target.id, "Point", [position(*target.at)], "", visits.get(target.id, {}))
+    outlines = [("no-fly", outline_of(zone)) for zone in mission.no_fly] + [
+        ("geofence", mission.geofence)
+    ] * bool(mission.geofence)
+    for role, outline in outlines:
+        yield _Shape(
+            role,
+            role,
+            "Polygon",
+            [position(*vertex) for vertex in (*outline, outline[0])],
+            _ZONE_COLOURS[role],
+            {},
+        )
+
+
+def _xml_text(text: str) -> str:
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)
+
+
+def kml_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    SubElement(document, "name").text = f"plan {plan.digest[:12]}"
+    for shape in _shapes(mission, plan, frame):
+        placemark = SubElement(document, "Placemark")
+        SubElement(placemark, "name").text = _xml_text(shape.name)
+        if shape.colour:
+            style, blue_first = (
+                SubElement(placemark, "Style"),
+                shape.colour[4:] + shape.colour[2:4] + shape.colour[:2],
+            )
+            line = SubElement(style, "LineStyle")
+            SubElement(line, "color").text, SubElement(line, "width").text = f"ff{blue_first}", "3"
+            SubElement(SubElement(style, "PolyStyle"), "color").text = (
+                "55" if shape.role == "no-fly" else "00"
+            ) + blue_first
+        geometry = SubElement(placemark, shape.geometry)
+        if shape.geometry == "LineString":
+            SubElement(geometry, "altitudeMode").text = "relativeToGround"
+        elif shape.geometry == "Polygon":
+            geometry = SubElement(SubElement(geometry, "outerBoundaryIs"), "LinearRing")
+        SubElement(geometry, "coordinates").text = " ".join(
+            f"{x:.8f},{y:.8f},{z:g}" for x, y, z in shape.positions
+        )
+    indent(root)
+    yield "team.kml", '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
+
+
+def _cut_at_antimeridian(line: list[Position]) -> list[list[Position]]:
+    parts = [line[:1]]
+    for before, after in pairwise(line):
+        if abs(after[0] - before[0]) > 180:
+            edge = 180.0 if before[0] > 0 else -180.0
+            share = (edge - before[0]) / ((after[0] + 2 * edge - before[0]) or 1.0)
+            crossing = [round(a + share * (b - a), 8) for a, b in zip(before[1:], after[1:], strict=True)]
+            parts[-1].append([edge, *crossing])
+            parts.append([[-edge, *crossing]])
+        parts[-1].append(after)
+    return parts
+
+
+def _geojson_geometry(shape: _Shape, ground: float) -> dict[str, object]:
+    positions = [[x, y, round(z + ground, 3)] for x, y, z in shape.positions]
+    if shape.geometry == "LineString":
+        parts = _cut_at_antimeridian(positions)
+        return (
+            {"type": "LineString", "coordinates": positions}
+            if len(parts) == 1
+            else {"type": "MultiLineString", "coordinates": parts}
+        )
+    # A ring that crosses the antimeridian runs on past 180, so that maps draw it in one piece.
+    if max(x for x, _, _ in positions) - min(x for x, _, _ in positions) > 180:
+        positions = [[x % 360, y, z] for x, y, z in positions]
+    return {"type": shape.geometry, "coordinates": positions[0] if shape.geometry == "Point" else [positions]}
+
+
+def geojson_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
+    features = [
+        {
+            "type": "Feature",
+            "properties": {
+                "role": shape.role,
+                "name": shape.name,
+                **({"stroke": f"#{shape.colour}"} if shape.colour else {}),
+                **shape.properties,
+            },
+            "geometry": _geojson_geometry(shape, frame.altitude),
+        }
+        for shape in _shapes(mission, plan, frame)
+    ]
+    lines = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
+    yield "team.geojson", f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'

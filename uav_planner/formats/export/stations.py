@@ -1,0 +1,132 @@
+"""Writes each vehicle's route for QGroundControl or Mission Planner."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from uav_planner.airspace.frame import Frame
+from uav_planner.airspace.outline import outline_of
+from uav_planner.flight.items import LAND, TAKE_OFF, Item, speed_item, waypoint_item
+from uav_planner.formats.names import safe_names
+from uav_planner.model.geometry import Point
+from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.plan import Plan, Waypoint
+from uav_planner.model.units import MILLI, from_milli
+
+_ABSOLUTE, _NO_POSITION, _RELATIVE = 0, 2, 3
+_PX4, _QUADROTOR = 12, 2
+_INCLUSION, _EXCLUSION = 5001, 5002
+
+
+def items_of(vehicle: Vehicle, waypoints: Sequence[Waypoint]) -> list[Item]:
+    items, speed = [Item(TAKE_OFF, waypoints[0].place, vehicle.altitude)], 0
+    for before, after in pairwise(waypoints):
+        length, hold = math.dist(before.place, after.place), after.depart - after.arrive
+        wanted = min(
+            round(length * MILLI / max(after.arrive - before.depart - vehicle.allowance, 1)), vehicle.speed
+        )
+        wanted = vehicle.speed if wanted * 100 > vehicle.speed * 99 else wanted
+        if length and wanted != speed:
+            items.append(speed_item(speed := wanted))
+        if after.z and (length or hold or after.task):
+            items.append(waypoint_item(after.place, after.z, hold))
+    return [*items, Item(LAND, waypoints[-1].place)]
+
+
+def _degrees(frame: Frame, place: Point) -> list[float]:
+    return [round(angle, 8) for angle in frame.to_degrees(*place)]
+
+
+def _parameters(frame: Frame, item: Item) -> list[float]:
+    return [
+        *item.parameters,
+        *(_degrees(frame, item.place) if item.place else (0, 0)),
+        from_milli(item.height),
+    ]
+
+
+def _fences(mission: Mission) -> Iterator[tuple[bool, Sequence[Point]]]:
+    """Whether each is to be stayed inside, and its vertices."""
+    if mission.geofence:
+        yield True, mission.geofence
+    yield from ((False, outline_of(zone)) for zone in mission.no_fly)
+
+
+def _qgc_item(frame: Frame, item: Item, number: int) -> dict[str, object]:
+    altitude = (
+        {"Altitude": from_milli(item.height), "AltitudeMode": 1, "AMSLAltAboveTerrain": None}
+        if item.place
+        else {}
+    )
+    parameters = [None if math.isnan(value) else value for value in _parameters(frame, item)]
+    common = {"type": "SimpleItem", "autoContinue": True, "command": item.command, "doJumpId": number}
+    return common | {"frame": _RELATIVE if item.place else _NO_POSITION, "params": parameters} | altitude
+
+
+def qgc_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
+    polygons = [
+        {"inclusion": inside, "polygon": [_degrees(frame, vertex) for vertex in outline], "version": 1}
+        for inside, outline in _fences(mission)
+    ]
+    for route in plan.routes:
+        vehicle = mission.fleet[route.vehicle]
+        flight = {
+            "version": 2,
+            "firmwareType": _PX4,
+            "vehicleType": _QUADROTOR,
+            "globalPlanAltitudeMode": 1,
+            "cruiseSpeed": from_milli(vehicle.speed),
+            "hoverSpeed": from_milli(vehicle.speed),
+            "plannedHomePosition": [*_degrees(frame, vehicle.start), frame.altitude],
+            "items": [
+                _qgc_item(frame, item, number)
+                for number, item in enumerate(items_of(vehicle, route.waypoints), 1)
+            ],
+        }
+        # QGroundControl needs the last two even where they are empty.
+        document = {
+            "fileType": "Plan",
+            "version": 1,
+            "groundStation": "uav_planner",
+            "mission": flight,
+            "geoFence": {"version": 2, "circles": [], "polygons": polygons},
+            "rallyPoints": {"version": 2, "points": []},
+        }
+        yield f"{safe_names(mission)[vehicle.id]}.plan", json.dumps(document, indent=2) + "\n"
+
+
+def _waypoints_text(home: Sequence[float], rows: Sequence[tuple[int, int, Sequence[float]]]) -> str:
+    lines = ["QGC WPL 110"]
+    for index, (frame, command, values) in enumerate([(_ABSOLUTE, 16, [0, 0, 0, 0, *home]), *rows]):
+        numbers = [f"{0 if math.isnan(value) else value:.8f}" for value in values]
+        lines.append("\t".join([str(index), str(int(index == 0)), str(frame), str(command), *numbers, "1"]))
+    return "\n".join(lines) + "\n"
+
+
+def wpl_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
+    """Mission Planner keeps a fence in a file of its own, which all vehicles share."""
+    for route in plan.routes:
+        vehicle = mission.fleet[route.vehicle]
+        rows = [
+            (_RELATIVE if item.place else _NO_POSITION, item.command, _parameters(frame, item))
+            for item in items_of(vehicle, route.waypoints)
+        ]
+        yield (
+            f"{safe_names(mission)[vehicle.id]}.waypoints",
+            _waypoints_text([*_degrees(frame, vehicle.start), frame.altitude], rows),
+        )
+    vertices = [
+        (
+            _RELATIVE,
+            _INCLUSION if inside else _EXCLUSION,
+            [len(outline), 0, 0, 0, *_degrees(frame, vertex), 0],
+        )
+        for inside, outline in _fences(mission)
+        for vertex in outline
+    ]
+    if vertices:
+        yield (
+            "fence.txt",
+            _waypoints_text([*_degrees(frame, mission.vehicles[0].start), frame.altitude], vertices),
+        )

@@ -1,0 +1,79 @@
+"""Reads KML, and the KML inside a KMZ."""
+
+import io
+import re
+import zipfile
+from xml.etree.ElementTree import Element
+
+from uav_planner.formats.field import parse_number
+from uav_planner.formats.gcs.findings import Area, Findings, Spot
+from uav_planner.formats.gcs.xml_tree import text_of, with_ancestors
+from uav_planner.formats.text import MAX_BYTES
+from uav_planner.model.errors import InputError
+
+
+def unzipped(data: bytes, source: object) -> bytes:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            names = [
+                name
+                for name in archive.namelist()
+                if name.lower().endswith(".kml") and "__MACOSX" not in name
+            ]
+            if not names:
+                raise InputError(source, "is an archive with no .kml in it; save a spreadsheet as CSV")
+            with archive.open(
+                min(names, key=lambda name: (name.lower() != "doc.kml", name.count("/")))
+            ) as file:
+                content = file.read(MAX_BYTES + 1)
+    except InputError:
+        raise
+    except Exception as error:  # zipfile and its decompressors have no common error
+        raise InputError(source, f"is not a readable KMZ: {error}") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(source, f"unpacks to more than the limit of {MAX_BYTES >> 20} MB")
+    return content
+
+
+def _spots(element: Element | None, findings: Findings, place: str) -> list[Spot]:
+    spots = []
+    text = "" if element is None else " ".join(text_of(element, ".//coordinates").split())
+    for triple in re.sub(" ?, ?", ",", text).split():
+        numbers = [parse_number(number) for number in triple.split(",")]
+        if len(numbers) not in (2, 3) or numbers[0] is None or numbers[1] is None:
+            raise InputError(
+                findings.source, f"expected longitude,latitude[,altitude], found {triple[:60]!r}", place
+            )
+        spots.append(findings.spot(float(numbers[1]), float(numbers[0]), place))
+    if not spots:
+        raise InputError(findings.source, "has no coordinates", place)
+    return spots
+
+
+def read_kml(root: Element, source: object) -> Findings:
+    findings = Findings(source)
+    placemarks = [(root, ())] if root.tag == "placemark" else with_ancestors(root, "placemark")
+    for number, (placemark, ancestors) in enumerate(placemarks, 1):
+        name = text_of(placemark, "name")
+        place = f"placemark {name[:60]!r}" if name else f"placemark {number}"
+        folders = " ".join(text_of(folder, "name") for folder in ancestors if folder.tag == "folder")
+        for point in placemark.iter("point"):
+            findings.add_point(_spots(point, findings, place)[0], name)
+        for polygon in placemark.iter("polygon"):
+            holes = [_spots(ring, findings, place) for ring in polygon.findall("innerboundaryis/linearring")]
+            findings.add_polygon(
+                Area(_spots(polygon.find("outerboundaryis"), findings, place), name, holes), folders
+            )
+        for line in (*placemark.iter("linestring"), *placemark.findall("linearring")):
+            spots = _spots(line, findings, place)
+            if len(spots) > 3 and spots[0] == spots[-1]:
+                findings.add_polygon(Area(spots, name), folders)
+            else:
+                findings.left_out["line"] += 1
+    for tag, what in (
+        ("track", "recorded track"),
+        ("groundoverlay", "image overlay"),
+        ("networklink", "link to another file"),
+    ):
+        findings.left_out[what] += sum(1 for _ in root.iter(tag))
+    return findings

@@ -1,0 +1,42 @@
+"""Writes what came of a simulation as JSON."""
+
+from collections.abc import Mapping
+
+from uav_planner.formats.plan_file import unserved_data, waypoints_data
+from uav_planner.model.outcome import Flight, Outcome
+from uav_planner.model.units import from_milli
+
+VERSION = 1
+
+
+def _flight_data(flight: Flight) -> dict[str, object]:
+    marks = [{"revealed": flown.revealed} if flown.revealed else {} for flown in flight.track]
+    waypoints = [
+        waypoint | mark for waypoint, mark in zip(waypoints_data(flight.waypoints), marks, strict=True)
+    ]
+    return {"vehicle": flight.vehicle, "lost": flight.lost, "waypoints": waypoints}
+
+
+def summary_data(outcome: Outcome, measures: Mapping[str, object]) -> dict[str, object]:
+    return {
+        "version": VERSION,
+        "transport": outcome.transport,
+        "failure": outcome.failure or None,
+        "flights": [_flight_data(flight) for flight in outcome.flights],
+        "adoptions": [
+            {
+                "vehicle": vehicle,
+                "time": from_milli(adoption.time),
+                "round": adoption.round,
+                "members": list(adoption.members),
+                "digest": adoption.digest,
+            }
+            for vehicle, adoption in outcome.adoptions
+        ],
+        "unserved": unserved_data(outcome.unserved),
+        "events": [
+            {"time": from_milli(time), "topic": topic, "vehicle": vehicle or None, "text": text}
+            for time, topic, vehicle, text in outcome.happenings
+        ],
+        **measures,
+    }

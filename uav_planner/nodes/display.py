@@ -1,0 +1,150 @@
+"""A vehicle's route, pose and view of the mission, in ROS's standard messages."""
+
+import colorsys
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from geometry_msgs.msg import Point, PoseStamped
+from nav_msgs.msg import Path
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from uav_planner.airspace.outline import outline_of
+from uav_planner.flight.pilot import Pilot
+from uav_planner.model.mission import SearchJob
+from uav_planner.model.plan import Waypoint
+from uav_planner.model.units import from_milli
+from uav_planner.nodes.shell import Shell
+from uav_planner.nodes.topics import LATEST
+from uav_planner.report.heat import coarse_heat
+
+FRAME = "map"  # east, north, up from the mission's origin
+_MAP_SIDE = 64
+_MISSION_EVERY = 5  # updates
+
+
+def _point(x: float, y: float, z: float = 0) -> Any:
+    return Point(x=x / 1000, y=y / 1000, z=z / 1000)
+
+
+def _colour(red: float, green: float, blue: float, alpha: float = 1.0) -> Any:
+    return ColorRGBA(r=float(red), g=float(green), b=float(blue), a=float(alpha))
+
+
+class Display:
+    def __init__(self, node: Shell, pilot: Pilot) -> None:
+        self._node, self._pilot, self._updates = node, pilot, 0
+        self._route = node.create_publisher(Path, "route", LATEST)
+        self._pose = node.create_publisher(PoseStamped, "pose", 10)
+        self._markers = node.create_publisher(MarkerArray, "/markers", 10)
+        hue = node.mission.vehicles.index(pilot.vehicle) / len(node.mission.vehicles)
+        self._own_colour = _colour(*colorsys.hsv_to_rgb(hue, 0.7, 1.0))
+        node.every(0.5, self._update)
+
+    def _header(self) -> Any:
+        return Header(frame_id=FRAME, stamp=self._node.get_clock().now().to_msg())
+
+    def _pose_of(self, waypoint: Waypoint, header: Any) -> Any:
+        pose = PoseStamped(header=header)
+        pose.pose.position = _point(*waypoint[:3])
+        return pose
+
+    def show_route(self, waypoints: Sequence[Waypoint]) -> None:
+        header = self._header()
+        self._route.publish(
+            Path(header=header, poses=[self._pose_of(waypoint, header) for waypoint in waypoints])
+        )
+
+    def _marker(
+        self, group: str, number: int, shape: int, size: float, colour: Any, points: Sequence[Any]
+    ) -> Any:
+        marker = Marker(
+            header=self._header(), ns=group, id=number, type=shape, color=colour, points=list(points)
+        )
+        marker.scale.x = marker.scale.y = marker.scale.z = float(size)
+        return marker
+
+    def _own_markers(self) -> Iterator[Any]:
+        pilot, name = self._pilot, self._pilot.vehicle.id
+        here = _point(*pilot.progress.position[:3])
+        yield self._marker(name, 0, Marker.SPHERE_LIST, 12, self._own_colour, [here])
+        yield self._marker(
+            name,
+            1,
+            Marker.LINE_STRIP,
+            2,
+            self._own_colour,
+            [here, here, *(_point(*step.waypoint[:3]) for step in pilot.steps)],
+        )
+        label = self._marker(name, 2, Marker.TEXT_VIEW_FACING, 20, self._own_colour, [])
+        label.text, label.pose.position = (
+            name,
+            _point(*pilot.progress.position[:2], pilot.progress.position.z + 20_000),
+        )
+        yield label
+
+    def _mission_markers(self) -> Iterator[Any]:
+        mission, facts = self._pilot.mission, self._pilot.knowledge.facts
+        if mission.job.targets:
+            targets = self._marker(
+                "targets",
+                0,
+                Marker.SPHERE_LIST,
+                8,
+                _colour(1, 1, 1),
+                [_point(*target.at) for target in mission.job.targets],
+            )
+            done = {*facts.finished, *facts.cancelled}
+            targets.colors = [
+                _colour(0.3, 0.9, 0.4) if target.id in done else _colour(1, 1, 1)
+                for target in mission.job.targets
+            ]
+            yield targets
+        for number, zone in enumerate(mission.no_fly + facts.obstacles):
+            outline = outline_of(zone)
+            yield self._marker(
+                "zones",
+                number,
+                Marker.LINE_STRIP,
+                3,
+                _colour(1, 0.25, 0.2),
+                [_point(*place) for place in (*outline, outline[0])],
+            )
+        if fence := mission.geofence:
+            yield self._marker(
+                "geofence",
+                0,
+                Marker.LINE_STRIP,
+                3,
+                _colour(1, 0.8, 0.2),
+                [_point(*place) for place in (*fence, fence[0])],
+            )
+        if isinstance(mission.job, SearchJob):
+            heat = coarse_heat(mission.job.map, _MAP_SIDE)
+            cells = [
+                (row, column, share)
+                for row, shares in enumerate(heat.shares)
+                for column, share in enumerate(shares)
+                if share
+            ]
+            points = [
+                _point(heat.corner.x + (column + 0.5) * heat.cell, heat.corner.y + (row + 0.5) * heat.cell)
+                for row, column, _ in cells
+            ]
+            squares = self._marker(
+                "map", 0, Marker.CUBE_LIST, from_milli(heat.cell), _colour(1, 1, 1), points
+            )
+            squares.scale.z, squares.colors = (
+                0.1,
+                [_colour(share, 0.5 * share, 0.3, 0.8) for _, _, share in cells],
+            )
+            yield squares
+
+    def _update(self) -> None:
+        if self._pose.get_subscription_count():
+            self._pose.publish(self._pose_of(self._pilot.progress.position, self._header()))
+        # Nothing is built or sent unless someone looks, as this would otherwise cross the radio.
+        if self._markers.get_subscription_count():
+            mission = self._mission_markers() if self._updates % _MISSION_EVERY == 0 else ()
+            self._markers.publish(MarkerArray(markers=[*self._own_markers(), *mission]))
+            self._updates += 1

@@ -1,0 +1,74 @@
+"""A vehicle's health, on /diagnostics."""
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from uav_planner.model.messages import Notice, Telemetry
+from uav_planner.model.units import UNLIMITED, from_milli
+from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.team.member import Member
+from uav_planner.team.timing import TIMEOUT
+
+_WORRYING = ("disagreement", "planner", "failure", "disk")
+_WORRY_TIME = 30_000
+
+
+class Health:
+    def __init__(self, node: Shell, vehicle: str, member: Member) -> None:
+        self._node, self._vehicle, self._member = node, vehicle, member
+        self._telemetry: tuple[Telemetry, int] | None = None
+        self._worry = "", 0
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        node.every(1.0, self._publish)
+
+    def take(self, message: object) -> None:
+        if isinstance(message, Telemetry):
+            self._telemetry = message, steady_ms()
+        elif isinstance(message, Notice) and message.topic in _WORRYING:
+            self._worry = message.text, steady_ms() + _WORRY_TIME
+
+    def _verdict(self) -> tuple[bytes, str]:
+        standing = self._member.standing
+        if not self._telemetry or steady_ms() - self._telemetry[1] > TIMEOUT:
+            return DiagnosticStatus.ERROR, "no word from the vehicle node"
+        if error := standing.refusal or self._telemetry[0].fault:
+            return DiagnosticStatus.ERROR, error
+        if steady_ms() < self._worry[1]:
+            return DiagnosticStatus.WARN, self._worry[0]
+        if missing := sorted(self._node.mission.fleet.keys() - set(standing.members)):
+            return DiagnosticStatus.WARN, f"out of contact with {', '.join(missing)}"
+        if not self._member.rounds.adoption:
+            return DiagnosticStatus.OK, "ready; waiting for the start or the first plan"
+        return (
+            DiagnosticStatus.OK,
+            "the mission is over"
+            if standing.over
+            else "flying the agreed plan"
+            if standing.settled
+            else "re-planning or paused",
+        )
+
+    def _publish(self) -> None:
+        standing, adoption = self._member.standing, self._member.rounds.adoption
+        values = {
+            "members": ", ".join(standing.members),
+            "round": standing.round,
+            "plan": adoption.digest if adoption else "",
+        }
+        values |= {f"dropped: {cause}": count for cause, count in self._member.gate.dropped.items()}
+        if self._telemetry and self._telemetry[0].energy < UNLIMITED:
+            values["endurance left (s)"] = from_milli(self._telemetry[0].energy)
+        level, text = self._verdict()
+        pairs = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
+        array = DiagnosticArray(
+            status=[
+                DiagnosticStatus(
+                    level=level,
+                    name=f"uav_planner: {self._vehicle}",
+                    message=text,
+                    hardware_id=self._vehicle,
+                    values=pairs,
+                )
+            ]
+        )
+        array.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(array)

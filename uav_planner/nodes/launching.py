@@ -1,0 +1,212 @@
+"""The launch files' descriptions, built from the same processes that `sim` starts."""
+
+import signal
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ament_index_python.packages import get_package_share_directory
+from launch import LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    EmitEvent,
+    ExecuteProcess,
+    LogInfo,
+    OpaqueFunction,
+    RegisterEventHandler,
+    SetEnvironmentVariable,
+    Shutdown,
+    TimerAction,
+)
+from launch.event_handlers import OnProcessIO
+from launch.events import matches_action
+from launch.events.process import SignalProcess
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from uav_planner.deploy.confinement import confined_environment
+from uav_planner.deploy.description import Process, Simulation, onboard_processes, simulation_processes
+from uav_planner.deploy.fates import RESPAWN_DELAY, Fates
+from uav_planner.formats.field import Field
+from uav_planner.formats.mission_file import read_mission
+from uav_planner.formats.world_file import read_vehicle_id
+from uav_planner.model.world import World
+from uav_planner.report.results import prepare_folder
+
+_SHARED = {
+    "mission": (None, "The mission file."),
+    "params": ("", "A parameter file in place of config/parameters.yaml."),
+    "solver": ("", "Overrides the parameter file's solver."),
+    "one_process": ("false", "Run all of a vehicle's nodes in one process."),
+}
+_SIMULATION = {
+    "world": ("", "The world file."),
+    "lose": ("", "Losses, as ID@SECONDS, with commas between them."),
+    "speedup": ("0", "How much faster than real time to fly; 0 chooses."),
+    "out": ("out", "The folder for the summary, the report and the logs."),
+}
+_PX4 = {"px4": (None, "PX4's SITL build folder."), "simulator": ("sih", "sih or gazebo.")}
+_ONBOARD = {
+    "vehicle": (None, "This vehicle's id in the mission."),
+    "autopilot": ("", "PX4's MAVSDK address. Empty flies the kinematic model."),
+    "out": ("", "The folder for the journal and the flight log. By default a new one in ~/.ros/uav_planner."),
+    "autostart": ("false", "Take off without the operator's start."),
+    "use_sim_time": ("false", "Follow /clock."),
+}
+
+
+class _Launcher:
+    def __init__(self, processes: Sequence[Process], world: World, arguments: dict[str, str]) -> None:
+        self._fates, self._pending = Fates(processes, world), ""
+        self._file = arguments["params"] or str(
+            Path(get_package_share_directory("uav_planner")) / "config" / "parameters.yaml"
+        )
+        self._running: dict[str, Any] = {}
+
+    def first_actions(self) -> list[Any]:
+        return [action for process in self._fates.first for action in self._start(process)]
+
+    def _start(self, process: Process) -> list[Any]:
+        def on_exit(event: Any, context: Any) -> list[Any]:
+            return [] if context.is_shutdown else self._on_exit(process, event.returncode)
+
+        if command := process.command:
+            command.prepare()
+            self._running[process.name] = ExecuteProcess(
+                cmd=command.arguments,
+                additional_env=command.environment,
+                name=process.name,
+                output="log",
+                on_exit=on_exit,
+            )
+            return [TimerAction(period=command.delay, actions=[self._running[process.name]])]
+        # Text is marked as such, or launch would read an id such as 007 as a number.
+        parameters = {
+            name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
+            for name, value in process.parameters.items()
+        }
+        is_world = process.executable == "world"
+        node = self._running[process.name] = Node(
+            package="uav_planner",
+            executable=process.executable,
+            namespace=process.namespace or None,
+            parameters=[self._file, parameters],
+            output={"stderr": "screen"} if is_world else "log" if "world" in process.parameters else "screen",
+            on_exit=on_exit,
+        )
+        return (
+            [RegisterEventHandler(OnProcessIO(target_action=node, on_stdout=self._on_output)), node]
+            if is_world
+            else [node]
+        )
+
+    def _on_exit(self, process: Process, status: int) -> list[Any]:
+        if process.executable != "world" and self._fates.respawns(process, status):
+            return [
+                TimerAction(
+                    period=RESPAWN_DELAY, actions=[OpaqueFunction(function=lambda _: self._restart(process))]
+                )
+            ]
+        # On a real vehicle the nodes that are left may still be flying it.
+        is_vital = "world" in process.parameters or process.command or status == 2
+        return (
+            [Shutdown(reason=f"{process.name} ended")]
+            if is_vital and not self._fates.is_doomed(process)
+            else []
+        )
+
+    def _restart(self, process: Process) -> list[Any]:
+        return [] if self._fates.is_doomed(process) else self._start(process)
+
+    def _on_output(self, event: Any) -> list[Any]:
+        *lines, self._pending = (self._pending + event.text.decode(errors="replace")).split("\n")
+        actions = []
+        for line in lines:
+            if (fate := self._fates.read(line)) is None:
+                actions.append(LogInfo(msg=line))
+                continue
+            victims = [self._running[process.name] for process in fate.kill if process.name in self._running]
+            actions += [
+                EmitEvent(
+                    event=SignalProcess(signal_number=signal.SIGKILL, process_matcher=matches_action(victim))
+                )
+                for victim in victims
+            ]
+            actions += [action for process in fate.start for action in self._start(process)]
+        return actions
+
+
+def _description(declared: dict[str, tuple[str | None, str]], build: Any) -> Any:
+    arguments = [
+        DeclareLaunchArgument(name, default_value=default, description=text)
+        for name, (default, text) in declared.items()
+    ]
+    return LaunchDescription(
+        [
+            *arguments,
+            OpaqueFunction(
+                function=lambda context: build(
+                    {name: context.launch_configurations[name] for name in declared}
+                )
+            ),
+        ]
+    )
+
+
+def _flag(arguments: dict[str, str], name: str) -> bool:
+    return Field.of(arguments[name], f"{name}:=").flag(False)
+
+
+def _solver(arguments: dict[str, str]) -> dict[str, str]:
+    return {"solver": arguments["solver"]} if arguments["solver"] else {}
+
+
+def simulation(with_px4: bool) -> Any:
+    def build(arguments: dict[str, str]) -> list[Any]:
+        wanted = Simulation(
+            mission=Path(arguments["mission"]),
+            out=Path(arguments["out"]),
+            world=Path(arguments["world"]) if arguments["world"] else None,
+            losses=tuple(filter(None, arguments["lose"].split(","))),
+            speedup=float(Field.of(arguments["speedup"], "speedup:=").number(least=0)),
+            px4=Path(arguments["px4"]) if with_px4 else None,
+            simulator=arguments.get("simulator", ""),
+            one_process=_flag(arguments, "one_process"),
+            parameters=_solver(arguments),
+        )
+        mission, world = wanted.read()
+        processes, environment = simulation_processes(wanted, mission, world), confined_environment()
+        prepare_folder(wanted.out)
+        settings = [SetEnvironmentVariable(name, value) for name, value in environment.items()]
+        note = LogInfo(msg=f"Flying on this computer only, in ROS domain {environment['ROS_DOMAIN_ID']}")
+        return [*settings, note, *_Launcher(processes, world, arguments).first_actions()]
+
+    return _description(_SHARED | _SIMULATION | (_PX4 if with_px4 else {}), build)
+
+
+def onboard() -> Any:
+    def build(arguments: dict[str, str]) -> list[Any]:
+        path, is_real = Path(arguments["mission"]).resolve(), bool(arguments["autopilot"])
+        mission = read_mission(path, real=is_real)
+        # A new folder for each launch: a node that restarts finds its journal, and a new flight does not.
+        out = Path(
+            arguments["out"] or Path.home() / ".ros" / "uav_planner" / time.strftime("%Y-%m-%d_%H-%M-%S")
+        ).resolve()
+        parameters: dict[str, str | bool] = {
+            "mission": str(path),
+            "autopilot": arguments["autopilot"],
+            "out": str(out),
+            "real": is_real,
+        }
+        parameters |= _solver(arguments) | {
+            name: _flag(arguments, name) for name in ("autostart", "use_sim_time")
+        }
+        vehicle = read_vehicle_id(Field.of(arguments["vehicle"], "vehicle:="), mission)
+        processes = onboard_processes(mission, vehicle, parameters, _flag(arguments, "one_process"))
+        return [
+            LogInfo(msg=f"The journal and the flight log are in {out}"),
+            *_Launcher(processes, World(), arguments).first_actions(),
+        ]
+
+    return _description(_SHARED | _ONBOARD, build)

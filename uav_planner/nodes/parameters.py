@@ -1,0 +1,28 @@
+"""Every node parameter, with its default and its description."""
+
+PARAMETERS: dict[str, tuple[str | float | int | bool, str]] = {
+    "mission": ("", "The mission file."),
+    "vehicle": ("", "This vehicle's id in the mission."),
+    "real": (
+        False,
+        "Read the mission for real aircraft: it needs an origin and endurances, and gets margins.",
+    ),
+    "autopilot": (
+        "",
+        "PX4's MAVSDK address, such as serial:///dev/ttyACM0:921600. Empty flies the kinematic model.",
+    ),
+    "out": ("", "The folder for the journal and the flight log. Empty keeps neither."),
+    "solver": ("", "Empty for the mission kind's default."),
+    "effort": (1.0, "Scales the solver's counted work."),
+    "seed": (0, "The solver's seed."),
+    "time_limit": (60.0, "Seconds; bounds MILP only."),
+    "key_file": ("", "A file with the team key, which authenticates every /team/ message."),
+    "autostart": (False, "Take off without the operator's start."),
+    "join_timeout": (20.0, "Seconds that a team which may start waits for vehicles it has not heard."),
+    "time_scale": (1.0, "Seconds of flight for each second of real time, for a sped-up PX4 SITL."),
+    "shared_clock": (False, "All vehicles follow one /clock, so they need not keep in step by heartbeat."),
+    "simulated_radio": (False, "Take team messages from the world node, which loses and delays them."),
+    "world": ("", "The world file. Only the world node and the two-stage baseline read it."),
+    "losses": ("", "Further losses, one ID@SECONDS to a line."),
+    "speedup": (0.0, "How much faster than real time a calm simulation runs; 0 chooses."),
+}

@@ -1,0 +1,110 @@
+"""Runs the team protocol. The only node of a vehicle on the shared /team/ topics."""
+
+import secrets
+import time
+import traceback
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from std_srvs.srv import Trigger
+
+from uav_planner.formats.flight_log import FlightLog
+from uav_planner.formats.journal import Journal, next_incarnation
+from uav_planner.formats.names import safe_names
+from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
+from uav_planner.model.messages import Decision, Notice, Question, Tick
+from uav_planner.model.units import from_milli, to_milli
+from uav_planner.nodes.health import Health
+from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.nodes.topics import radio_topic
+from uav_planner.team.gate import Identity
+from uav_planner.team.member import Member, Options
+from uav_planner.team.timing import BEAT
+from uav_planner.team.wire import Heartbeat, Record, Request, Update
+from uav_planner.wiring import INPUTS
+
+_SERVICES = {
+    "start": Facts(commands=(START,)),
+    "recall": Facts(commands=(RECALL,)),
+    "pause": PAUSE,
+    "resume": RESUME,
+}
+
+
+class ReplannerNode(Shell):
+    def __init__(self) -> None:
+        super().__init__("replanner")
+        vehicle, out = self.own_vehicle(), self.parameter("out")
+        name = safe_names(self.mission)[vehicle.id]
+        self._journal = Journal(Path(out) / "logs" / f"{name}.journal") if out else None
+        records = self._journal.records if self._journal else []
+        incarnation = next_incarnation(records, int(time.time()) % 2**32)
+        identity = Identity(
+            self.mission.vehicles.index(vehicle), incarnation, secrets.randbits(32), self.team_key()
+        )
+        options = Options(
+            *map(self.parameter, ("autostart", "time_scale", "shared_clock")),
+            to_milli(self.parameter("join_timeout")),
+        )
+        self._member = Member(self.mission, identity, options, records)
+        self._log = FlightLog(Path(out) / "logs", self.mission, vehicle.id, self.settings()) if out else None
+        self._health = Health(self, vehicle.id, self._member)
+        for kind in INPUTS["replanner"]:
+            is_relayed = kind in (Heartbeat, Update) and self.parameter("simulated_radio")
+            self.listen(kind, self._handle, radio_topic(kind, name) if is_relayed else "")
+        for kind in (Question, Decision):
+            self.listen(kind, self._record)
+        for service, facts in _SERVICES.items():
+            self.create_service(Trigger, service, partial(self._serve, facts))
+        self.every(from_milli(BEAT), self._tick)
+
+    def _tick(self) -> None:
+        self._handle(Tick())
+        self._store(lambda: self._log and self._log.flush())
+
+    def _store(self, write: Any) -> None:
+        """A full disk must not stop the heartbeat."""
+        try:
+            write()
+        except OSError as error:
+            self._health.take(Notice("disk", f"cannot write its journal or flight log: {error.strerror}"))
+
+    def _record(self, message: object) -> None:
+        self._health.take(message)
+        self._store(lambda: self._log and self._log.write(message, time.time_ns()))
+
+    def _handle(self, event: object) -> None:
+        self._record(event)
+        try:
+            for message in self._member.handle(event, steady_ms()):
+                if isinstance(message, Record):
+                    self._store(partial(self._journal.append, message) if self._journal else bool)
+                    continue
+                self.send(message)
+                self._record(message)
+                if isinstance(message, Notice):
+                    self.get_logger().info(message.text)
+        except Exception:
+            if not self.context.ok():
+                raise
+            # Whatever a message holds, it must not stop the node.
+            self._member.gate.dropped["malformed or oversized"] += 1
+            self.get_logger().error(
+                f"dropped a {type(event).__name__}: {traceback.format_exc()}", throttle_duration_sec=5.0
+            )
+
+    def _serve(self, facts: Facts, _: Any, response: Any) -> Any:
+        self._handle(Request(facts))
+        response.success = not self._member.identity.key
+        response.message = (
+            "entered in the ledger"
+            if response.success
+            else "the team has a key: use `uav-planner command --key`"
+        )
+        return response
+
+    def close(self) -> None:
+        for file in (self._journal, self._log):
+            if file:
+                self._store(file.close)

@@ -1,0 +1,102 @@
+"""What all nodes share: declared parameters, and topics that carry the model's own types."""
+
+import time
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+
+from uav_planner.formats.field import Field
+from uav_planner.formats.mission_file import read_mission
+from uav_planner.formats.text import read_key
+from uav_planner.formats.world_file import read_vehicle_id
+from uav_planner.model.errors import InputError
+from uav_planner.model.mission import Vehicle
+from uav_planner.model.plan import Settings
+from uav_planner.nodes.convert import converter, message_type
+from uav_planner.nodes.parameters import PARAMETERS
+from uav_planner.nodes.topics import TOPICS, topic_of
+from uav_planner.planning.solve import with_solver
+from uav_planner.wiring import OUTPUTS
+
+# Nodes that share a process share the mission.
+_read_mission = lru_cache(maxsize=1)(read_mission)
+
+
+def steady_ms() -> int:
+    return time.monotonic_ns() // 1_000_000
+
+
+class Shell(Node):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._outlets: dict[str, Any] = {}
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        if not self.parameter("mission"):
+            raise InputError(name, "the parameter `mission` is not set")
+        self.mission = _read_mission(Path(self.parameter("mission")), self.parameter("real"))
+        for kind in OUTPUTS.get(name, ()):
+            self.advertise(kind, topic_of(kind))
+
+    def parameter(self, name: str) -> Any:
+        default, description = PARAMETERS[name]
+        if not self.has_parameter(name):
+            # Dynamic typing lets `effort: 2` stand for 2.0.
+            self.declare_parameter(
+                name,
+                default,
+                ParameterDescriptor(description=description, read_only=True, dynamic_typing=True),
+            )
+        try:
+            return type(default)(self.get_parameter(name).value)
+        except (TypeError, ValueError):
+            raise InputError(
+                self.get_name(), f"expected a {type(default).__name__}", f"parameter {name}"
+            ) from None
+
+    def own_vehicle(self) -> Vehicle:
+        return self.mission.fleet[
+            read_vehicle_id(Field.of(self.parameter("vehicle"), "the parameter `vehicle`"), self.mission)
+        ]
+
+    def settings(self) -> Settings:
+        return with_solver(
+            self.mission, Settings(*map(self.parameter, ("solver", "effort", "seed", "time_limit")))
+        )
+
+    def team_key(self) -> bytes:
+        return read_key(Path(self.parameter("key_file"))) if self.parameter("key_file") else b""
+
+    def every(self, seconds: float, action: Callable[[], None]) -> None:
+        """By the steady clock, whatever simulated time does."""
+        self.create_timer(seconds, action, clock=self._steady_clock)
+
+    def advertise(self, kind: type, topic: str) -> None:
+        self._outlets[topic] = self.create_publisher(message_type(kind), topic, TOPICS[kind][1])
+
+    def is_heard(self, topic: str) -> bool:
+        return bool(self._outlets[topic].get_subscription_count())
+
+    def listen(self, kind: type, action: Callable[[Any], None], topic: str = "") -> None:
+        from_ros = converter(kind).from_ros
+        self.create_subscription(
+            message_type(kind),
+            topic or topic_of(kind),
+            lambda message: action(from_ros(message)),
+            TOPICS[kind][1],
+        )
+
+    def send(self, message: object, topic: str = "") -> None:
+        self._outlets[topic or topic_of(type(message))].publish(converter(type(message)).to_ros(message))
+
+    def send_all(self, messages: Iterable[object]) -> None:
+        for message in messages:
+            if type(message) in TOPICS:
+                self.send(message)
+
+    def close(self) -> None:
+        """Called once, when the node stops."""

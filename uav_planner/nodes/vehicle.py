@@ -1,0 +1,98 @@
+"""Follows the adopted route, on the kinematic model or on PX4."""
+
+import math
+from typing import Any
+
+from geometry_msgs.msg import PointStamped, PolygonStamped
+from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
+
+from uav_planner.flight.airframe import Airframe
+from uav_planner.flight.kinematic import KinematicAirframe
+from uav_planner.flight.pilots import pilot_for
+from uav_planner.model.errors import InputError
+from uav_planner.model.facts import Facts
+from uav_planner.model.geometry import Point, Zone
+from uav_planner.model.messages import Course, Sensed, Tick
+from uav_planner.model.units import to_milli
+from uav_planner.nodes.display import FRAME, Display
+from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.nodes.topics import STREAM
+from uav_planner.planning.planner import warm_detours
+from uav_planner.wiring import INPUTS
+
+_TICK = 100  # ms of the flight's clock
+
+
+class VehicleNode(Shell):
+    def __init__(self) -> None:
+        super().__init__("vehicle")
+        vehicle, self._time_scale = self.own_vehicle(), self.parameter("time_scale")
+        warm_detours()
+        self._airframe = self._connect() if self.parameter("autopilot") else KinematicAirframe(vehicle)
+        self._pilot = pilot_for(self.mission, vehicle, self._airframe)
+        self._display = Display(self, self._pilot)
+        self._simulated_time: int | None = None
+        self._ticked_at = 0, 0  # by the flight's clock and by the steady one
+        if self.get_parameter("use_sim_time").value:
+            self._simulated_time = 0
+            self.create_subscription(Clock, "/clock", self._on_clock, qos_profile_sensor_data)
+        for kind in INPUTS["vehicle"]:
+            self.listen(kind, self._handle)
+        self.create_subscription(PolygonStamped, "obstacle", self._on_obstacle, STREAM)
+        self.create_subscription(PointStamped, "target_found", self._on_found, STREAM)
+        self._period = _TICK / max(self._time_scale, 1) * (1 if self.parameter("autopilot") else 2)
+        self.every(self._period / 1000, self._on_timer)
+
+    def _connect(self) -> Airframe:
+        try:
+            from uav_planner.flight.px4.airframe import connect
+        except ImportError:
+            raise InputError("autopilot", "flying PX4 needs MAVSDK 4: pip install 'mavsdk>=4'") from None
+        if not self.parameter("real"):
+            raise InputError("autopilot", "flying PX4 needs the parameter `real` set on all nodes")
+        return connect(
+            self.parameter("autopilot"),
+            self.mission,
+            self.own_vehicle(),
+            self._time_scale,
+            self.get_logger().info,
+        )
+
+    def _flight_clock(self) -> int:
+        return round(steady_ms() * self._time_scale) if self._simulated_time is None else self._simulated_time
+
+    def _on_clock(self, message: Any) -> None:
+        self._simulated_time = message.clock.sec * 1000 + message.clock.nanosec // 1_000_000
+        if abs(self._simulated_time - self._ticked_at[0]) >= _TICK:
+            self._tick()
+
+    def _on_timer(self) -> None:
+        if steady_ms() - self._ticked_at[1] >= self._period / 2:
+            self._tick()
+
+    def _tick(self) -> None:
+        self._ticked_at = self._flight_clock(), steady_ms()
+        self._handle(Tick())
+
+    def _handle(self, event: object) -> None:
+        messages = self._pilot.handle(event, self._flight_clock())
+        self.send_all(messages)
+        for message in messages:
+            if isinstance(message, Course):
+                self._display.show_route(message.waypoints)
+
+    def _places(self, header: Any, points: list[Any]) -> tuple[Point, ...]:
+        if header.frame_id in ("", FRAME) and all(math.isfinite(point.x + point.y) for point in points):
+            return tuple(Point(to_milli(point.x), to_milli(point.y)) for point in points)
+        self.get_logger().error(f"a report must have finite coordinates in the frame `{FRAME}`")
+        return ()
+
+    def _on_obstacle(self, message: Any) -> None:
+        self._handle(Sensed(Facts(obstacles=(Zone(self._places(message.header, message.polygon.points)),))))
+
+    def _on_found(self, message: Any) -> None:
+        self._handle(Sensed(Facts(found=self._places(message.header, [message.point]))))
+
+    def close(self) -> None:
+        self._airframe.close()

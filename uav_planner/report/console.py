@@ -1,0 +1,98 @@
+"""What a user reads while a mission is planned and flown."""
+
+from collections.abc import Iterator, Mapping
+
+from uav_planner.model.mission import Mission, RouteJob, SearchJob
+from uav_planner.model.outcome import Happening, Outcome
+from uav_planner.model.plan import Plan, Unserved, tasks_of
+from uav_planner.model.units import BILLION, UNLIMITED, from_milli
+from uav_planner.planning.route.measures import flown_length
+from uav_planner.sim.director import Director
+
+_MOST_LISTED = 20
+
+
+def say(text: str) -> None:
+    """Names come from users' files, and must not drive the terminal."""
+    print("".join(char if char.isprintable() else "\ufffd" for char in text), flush=True)
+
+
+def tell(happening: Happening) -> None:
+    say(f"{from_milli(happening.time):8.1f} s  {happening.text}")
+
+
+def progress_line(mission: Mission, director: Director, seconds: float) -> str:
+    recorder = director.recorder
+    if not director.has_begun:
+        faults = [
+            f"{name}: {telemetry.fault}" for name, telemetry in recorder.telemetry.items() if telemetry.fault
+        ]
+        is_planning = any(standing.round for standing in recorder.standings.values())
+        doing = (
+            "solving the first plan"
+            if is_planning
+            else faults[0]
+            if faults
+            else "starting the nodes, and compiling if this is the first run"
+        )
+        return f"          ... {doing} ({seconds:.0f} s)"
+    facts = recorder.knowledge.facts
+    done = (
+        f"{len({*facts.finished, *(point.point for point in facts.revealed)})} of {len(mission.job.targets)} reached, "
+        if mission.job.targets
+        else ""
+    )
+    airborne = sum(recorder.telemetry[name].airborne for name in director.alive if name in recorder.telemetry)
+    return f"{from_milli(max(director.time, 0)):8.1f} s  ... {done}{airborne} in the air"
+
+
+def unserved_lines(unserved: list[Unserved] | tuple[Unserved, ...]) -> Iterator[str]:
+    yield from (f"unserved: {task}: {reason}" for task, reason in unserved[:_MOST_LISTED])
+    if len(unserved) > _MOST_LISTED:
+        yield f"unserved: and {len(unserved) - _MOST_LISTED} more"
+
+
+def objective_text(mission: Mission, plan: Plan) -> str:
+    job, value = mission.job, plan.objective / BILLION
+    if isinstance(job, SearchJob):
+        text = f"score {value:.6f}, probability {plan.growth[-1].probability / BILLION if plan.growth else 0:.4f}"
+    elif isinstance(job, RouteJob) and job.objective != "distance":
+        text = (
+            f"{value:g} vehicles, {from_milli(flown_length(plan.routes)):.1f} m"
+            if job.objective == "fleet"
+            else f"makespan {value:.1f} s"
+        )
+    else:
+        text = f"distance {value:.1f} m"
+    if plan.optimal or plan.bound is None:
+        return text + ", proven optimal" * plan.optimal
+    return f"{text}, bound {plan.bound / BILLION:.6g} (gap {abs(plan.bound - plan.objective) / max(abs(plan.objective), 1):.2%})"
+
+
+def plan_lines(mission: Mission, plan: Plan) -> Iterator[str]:
+    yield f"plan {plan.digest}: {objective_text(mission, plan)}; solved in {from_milli(plan.solve_time):.2f} s"
+    for route in plan.routes[:_MOST_LISTED]:
+        tasks = f"{len(tasks_of(route.waypoints))} targets, " * bool(mission.job.targets)
+        take_off, landing = from_milli(route.waypoints[0].depart), from_milli(route.waypoints[-1].depart)
+        yield f"  {route.vehicle}: {tasks}{from_milli(flown_length([route])):.0f} m, in the air from {take_off:.1f} to {landing:.1f} s"
+    yield from unserved_lines(plan.unserved)
+
+
+def summary_lines(mission: Mission, outcome: Outcome, measures: Mapping[str, object]) -> Iterator[str]:
+    end = max((flight.waypoints[-1].depart for flight in outcome.flights), default=0)
+    served = {task for flight in outcome.flights for task in tasks_of(flight.waypoints)}
+    if "probability" in measures:
+        result = f"probability seen {measures['probability']:.4f}"
+    elif "payoff" in measures:
+        result = f"payoff {measures['payoff']:.6g} from {len(served)} points, competitive ratio {measures['competitive_ratio']:.3f}"
+    else:
+        result = f"{len(served)} of {len(served) + len(outcome.unserved)} targets visited"
+    state = f"FAILED ({outcome.failure})" if outcome.failure else "Mission over"
+    yield f"{state} after {from_milli(end):.1f} s: {result}, {len(outcome.plans)} plan{'s' * (len(outcome.plans) != 1)}."
+    for flight in outcome.flights[:_MOST_LISTED]:
+        budget = mission.fleet[flight.vehicle].budget
+        tasks = f"{len(tasks_of(flight.waypoints))} tasks, " * bool(mission.job.targets)
+        allowed = f" of {from_milli(budget):.0f} allowed" * (budget < UNLIMITED)
+        ending = "LOST" if flight.lost else "in the air" if flight.waypoints[-1].z else "landed"
+        yield f"  {flight.vehicle}: {tasks}{from_milli(flight.airborne):.0f} s airborne{allowed}, {ending}"
+    yield from unserved_lines(outcome.unserved)

@@ -1,0 +1,147 @@
+"""The report: one HTML file that works offline. Its script draws all from one block of data."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.resources import files
+from itertools import accumulate
+
+from uav_planner.airspace.outline import outline_of
+from uav_planner.formats.export.maps import COLOURS
+from uav_planner.formats.plan_file import unserved_data
+from uav_planner.model.facts import revised
+from uav_planner.model.geometry import Point
+from uav_planner.model.messages import Flown
+from uav_planner.model.mission import ExploreJob, Mission, SearchJob
+from uav_planner.model.outcome import Flight, Outcome
+from uav_planner.model.plan import Plan
+from uav_planner.model.units import BILLION, UNLIMITED, from_milli
+from uav_planner.report.heat import coarse_heat
+
+_HEAT_SIDE = 220
+
+
+def planned_outcome(mission: Mission, plan: Plan) -> Outcome:
+    """A plan, as if it were flown to the letter."""
+    outcome = Outcome("plan", unserved=list(plan.unserved), plans={plan.digest: plan})
+    for route in plan.routes:
+        outcome.flights.append(Flight(route.vehicle, [Flown(waypoint) for waypoint in route.waypoints]))
+        endurance = mission.fleet[route.vehicle].endurance
+        outcome.energy[route.vehicle] = [
+            (0, endurance),
+            (route.waypoints[0].depart, endurance),
+            (route.waypoints[-1].depart, endurance - route.airborne),
+        ]
+    return outcome
+
+
+def _metres(points: Iterable[Point]) -> list[list[float]]:
+    return [[from_milli(x), from_milli(y)] for x, y in points]
+
+
+def _progress(
+    mission: Mission, outcome: Outcome, measures: Mapping[str, object], done: Mapping[str, int]
+) -> dict[str, object]:
+    if isinstance(mission.job, SearchJob):
+        return {"title": "Probability seen", "points": measures["growth"]}
+    payoffs = {point.point: point.payoff / BILLION for point in outcome.facts.revealed}
+    tasks = sorted(done, key=done.__getitem__)
+    totals = accumulate(payoffs.get(task, 0) if payoffs else 1 for task in tasks)
+    points = [[0, 0], *([from_milli(done[task]), total] for task, total in zip(tasks, totals, strict=True))]
+    return {"title": "Payoff" if payoffs else "Targets visited", "points": points, "stepped": True}
+
+
+def _vehicles(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
+    return [
+        {
+            "id": vehicle.id,
+            "colour": f"#{COLOURS[index % len(COLOURS)]}",
+            "start": _metres([vehicle.start])[0],
+            "flights": [
+                {
+                    "lost": flight.lost,
+                    "track": [
+                        [*map(from_milli, waypoint[:5]), waypoint.task] for waypoint in flight.waypoints
+                    ],
+                }
+                for flight in outcome.flights
+                if flight.vehicle == vehicle.id
+            ],
+            "reserve": 1 - vehicle.budget / vehicle.endurance,
+            "energy": [
+                [from_milli(time), round(left / vehicle.endurance, 4)]
+                for time, left in outcome.energy.get(vehicle.id, ())
+            ]
+            if vehicle.endurance < UNLIMITED
+            else [],
+        }
+        for index, vehicle in enumerate(mission.vehicles)
+    ]
+
+
+def _data(
+    mission: Mission, outcome: Outcome, measures: Mapping[str, object], headline: Sequence[str]
+) -> dict[str, object]:
+    job, flown = (
+        revised(mission, outcome.facts).job,
+        [item for flight in outcome.flights for item in flight.track],
+    )
+    by_time = sorted(flown, key=lambda item: -item.waypoint.depart)
+    done = {item.waypoint.task: item.waypoint.depart for item in by_time if item.waypoint.task}
+    reached = {item.revealed: from_milli(item.waypoint.arrive) for item in by_time if item.revealed}
+    sensed_at = [
+        from_milli(happening.time) for happening in outcome.happenings if happening.topic == "obstacle"
+    ]
+    heat = coarse_heat(job.map, _HEAT_SIDE) if isinstance(job, SearchJob) else None
+    return {
+        "title": f"{mission.kind.capitalize()} mission, {'as planned' if outcome.transport == 'plan' else 'as flown'}",
+        "headline": list(headline),
+        "vehicles": _vehicles(mission, outcome),
+        "targets": [
+            {
+                "id": target.id,
+                "at": _metres([target.at])[0],
+                "done": from_milli(done[target.id]) if target.id in done else None,
+                "reached": reached.get(target.id),
+            }
+            for target in job.targets
+        ],
+        "zones": [{"outline": _metres(outline_of(zone)), "sensed": None} for zone in mission.no_fly]
+        + [
+            {"outline": _metres(outline_of(zone)), "sensed": min(sensed_at, default=0)}
+            for zone in outcome.facts.obstacles
+        ],
+        "geofence": _metres(mission.geofence),
+        "sites": _metres(job.landing_sites),
+        "found": _metres(outcome.facts.found),
+        "heat": heat
+        and {"corner": _metres([heat.corner])[0], "cell": from_milli(heat.cell), "shares": heat.shares},
+        "swath": from_milli(job.swath) if isinstance(job, SearchJob) else 0,
+        "events": [
+            {"time": from_milli(time), "topic": topic, "vehicle": vehicle, "text": text}
+            for time, topic, vehicle, text in outcome.happenings
+        ],
+        "progress": _progress(mission, outcome, measures, done),
+        "prices": measures.get("prices", []) if isinstance(job, ExploreJob) else [],
+        "unserved": unserved_data(outcome.unserved),
+    }
+
+
+def report_html(
+    mission: Mission, outcome: Outcome, measures: Mapping[str, object], headline: Sequence[str]
+) -> str:
+    folder = files("uav_planner.report") / "page"
+    page, style, script = (
+        (folder / name).read_text(encoding="utf-8") for name in ("report.html", "report.css", "report.js")
+    )
+    # With no angle bracket left in it, no name can end the block that holds it.
+    data = (
+        json.dumps(_data(mission, outcome, measures, headline), separators=(",", ":"))
+        .replace("<", "\\u003c")
+        .replace(">", "\\u003e")
+    )
+    script_hash = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    for mark, text in (("@STYLE@", style), ("@HASH@", script_hash), ("@SCRIPT@", script), ("@DATA@", data)):
+        page = page.replace(mark, text, 1)
+    return page

@@ -1,0 +1,62 @@
+"""Runs seeded trials, and writes the files that reproduce one that fails."""
+
+import traceback
+from pathlib import Path
+from typing import NamedTuple
+
+from uav_planner.formats.document import to_node
+from uav_planner.formats.field import Field
+from uav_planner.formats.mission_file import mission_from
+from uav_planner.formats.mission_writer import mission_text
+from uav_planner.formats.text import write_file
+from uav_planner.formats.world_file import world_from
+from uav_planner.model.mission import Mission
+from uav_planner.model.plan import Settings
+from uav_planner.planning.planner import Planner
+from uav_planner.sim.promises import Promises
+from uav_planner.sim.random_trials import trial_of
+from uav_planner.team.member import Member
+
+# The protocol is on trial, not the solvers.
+EFFORT = 0.02
+_KEYED_ONE_IN = 16
+
+
+class Verdict(NamedTuple):
+    seed: int
+    broken: list[str]
+    rounds: int
+
+
+def _mission_of(seed: int) -> Mission:
+    return mission_from(Field(to_node(trial_of(seed).mission, "mission"), f"the mission of seed {seed}"))
+
+
+def run_trial(seed: int, member_type: type[Member] = Member) -> Verdict:
+    trial, mission = trial_of(seed), _mission_of(seed)
+    world = world_from(Field(to_node(trial.world, "world"), f"the world of seed {seed}"), mission)
+    promises = Promises(mission, world, trial.is_ample)
+    try:
+        outcome = promises.run(
+            Settings(effort=EFFORT), b"a key for the trial" * (seed % _KEYED_ONE_IN == 0), member_type
+        )
+    except Exception:
+        return Verdict(seed, [f"a crash: {traceback.format_exc()}"], 0)
+    failures = [
+        f"One plan: {happening.text}" for happening in outcome.happenings if happening.topic == "failure"
+    ]
+    return Verdict(seed, promises.broken + failures, len(outcome.plans))
+
+
+def warm_up() -> None:
+    """Compile every kernel once, before several processes would each do so."""
+    by_kind = {trial_of(seed).mission["kind"]: seed for seed in range(50)}
+    for seed in by_kind.values():
+        Planner(_mission_of(seed), Settings()).warm_up()
+
+
+def write_trial(seed: int, folder: Path) -> tuple[Path, Path]:
+    trial, paths = trial_of(seed), (folder / f"mission-{seed}.yaml", folder / f"world-{seed}.yaml")
+    for path, data in zip(paths, trial[:2], strict=True):
+        write_file(path, mission_text(data, [f"uav-planner faults --first-seed {seed} --missions 1"]))
+    return paths
