@@ -66,4 +66,4 @@ def path_length(paths: Paths, first: int, second: int) -> int:
         length = NO_PATH
         for corner in range(paths.sight.shape[1]):
             length = min(length, paths.reach[first, corner] + paths.sight[second, corner])
-    return min(NO_PATH, length + one[2] + other[2])
+    return int(min(NO_PATH, length + one[2] + other[2]))

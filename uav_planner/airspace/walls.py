@@ -45,7 +45,7 @@ def _is_near(ax: int, ay: int, bx: int, by: int, x: int, y: int, reach: int) -> 
 
 @inlined
 def _boxes_apart(ax: int, ay: int, bx: int, by: int, box: Ints, reach: int) -> bool:
-    return (
+    return bool(
         max(ax, bx) + reach < min(box[0], box[2])
         or min(ax, bx) - reach > max(box[0], box[2])
         or max(ay, by) + reach < min(box[1], box[3])

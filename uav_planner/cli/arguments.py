@@ -9,7 +9,10 @@ from typing import Any
 from uav_planner.model.version import VERSION
 
 KINDS = ("route", "search", "explore")
-_SOLVERS = "route: vns, milp, nearest, nearest3; search: vns, milp, basic-vns, dijkstra; explore: adaptive, basic-price, two-stage (default: the first)"
+_SOLVERS = (
+    "route: vns, milp, nearest, nearest3; search: vns, milp, basic-vns, dijkstra; "
+    "explore: adaptive, basic-price, two-stage (default: the first)"
+)
 
 
 def _between(least: float, most: float, kind: Callable[[str], Any] = float) -> Callable[[str], Any]:

@@ -35,6 +35,7 @@ def run(arguments: Namespace) -> int:
     for route in plan.routes if is_for_flight else ():
         if take_off := route.waypoints[0].depart:
             say(
-                f"note: start {route.vehicle} {from_milli(take_off):.1f} s into the mission; separation and windows depend on it"
+                f"note: start {route.vehicle} {from_milli(take_off):.1f} s into "
+                "the mission; separation and windows depend on it"
             )
     return 0

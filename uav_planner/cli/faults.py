@@ -42,6 +42,7 @@ def run(arguments: Namespace) -> int:
                 told = time.monotonic()
                 say(f"... {count} of {len(seeds)}")
     say(
-        f"{len(seeds)} missions, {plans} plans adopted, {failures} with a violation, in {time.monotonic() - started:.0f} s"
+        f"{len(seeds)} missions, {plans} plans adopted, {failures} with "
+        f"a violation, in {time.monotonic() - started:.0f} s"
     )
     return int(bool(failures))

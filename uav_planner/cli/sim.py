@@ -80,12 +80,13 @@ def run(arguments: Namespace) -> int:
     prepare_folder(simulation.out)
     with compile_notice():
         Planner(mission, settings).warm_up()
-    team = f"{len(mission.vehicles)} vehicle{'s' * (len(mission.vehicles) > 1)} on a {mission.kind} mission"
+    team = f"{len(mission.vehicles)} vehicle{'s' * (len(mission.vehicles) > 1)} on the {mission.kind} mission"
     if obstacle:
         say(f"Transport: memory ({obstacle}). Flying {team}.")
         return _fly_in_memory(simulation, mission, world, settings, key)
     supervisor = Supervisor(processes, world, simulation.out)
     say(
-        f"Transport: ros ({len(processes)} processes in domain {supervisor.domain}, on this computer only). Flying {team}."
+        f"Transport: ros ({len(processes)} processes in domain {supervisor.domain}, "
+        f"on this computer only). Flying {team}."
     )
     return supervisor.run()

@@ -8,6 +8,7 @@ from pathlib import Path
 
 # Higher domains use ports that Linux also hands out to other programs.
 _DOMAINS = range(20, 100)
+_FIRST_DOMAIN_PORT = 7400
 _claims: list[socket.socket] = []
 
 
@@ -37,12 +38,19 @@ def confined_environment() -> dict[str, str]:
 
 
 def shared_memory_of(pid: int) -> list[Path]:
-    """The Fast DDS segments that a process owns. If it is killed, nothing else removes them."""
-    segments = []
+    """The Fast DDS files that a process holds alone. If it is killed, nothing else removes them."""
+    files = []
     with contextlib.suppress(OSError):
         for descriptor in Path(f"/proc/{pid}/fd").iterdir():
             with contextlib.suppress(OSError):
                 lock = descriptor.readlink()
-                if lock.parent == Path("/dev/shm") and lock.name.endswith("_el") and "port" not in lock.name:
-                    segments += [lock, lock.with_name(lock.name.removesuffix("_el"))]
-    return segments
+                name = lock.name.removesuffix("_el")
+                port = name.partition("_port")[2]
+                # Ports below those of the domains are handed to the next process that asks, of any simulation.
+                if (
+                    lock.parent == Path("/dev/shm")
+                    and name != lock.name
+                    and (not port or int(port) >= _FIRST_DOMAIN_PORT)
+                ):
+                    files += [lock, lock.with_name(name), lock.with_name(f"sem.{name}_mutex")]
+    return files

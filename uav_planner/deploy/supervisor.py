@@ -139,6 +139,7 @@ class Supervisor:
     def _stop_all(self) -> None:
         children = [child for _, child in self._children.values()]
         for child in children:
+            self._litter += shared_memory_of(child.pid) if child.returncode is None else []
             _signal(child, signal.SIGINT)
         until = time.monotonic() + _STOP_TIME
         for child in children:

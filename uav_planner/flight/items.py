@@ -6,7 +6,7 @@ from typing import NamedTuple
 from uav_planner.model.geometry import Point
 from uav_planner.model.units import from_milli
 
-WAYPOINT, LAND, TAKE_OFF, DELAY, CHANGE_SPEED = 16, 21, 22, 93, 178
+WAYPOINT, LAND, TAKE_OFF, CHANGE_SPEED = 16, 21, 22, 178
 _GROUND_SPEED = 1
 
 
@@ -15,6 +15,10 @@ class Item(NamedTuple):
     place: Point | None = None
     height: int = 0  # above the take-off point
     parameters: tuple[float, float, float, float] = (0, 0, 0, math.nan)  # NaN leaves the heading free
+
+    @property
+    def holds(self) -> bool:
+        return self.command == WAYPOINT and self.parameters[0] > 0
 
 
 def waypoint_item(place: Point, height: int, hold: int = 0, radius: int = 0) -> Item:

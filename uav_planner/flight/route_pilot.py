@@ -22,6 +22,7 @@ _RECALL_WAIT = 15_000
 _LONGEST_PAUSE = 24 * 3_600_000
 # Rounding that a route may overrun its budget by, in ms.
 _OVERRUN = 10
+_LOW_BATTERY = "has less energy than its route needs"
 
 
 class _Cut(NamedTuple):
@@ -129,11 +130,9 @@ class RoutePilot(Pilot):
 
     def _is_barred(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
         changes, job = self.knowledge.changes, self.mission.job
-        if changes.obstacles and waypoints:
-            if any(
-                Barriers(self.mission, changes.obstacles).check(self.vehicle.id, waypoints, anchor.airborne)
-            ):
-                return True
+        barriers = Barriers(self.mission, changes.obstacles) if changes.obstacles and waypoints else None
+        if barriers and any(barriers.check(self.vehicle.id, waypoints, anchor.airborne)):
+            return True
         if not (changes.risks and isinstance(job, RouteJob)):
             return False
         barred = {frozenset(risk[:2]) for risk in changes.risks if risk.level > job.risk_threshold}
@@ -202,6 +201,3 @@ class RoutePilot(Pilot):
         return (
             self.steps[-1].waypoint.depart - self.time > allowed and self._airborne_time(self.steps) > allowed
         )
-
-
-_LOW_BATTERY = "has less energy than its route needs"

@@ -24,7 +24,10 @@ def check_explore_team(root: Field, mission: Mission) -> None:
     items = {item["id"].text(): item for item in root["vehicles"]}
     for one, other in combinations(mission.vehicles if mission.separation else (), 2):
         if abs(one.altitude - other.altitude) < mission.separation:
-            cause = f"is within the separation of {one.id}'s; exploring vehicles each need a layer, or `separation: 0`"
+            cause = (
+                f"is within the separation of {one.id}'s; "
+                "exploring vehicles each need a layer, or `separation: 0`"
+            )
             items[other.id]["altitude"].fail(cause)
         for vehicle in (one, other):
             if vehicle.end == "any":

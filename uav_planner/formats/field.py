@@ -115,10 +115,9 @@ class Field:
 
     def choice(self, *known: Choice) -> Choice:
         word = self.text()
-        for option in known:
-            if option == word.lower():
-                return option
-        self.fail(f"unknown value {word!r}; {suggestion(word, known)}")
+        if word.lower() not in known:
+            self.fail(f"unknown value {word!r}; {suggestion(word, known)}")
+        return next(option for option in known if option == word.lower())
 
     def flag(self, default: bool) -> bool:
         return self.choice("true", "false", "yes", "no") in ("true", "yes") if self else default

@@ -57,7 +57,7 @@ def _read_npy(path: Path) -> Raster:
 
 
 def _read_csv(path: Path) -> Raster:
-    table, grid = rows_of(read_text(path), path), []
+    table, grid = rows_of(read_text(path), path), list[tuple[int, list[float]]]()
     for line, cells in table.rows:
         numbers = [math.nan if cell.lower() in _NO_DATA else cell_number(cell) for cell in cells]
         if (

@@ -42,7 +42,8 @@ def _canvas(field: Field, points: Sequence[Point]) -> Canvas:
     columns, rows = ceil_div(width, cell), ceil_div(height, cell)
     if rows * columns > MAX_CELLS:
         field["cell"].fail(
-            f"gives more than the limit of {MAX_CELLS} cells; use at least {isqrt(width * height // MAX_CELLS) / 1000 + 0.01:.2f}"
+            f"gives more than the limit of {MAX_CELLS} cells; use at least "
+            f"{isqrt(width * height // MAX_CELLS) / 1000 + 0.01:.2f}"
         )
     middles = [
         low + cell // 2 + cell * np.arange(count, dtype=np.int64)

@@ -49,7 +49,7 @@ MAX_VEHICLES = 1000
 _SEPARATION = 5_000
 _RESERVE = 200_000
 # PX4's own default rates for a multicopter in a mission.
-_CLIMB, _DESCENT = 3_000, 1_500
+_CLIMB, _TAKE_OFF, _DESCENT = 3_000, 1_500, 1_500
 _LOWEST_LAYER = 30_000
 # Default layers are this much further apart than the separation, for errors in holding a height.
 _LAYER_SLACK = 3_000
@@ -73,7 +73,7 @@ def _read_vehicle(field: Field, root: Field, places: Places, real: bool) -> Vehi
         start=start,
         end="site" if root["landing_sites"].node.value else start,
         speed=speed,
-        climb=field["climb"].scaled(min(speed, _CLIMB), least=0.01, most=1000),
+        climb=field["climb"].scaled(min(speed, _TAKE_OFF if real else _CLIMB), least=0.01, most=1000),
         descent=field["descent"].scaled(min(speed, _DESCENT), least=0.01, most=1000),
         altitude=field["altitude"].scaled(_UNSET, most=20_000),
         endurance=field["endurance"].scaled(UNLIMITED, least=0.001),
@@ -85,8 +85,11 @@ def _read_vehicle(field: Field, root: Field, places: Places, real: bool) -> Vehi
         field["endurance"].fail("a real aircraft needs its endurance")
     if real and 0 <= vehicle.altitude < _LOWEST_REAL:
         field["altitude"].fail(f"a real aircraft flies at least {_LOWEST_REAL // MILLI} m up")
-    if end := field["end"]:
-        return replace(vehicle, end=places.point(end) if end.is_list or end.is_mapping else end.choice("any"))
+    end = field["end"]
+    if end.is_list or end.is_mapping:
+        return replace(vehicle, end=places.point(end))
+    if end and end.choice("any"):
+        return replace(vehicle, end="any")
     return vehicle
 
 

@@ -35,7 +35,10 @@ def _inline(field: Field) -> Raster:
 def _quantised(raster: Raster, no_data: float | None, source: object) -> np.ndarray:  # type: ignore[type-arg]
     values = np.where(np.isnan(raster.values) | (raster.values == no_data), 0.0, raster.values)
     if len(wrong := np.argwhere((values < 0) | (values > 1e300))):
-        cause = f"{values[tuple(wrong[0])]:g} is no probability; if it marks missing data, give it as the map's `nodata`"
+        cause = (
+            f"{values[tuple(wrong[0])]:g} is no probability; "
+            "if it marks missing data, give it as the map's `nodata`"
+        )
         raise InputError(source, cause, f"row {wrong[0][0] + 1}, column {wrong[0][1] + 1}")
     # fsum is exact, so the scale is the same on every computer.
     total = math.fsum(values.ravel().tolist())
@@ -78,7 +81,7 @@ def _read_map(field: Field, places: Places) -> ProbabilityMap:
     else:
         canvas = from_rings(field, places) if field["rings"] else from_areas(field, places)
         chances = ProbabilityMap(
-            *canvas.values.shape, canvas.cell, canvas.corner, canvas.values.astype("<i8").tobytes()
+            canvas.ys.size, canvas.xs.size, canvas.cell, canvas.corner, canvas.values.astype("<i8").tobytes()
         )
     if not any(chances.values):
         field.fail("the map holds no probability at all")

@@ -74,8 +74,8 @@ def parse_tsplib(text: str, source: object) -> BenchmarkInstance:
         raise InputError(source, "must name one of the nodes", "DEPOT_SECTION")
     service = value("SERVICE_TIME") or Decimal(0)
     customers = [
-        Customer(str(node), *places[node], demand=demands.get(node, [Decimal(0)])[0], service=service)  # type: ignore[misc]
-        for node in sorted(places, key=lambda node: (node not in depots, node))
+        Customer(str(node), x, y, demands.get(node, [Decimal(0)])[0], service=service)
+        for node, (x, y) in sorted(places.items(), key=lambda item: (item[0] not in depots, item[0]))
     ]
     instance = BenchmarkInstance(
         customers, bool(depots or demands), capacity=value("CAPACITY"), endurance=value("DISTANCE")

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from types import NoneType
 from typing import Any, NamedTuple, get_args, get_origin, get_type_hints
-
-from uav_planner import msg
 
 _PLAIN = (int, float, bool, str)
 
@@ -16,7 +15,7 @@ class Converter(NamedTuple):
 
 
 def message_type(kind: type) -> Any:
-    return getattr(msg, "Place" if kind.__name__ == "Point" else kind.__name__)
+    return getattr(import_module("uav_planner.msg"), "Place" if kind.__name__ == "Point" else kind.__name__)
 
 
 @cache

@@ -3,6 +3,7 @@
 import secrets
 import time
 import traceback
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -44,8 +45,10 @@ class ReplannerNode(Shell):
             self.mission.vehicles.index(vehicle), incarnation, secrets.randbits(32), self.team_key()
         )
         options = Options(
-            *map(self.parameter, ("autostart", "time_scale", "shared_clock")),
-            to_milli(self.parameter("join_timeout")),
+            autostart=self.parameter("autostart"),
+            time_scale=self.parameter("time_scale"),
+            shared_clock=self.parameter("shared_clock"),
+            join_timeout=to_milli(self.parameter("join_timeout")),
         )
         self._member = Member(self.mission, identity, options, records)
         self._log = FlightLog(Path(out) / "logs", self.mission, vehicle.id, self.settings()) if out else None
@@ -61,9 +64,10 @@ class ReplannerNode(Shell):
 
     def _tick(self) -> None:
         self._handle(Tick())
-        self._store(lambda: self._log and self._log.flush())
+        if self._log:
+            self._store(self._log.flush)
 
-    def _store(self, write: Any) -> None:
+    def _store(self, write: Callable[[], None]) -> None:
         """A full disk must not stop the heartbeat."""
         try:
             write()
@@ -72,14 +76,16 @@ class ReplannerNode(Shell):
 
     def _record(self, message: object) -> None:
         self._health.take(message)
-        self._store(lambda: self._log and self._log.write(message, time.time_ns()))
+        if self._log:
+            self._store(partial(self._log.write, message, time.time_ns()))
 
     def _handle(self, event: object) -> None:
         self._record(event)
         try:
             for message in self._member.handle(event, steady_ms()):
                 if isinstance(message, Record):
-                    self._store(partial(self._journal.append, message) if self._journal else bool)
+                    if self._journal:
+                        self._store(partial(self._journal.append, message))
                     continue
                 self.send(message)
                 self._record(message)

@@ -78,9 +78,6 @@ class Shell(Node):
     def advertise(self, kind: type, topic: str) -> None:
         self._outlets[topic] = self.create_publisher(message_type(kind), topic, TOPICS[kind][1])
 
-    def is_heard(self, topic: str) -> bool:
-        return bool(self._outlets[topic].get_subscription_count())
-
     def listen(self, kind: type, action: Callable[[Any], None], topic: str = "") -> None:
         from_ros = converter(kind).from_ros
         self.create_subscription(
@@ -91,7 +88,8 @@ class Shell(Node):
         )
 
     def send(self, message: object, topic: str = "") -> None:
-        self._outlets[topic or topic_of(type(message))].publish(converter(type(message)).to_ros(message))
+        kind: Any = type(message)
+        self._outlets[topic or topic_of(kind)].publish(converter(kind).to_ros(message))
 
     def send_all(self, messages: Iterable[object]) -> None:
         for message in messages:

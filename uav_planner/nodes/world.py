@@ -37,7 +37,7 @@ from uav_planner.sim.director import Director
 from uav_planner.team.gate import command_for
 from uav_planner.team.wire import Command, Heartbeat, Update
 
-_WATCHED = (Telemetry, Standing, Observed, Learned, Adopted, Notice, Question, Decision)
+_WATCHED: tuple[type, ...] = (Telemetry, Standing, Observed, Learned, Adopted, Notice, Question, Decision)
 # Seconds of real time, unless they say otherwise.
 _POLL, _CALM_STEP, _ROUND_STEP = 0.01, 0.05, 0.1
 _CHOSEN_DURATION = 15.0  # of a calm flight, where no speedup is given
@@ -64,8 +64,8 @@ class WorldNode(Shell):
         for vehicle, namespace in self._names.items():
             for kind in _WATCHED:
                 self.listen(kind, partial(self._take, vehicle), topic_of(kind, namespace))
-            for kind in (Sensed, RevealedPoint):
-                self.advertise(kind, topic_of(kind, namespace))
+            for sense in (Sensed, RevealedPoint):
+                self.advertise(sense, topic_of(sense, namespace))
         self.advertise(Command, topic_of(Command))
         self._relays = self.parameter("simulated_radio")
         if self._relays or any(event.action == "command" for event in world.events):

@@ -6,6 +6,7 @@ allocates and never lets a value leave 64 bits.
 
 import hashlib
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
@@ -25,17 +26,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-@cache
-def _cache_folder() -> str:
-    """A folder named after all kernel sources: numba itself watches only an entry's own file."""
-    sources = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        text = path.read_bytes()
-        if path.parent.name == "numerics" or b"numerics.compiled import" in text:
-            sources.update(text)
+def _cache_root() -> Path:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    root = Path(os.environ.get("UAV_PLANNER_CACHE") or user_cache / "uav_planner")
-    return str(root / sources.hexdigest()[:16])
+    return Path(os.environ.get("UAV_PLANNER_CACHE") or user_cache / "uav_planner")
+
+
+@cache
+def _cache_folder(package: str) -> str:
+    """A folder named after all that a package's kernels may call: numba watches only an entry's own file."""
+    # Kernels take in each other's code, and the constants of the modules beside them.
+    sources, top = hashlib.sha256(), Path(__file__).parents[1]
+    for folder in sorted({"numerics", "airspace", "planning/route", "/".join(package.split(".")[1:])}):
+        for path in sorted((top / folder).glob("*.py")):
+            if re.search(
+                rb"^(@(entry|kernel|inlined)|[A-Z][A-Z_, ]* = |from numba)", text := path.read_bytes(), re.M
+            ):
+                sources.update(text)
+    return str(_cache_root() / sources.hexdigest()[:16])
 
 
 @contextmanager
@@ -45,8 +52,8 @@ def compiling_alone() -> Iterator[None]:
         with suppress(OSError, ImportError):  # with no cache to share, each compiles for itself
             import fcntl
 
-            Path(_cache_folder()).mkdir(parents=True, exist_ok=True)
-            fcntl.flock(stack.enter_context((Path(_cache_folder()) / "lock").open("w")), fcntl.LOCK_EX)
+            _cache_root().mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((_cache_root() / "lock").open("w")), fcntl.LOCK_EX)
         yield
 
 
@@ -68,7 +75,10 @@ def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
     # numba reads this global while it decorates; the user's own kernels keep their setting.
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+    theirs, numba.config.CACHE_DIR = (
+        numba.config.CACHE_DIR,
+        _cache_folder(function.__module__.rpartition(".")[0]),
+    )
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:

@@ -19,7 +19,7 @@ def new_dice(seed: int) -> Ints:
 def below(dice: Ints, limit: int) -> int:
     """A number from 0 to `limit` - 1, for limits under 2**31."""
     dice[0] = MULTIPLIER * (dice[0] & _LOW) + (dice[0] >> 32)
-    return ((dice[0] & _LOW) * limit) >> 32
+    return int(((dice[0] & _LOW) * limit) >> 32)
 
 
 @inlined

@@ -37,11 +37,8 @@ def progress_line(mission: Mission, director: Director, seconds: float) -> str:
         )
         return f"          ... {doing} ({seconds:.0f} s)"
     facts = recorder.knowledge.facts
-    done = (
-        f"{len({*facts.finished, *(point.point for point in facts.revealed)})} of {len(mission.job.targets)} reached, "
-        if mission.job.targets
-        else ""
-    )
+    reached = {*facts.finished, *(point.point for point in facts.revealed)}
+    done = f"{len(reached)} of {len(mission.job.targets)} reached, " if mission.job.targets else ""
     airborne = sum(recorder.telemetry[name].airborne for name in director.alive if name in recorder.telemetry)
     return f"{from_milli(max(director.time, 0)):8.1f} s  ... {done}{airborne} in the air"
 
@@ -55,7 +52,10 @@ def unserved_lines(unserved: list[Unserved] | tuple[Unserved, ...]) -> Iterator[
 def objective_text(mission: Mission, plan: Plan) -> str:
     job, value = mission.job, plan.objective / BILLION
     if isinstance(job, SearchJob):
-        text = f"score {value:.6f}, probability {plan.growth[-1].probability / BILLION if plan.growth else 0:.4f}"
+        text = (
+            f"score {value:.6f}, "
+            f"probability {plan.growth[-1].probability / BILLION if plan.growth else 0:.4f}"
+        )
     elif isinstance(job, RouteJob) and job.objective != "distance":
         text = (
             f"{value:g} vehicles, {from_milli(flown_length(plan.routes)):.1f} m"
@@ -66,15 +66,23 @@ def objective_text(mission: Mission, plan: Plan) -> str:
         text = f"distance {value:.1f} m"
     if plan.optimal or plan.bound is None:
         return text + ", proven optimal" * plan.optimal
-    return f"{text}, bound {plan.bound / BILLION:.6g} (gap {abs(plan.bound - plan.objective) / max(abs(plan.objective), 1):.2%})"
+    return (
+        f"{text}, bound {plan.bound / BILLION:.6g} (gap "
+        f"{abs(plan.bound - plan.objective) / max(abs(plan.objective), 1):.2%})"
+    )
 
 
 def plan_lines(mission: Mission, plan: Plan) -> Iterator[str]:
-    yield f"plan {plan.digest}: {objective_text(mission, plan)}; solved in {from_milli(plan.solve_time):.2f} s"
+    yield (
+        f"plan {plan.digest}: {objective_text(mission, plan)}; solved in {from_milli(plan.solve_time):.2f} s"
+    )
     for route in plan.routes[:_MOST_LISTED]:
         tasks = f"{len(tasks_of(route.waypoints))} targets, " * bool(mission.job.targets)
         take_off, landing = from_milli(route.waypoints[0].depart), from_milli(route.waypoints[-1].depart)
-        yield f"  {route.vehicle}: {tasks}{from_milli(flown_length([route])):.0f} m, in the air from {take_off:.1f} to {landing:.1f} s"
+        yield (
+            f"  {route.vehicle}: {tasks}{from_milli(flown_length([route])):.0f} m, "
+            f"in the air from {take_off:.1f} to {landing:.1f} s"
+        )
     yield from unserved_lines(plan.unserved)
 
 
@@ -84,11 +92,17 @@ def summary_lines(mission: Mission, outcome: Outcome, measures: Mapping[str, obj
     if "probability" in measures:
         result = f"probability seen {measures['probability']:.4f}"
     elif "payoff" in measures:
-        result = f"payoff {measures['payoff']:.6g} from {len(served)} points, competitive ratio {measures['competitive_ratio']:.3f}"
+        result = (
+            f"payoff {measures['payoff']:.6g} from {len(served)} points, "
+            f"competitive ratio {measures['competitive_ratio']:.3f}"
+        )
     else:
         result = f"{len(served)} of {len(served) + len(outcome.unserved)} targets visited"
     state = f"FAILED ({outcome.failure})" if outcome.failure else "Mission over"
-    yield f"{state} after {from_milli(end):.1f} s: {result}, {len(outcome.plans)} plan{'s' * (len(outcome.plans) != 1)}."
+    yield (
+        f"{state} after {from_milli(end):.1f} s: {result}, "
+        f"{len(outcome.plans)} plan{'s' * (len(outcome.plans) != 1)}."
+    )
     for flight in outcome.flights[:_MOST_LISTED]:
         budget = mission.fleet[flight.vehicle].budget
         tasks = f"{len(tasks_of(flight.waypoints))} tasks, " * bool(mission.job.targets)

@@ -95,7 +95,10 @@ def _data(
     ]
     heat = coarse_heat(job.map, _HEAT_SIDE) if isinstance(job, SearchJob) else None
     return {
-        "title": f"{mission.kind.capitalize()} mission, {'as planned' if outcome.transport == 'plan' else 'as flown'}",
+        "title": (
+            f"{mission.kind.capitalize()} mission, "
+            f"{'as planned' if outcome.transport == 'plan' else 'as flown'}"
+        ),
         "headline": list(headline),
         "vehicles": _vehicles(mission, outcome),
         "targets": [

@@ -201,7 +201,10 @@ class Promises:
                     and not escaping
                     and boundary.clearance(start, end, 0) < 0
                 ):
-                    yield f"{flight.vehicle} flew into an obstacle that it knew of, at {before.depart / 1000:g} s"
+                    yield (
+                        f"{flight.vehicle} flew into an obstacle that it knew of, "
+                        f"at {before.depart / 1000:g} s"
+                    )
 
     def _clear_air(self, outcome: Outcome) -> Iterator[str]:
         mission, flights = self._mission, [flight for flight in outcome.flights if len(flight.track) > 1]

@@ -78,7 +78,8 @@ class Recorder:
                 time,
                 "found",
                 vehicle,
-                f"{vehicle} reports the target found at [{from_milli(place.x):.0f}, {from_milli(place.y):.0f}]",
+                f"{vehicle} reports the target found at [{from_milli(place.x):.0f}, "
+                f"{from_milli(place.y):.0f}]",
             )
 
     def _take_telemetry(self, vehicle: str, telemetry: Telemetry, time: int, skew: int) -> None:
@@ -117,7 +118,10 @@ class Recorder:
             return
         text = f"plan {plan.digest[:12]} agreed by {', '.join(adoption.members)} in round {adoption.round}"
         if len(self.outcome.adoptions) > len(agreed):
-            text = f"re-planned in {from_milli(adopted.took):.1f} s, {from_milli(plan.solve_time):.2f} s of it solving: {text}"
+            text = (
+                f"re-planned in {from_milli(adopted.took):.1f} s, "
+                f"{from_milli(plan.solve_time):.2f} s of it solving: {text}"
+            )
         if self._lost_at is not None and not self.lost & set(adoption.members):
             text, self._lost_at = f"{text}, {from_milli(time - self._lost_at):.1f} s after the loss", None
         self.note(time, "plan", vehicle, text)

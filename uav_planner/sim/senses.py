@@ -16,7 +16,7 @@ from uav_planner.planning.check.zones import Boundary, boundary_of, least_gap
 
 
 class Truth:
-    """The values of points. Those not listed come from the seed and the name: payoff 0 to 10, cost 2 to 38 s."""
+    """The values of points. Those not listed come from the seed: payoff 0 to 10, cost 2 to 38 s."""
 
     def __init__(self, world: World) -> None:
         self._seed, self._listed = world.seed, {point.point: point for point in world.points}

@@ -31,7 +31,7 @@ def mission_mark(mission: Mission) -> int:
 
 
 def sealed(message: Message, seal: Seal, key: bytes) -> Message:
-    message = replace(message, seal=seal._replace(tag=""))
+    message = replace(message, seal=seal._replace(tag="") if seal.tag else seal)
     if not key:
         return message
     tag = hmac.digest(key, type(message).__name__.encode() + encode(message), "sha256")[:12].hex()

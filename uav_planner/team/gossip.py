@@ -1,5 +1,7 @@
 """Sends others what their heartbeats show that they lack."""
 
+from itertools import islice
+
 from uav_planner.team.ledger import Ledger
 from uav_planner.team.roster import NEVER, Roster
 from uav_planner.team.timing import BEAT, TIMEOUT
@@ -33,13 +35,11 @@ class Gossip:
     def note_aired(self, update: Update, now: int) -> None:
         if len(self._aired) > 4096:
             self._aired.clear()
-        for item in (*update.statuses, *update.entries):
-            self._aired[_key(item)] = now
+        self._aired.update((key, now) for key in (*map(_key, update.statuses), *map(_key, update.entries)))
 
     def _lacking(self, heartbeat: Heartbeat) -> list[Status | Entry]:
-        lacking: list[Status | Entry] = list(self._ledger.missing_from(heartbeat.holdings, _ENTRIES_PER_LOG))[
-            :_MOST_ENTRIES
-        ]
+        entries = self._ledger.missing_from(heartbeat.holdings, _ENTRIES_PER_LOG)
+        lacking: list[Status | Entry] = list(islice(entries, _MOST_ENTRIES))
         if heartbeat.versions != tuple(self._roster.versions):
             lacking += [
                 status

@@ -227,6 +227,8 @@ class Member:
         rounds, now, telemetry = self.rounds, self._time.now, self._telemetry
         members, able = self._roster.members(), self._is_able()
         peers, cause = self._peers(members), "it is not able to fly"
+        if rounds.adoption and members != self._status.members:
+            self._notice_changes(members)
         if telemetry and able:
             cause = rounds.cause_to_open(peers, members, telemetry.deviation)
             is_called = any(peer.pledge and peer.pledge.round > rounds.number for peer in peers)
@@ -265,8 +267,6 @@ class Member:
 
     def _report(self, members: tuple[int, ...], peers: list[Status], agreed: bool) -> None:
         adoption = self.rounds.adoption
-        if adoption and members != self._status.members:
-            self._notice_changes(members)
         settled = agreed and all(
             peer.adoption and adoption and peer.adoption.round == adoption.round for peer in peers
         )

@@ -172,10 +172,11 @@ class Rounds:
         if any(peer.members != members for peer in peers):
             return
         pledges = self._pledges(peers)
-        if pledges and not (self._ballot and self._ballot.pledges == pledges):
-            if snapshot := snapshot_of(self._mission, pledges, self._ledger):
-                self._ballot, self.vote = _Ballot(pledges, snapshot, now), None
-                self._outbox.append(SolveRequest(snapshot))
+        if not pledges or (self._ballot and self._ballot.pledges == pledges):
+            return
+        if snapshot := snapshot_of(self._mission, pledges, self._ledger):
+            self._ballot, self.vote = _Ballot(pledges, snapshot, now), None
+            self._outbox.append(SolveRequest(snapshot))
 
     def _count_votes(self, ballot: _Ballot, peers: Sequence[Status], now: int) -> None:
         digest = ballot.snapshot.digest

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from time import monotonic
 
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
@@ -17,10 +18,10 @@ from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import MILLI, from_milli
 from uav_planner.planning.check.zones import boundary_of
 
-_LINK_TIMEOUT = 2.0  # seconds
+# In seconds. PX4's health flickers when it first comes good, and arming just then can fail.
+_LINK_TIMEOUT, _HEALTHY_FOR = 2.0, 2.0
 # In mm.
 _AT_A_STOP, _AT_A_TURN, _OFF_ITS_PAD = 2_000, 3_000, 15_000
-_SLOWEST = 1_000  # mm/s
 # In ms.
 _ARM_AHEAD, _SAMPLE_EVERY = 1_000, 500
 
@@ -38,6 +39,7 @@ class Px4Airframe:
         self._airborne = self._has_flown = self._has_seen_its_start = False
         self._arrived_at: int | None = None
         self._used = self._sampled_at = 0
+        self._unhealthy_at = -math.inf
         self._sensed: list[Zone] = []
         self._update_fence()
 
@@ -83,7 +85,9 @@ class Px4Airframe:
             return "" if is_turning_round and not self._is_overdue() else "no position from the autopilot"
         if self._airborne or self._has_flown:
             return ""
-        if not (reading.is_healthy and self._commander.has_fence):
+        if not reading.is_healthy:
+            self._unhealthy_at = monotonic()
+        if monotonic() - self._unhealthy_at < _HEALTHY_FOR or not self._commander.has_fence:
             return "PX4 is not ready to arm"
         off = math.dist(reading.place, self._vehicle.start)
         return (
@@ -122,7 +126,9 @@ class Px4Airframe:
             energy = min(energy, round(reading.charge * self._vehicle.endurance))
         # On the ground it counts as standing on its pad, whatever the noise of its position.
         position = (
-            self._position if self._airborne else self._left._replace(z=0, arrive=time, depart=time, task="")
+            self._in_its_layer()
+            if self._airborne
+            else self._left._replace(z=0, arrive=time, depart=time, task="")
         )
         return Progress(
             position,
@@ -133,6 +139,13 @@ class Px4Airframe:
             self._arrived_at is not None,
             self._lag(time),
             fault,
+        )
+
+    def _in_its_layer(self) -> Waypoint:
+        """Its position, without the small errors of height that would each be planned as a climb."""
+        layer = self._vehicle.altitude
+        return (
+            self._position._replace(z=layer) if abs(self._position.z - layer) < _AT_A_STOP else self._position
         )
 
     def _plan_sortie(self) -> None:
@@ -166,7 +179,7 @@ class Px4Airframe:
         return flown
 
     def _is_beyond(self, reading: Reading) -> bool:
-        """Whether PX4 has moved on from the next step's item. Just after an upload it tells of the old mission."""
+        """Whether PX4 has moved on from the next step. Just after an upload it tells of the old mission."""
         return bool(
             self._sortie and self._has_seen_its_start and reading.item > self._sortie.numbers[self._done]
         )
@@ -192,11 +205,7 @@ class Px4Airframe:
         sortie, item, speed = self._sortie, None, 0
         if sortie and self._airborne and self._has_seen_its_start:
             number, step = sortie.numbers[self._done], self._steps[0]
-            is_held_back = (
-                reading.item < number
-                and sortie.items[max(reading.item, 0)].parameters[0] > 0
-                and reading.item > 1
-            )
+            is_held_back = 0 <= reading.item < number and sortie.items[reading.item].holds
             item = number if is_held_back or (is_stop(step) and self._is_beyond(reading)) else None
             speed = self._speed_for(step.waypoint, time)
         is_due = (
@@ -218,7 +227,7 @@ class Px4Airframe:
         return (
             self._vehicle.speed
             if left <= 0
-            else min(max(round(length * MILLI / left), _SLOWEST), self._vehicle.speed)
+            else min(max(round(length * MILLI / left), self._vehicle.speed // 3), self._vehicle.speed)
         )
 
     def _lag(self, time: int) -> int:

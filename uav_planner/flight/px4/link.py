@@ -1,5 +1,6 @@
 """The one adapter to MAVSDK. Places are in the mission frame on this side of it, and degrees on the other."""
 
+import json
 import math
 import time
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import mavsdk
 from mavsdk.plugins.action.action import Action
 from mavsdk.plugins.geofence import geofence
+from mavsdk.plugins.mavlink_direct.mavlink_direct import MavlinkDirect, MavlinkMessage
 from mavsdk.plugins.mission_raw.mission_raw import MissionItem, MissionRaw
 from mavsdk.plugins.telemetry.telemetry import FlightMode, LandedState, Telemetry
 
@@ -20,6 +22,7 @@ from uav_planner.model.units import from_milli, to_milli
 # Heights are above the take-off point, which mission items honour whatever the origin's altitude.
 _RELATIVE_ALTITUDE, _NO_POSITION = 6, 2
 _POSITION_RATE = 10.0
+_AUTOPILOT = 1  # its component id
 LinkError = mavsdk.MavsdkError
 
 
@@ -62,6 +65,7 @@ class Link:
             return False
         self._system, self._action, self._missions = system, Action(system), MissionRaw(system)
         self._fences, self._telemetry = geofence.Geofence(system), Telemetry(system)
+        self._direct = MavlinkDirect(system)
         self._telemetry.set_rate_position(_POSITION_RATE)
         self._telemetry.subscribe_position(self._on_position)
         return True
@@ -124,7 +128,10 @@ class Link:
             self._fences.upload_geofence(geofence.GeofenceData(polygons, []))
 
     def go_to_item(self, number: int) -> None:
-        self._missions.set_current_mission_item(number)
+        """This one does not wait: MAVSDK's own call never returns if PX4 passes the item at once."""
+        system = self._system.get_system_id()
+        fields = json.dumps({"target_system": system, "target_component": _AUTOPILOT, "seq": number})
+        self._direct.send_message(MavlinkMessage("MISSION_SET_CURRENT", 0, 0, system, _AUTOPILOT, fields))
 
     def start_mission(self) -> None:
         self._missions.start_mission()

@@ -71,4 +71,7 @@ def sortie_of(
         else:
             items.append(waypoint_item(waypoint.place, max(waypoint.z, _LOWEST), 0, _PASS_RADIUS))
         last = waypoint
-    return Sortie(items, numbers, 1 if airborne else 0)
+        if len(items) == 3:
+            # The speed may have been trimmed for the first leg, and must not outlast it unattended.
+            items.append(speed_item(vehicle.speed))
+    return Sortie(items, numbers, 2 if airborne else 0)

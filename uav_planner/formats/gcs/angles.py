@@ -5,10 +5,9 @@ import re
 from uav_planner.formats.table import cell_number
 
 _NUMBER = r"(\d{1,3}(?:[.,]\d{1,20})?)"
-_ANGLE = re.compile(
-    rf"([NSEW+-]?) ?{_NUMBER}(?:(?: ?(?:[°º˚:d]|deg) ?| )(?:{_NUMBER}(?:(?: ?['′’‘´:m] ?| )(?:{_NUMBER} ?(?:[\"″”“]|''|′′|’’)?)?)?)?)? ?([NSEW]?)",
-    re.I,
-)
+_SECONDS = rf"""(?:{_NUMBER} ?(?:["″”“]|''|′′|’’)?)?"""
+_MINUTES = rf"(?:{_NUMBER}(?:(?: ?['′’‘´:m] ?| ){_SECONDS})?)?"
+_ANGLE = re.compile(rf"([NSEW+-]?) ?{_NUMBER}(?:(?: ?(?:[°º˚:d]|deg) ?| ){_MINUTES})? ?([NSEW]?)", re.I)
 
 
 def parse_angle(text: str) -> tuple[float, str] | None:

@@ -84,7 +84,7 @@ class Assembler:
         self._frame = Frame(_origin(self._home))
 
     def _account_for(self, file: Findings) -> None:
-        counts = {
+        counts: dict[str, Sequence[object]] = {
             "point": file.markers,
             "area": file.areas,
             "no-fly zone": file.no_fly,
@@ -183,7 +183,8 @@ class Assembler:
         altitude = self._settings.get("altitude") if wishes.altitude is None else wishes.altitude
         where = "the home position" if self._given_home else "the first place listed"
         self.notes.append(
-            f"assumed: {_count(count, 'vehicle')} at {speed:g} m/s, starting {'at' if pads == [(0, 0)] else 'on pads 15 m apart near'} {where}"
+            f"assumed: {_count(count, 'vehicle')} at {speed:g} m/s, "
+            f"starting {'at' if pads == [(0, 0)] else 'on pads 15 m apart near'} {where}"
         )
         if not wishes.endurance:
             self.notes.append(
@@ -262,12 +263,14 @@ class Assembler:
         ]
         if len(sites) < len(spots):
             self.notes.append(
-                f"left out: {_count(len(spots) - len(sites), 'rally point')}; they serve only routes, and only in open air"
+                f"left out: {_count(len(spots) - len(sites), 'rally point')}; "
+                "they serve only routes, and only in open air"
             )
         if not sites:
             return {}
         self.notes.append(
-            "assumed: the rally points are landing sites, one vehicle each; vehicles beyond them return to their start"
+            "assumed: the rally points are landing sites, one vehicle each; "
+            "vehicles beyond them return to their start"
         )
         for vehicle in vehicles[len(sites) :]:
             vehicle["end"] = vehicle["start"]
@@ -291,7 +294,8 @@ class Assembler:
             raise InputError("--kind", f"a {kind} mission needs points, and the files hold none")
         if kind != "search" and has_areas:
             self.notes.append(
-                "left out: the areas, as this is no search; name one `no-fly` or `geofence` to have it taken as that"
+                "left out: the areas, as this is no search; "
+                "name one `no-fly` or `geofence` to have it taken as that"
             )
         if "ground" not in self._settings:
             self.notes.append("assumed: the ground is at sea level; set the origin's `alt`")

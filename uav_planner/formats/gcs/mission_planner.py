@@ -56,9 +56,7 @@ def read_waypoints(text: str, source: object) -> Findings:
 
 def read_poly(text: str, source: object, name: str) -> Findings:
     findings = Findings(source)
-    outline = [
-        findings.spot(*numbers, place)
-        for place, numbers in _rows(text, source, 2, "a latitude and a longitude")
-    ]  # type: ignore[call-arg,arg-type]
+    rows = _rows(text, source, 2, "a latitude and a longitude")
+    outline = [findings.spot(latitude, longitude, place) for place, (latitude, longitude) in rows]
     findings.add_polygon(Area(outline), name)
     return findings

@@ -74,7 +74,8 @@ class _Row:
             raise self._fail(f"expected a number for {meaning}, found {cell[:40]!r}")
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell):
             raise self._fail(
-                f"{cell!r} for {meaning} could be a decimal or a thousands comma; write it with a point or with neither"
+                f"{cell!r} for {meaning} could be a decimal or a thousands comma; "
+                "write it with a point or with neither"
             )
         return cell_number(cell) if cell else None
 
@@ -92,7 +93,10 @@ def _header(rows: list[tuple[int, list[str]]], findings: Findings) -> tuple[int,
     axes = [(parse_angle(cell) or (0, ""))[1] for cell in rows[0][1]] if rows else []
     if "lat" in axes and "lon" in axes:
         return 0, {"lat": axes.index("lat"), "lon": axes.index("lon")}
-    cause = "has no header that names a latitude and a longitude column, and their order cannot be guessed; add one such as `name,lat,lon`"
+    cause = (
+        "has no header that names a latitude and a longitude column, "
+        "and their order cannot be guessed; add one such as `name,lat,lon`"
+    )
     raise InputError(findings.source, cause, f"line {rows[0][0]}" if rows else "")
 
 

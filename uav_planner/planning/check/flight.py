@@ -30,7 +30,10 @@ def check_motion(vehicle: Vehicle, waypoints: Sequence[Waypoint]) -> Iterator[Vi
             ("descent", -rise, vehicle.descent),
         ):
             if duration > 0 and length > rate * duration + LENGTH_TOLERANCE:
-                detail = f"the leg to waypoint {index} needs {length / duration / 1000:.2f} m/s, above {rate / 1000:g}"
+                detail = (
+                    f"the leg to waypoint {index} needs {length / duration / 1000:.2f} m/s, "
+                    f"above {rate / 1000:g}"
+                )
                 yield Violation(name, vehicle.id, detail)
         if level > LENGTH_TOLERANCE and min(before.z, after.z) < vehicle.altitude - LENGTH_TOLERANCE:
             yield Violation("altitude", vehicle.id, f"the leg to waypoint {index} is below its layer")

@@ -36,7 +36,7 @@ def _pieces(
 def probability_seen(job: SearchJob, tracks: Sequence[Sequence[Waypoint]]) -> float:
     """By one random point in each of many small squares: a pass is each time the footprint comes over it."""
     chances, radius = _probabilities(job), job.swath / 2
-    split = max(math.ceil(_SAMPLES_PER_SWATH * job.map.cell / job.swath), math.isqrt(400_000 // chances.size))
+    split = max(math.ceil(_SAMPLES_PER_SWATH * job.map.cell / job.swath), math.isqrt(150_000 // chances.size))
     split = max(min(split, math.isqrt(_MOST_SAMPLES // chances.size)), 1)
     pitch, passes = (
         job.map.cell / split,

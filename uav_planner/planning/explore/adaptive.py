@@ -130,7 +130,7 @@ class Adaptive:
             - np.cumsum([0, *(onward * MILLI / terrain.speed + terrain.allowance)])
             - terrain.to_home[places]
         )
-        without, after = prospects.outlook(spare, revealed.cost)
+        without, after = prospects.outlook(spare.astype(float), revealed.cost)
         return payoff + after > without
 
     def choose(self, view: View, revealed: Revealed | None) -> Choice:

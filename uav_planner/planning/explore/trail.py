@@ -23,7 +23,7 @@ _NEARBY = 10
 class Field(NamedTuple):
     legs: Legs
     neighbours: Ints
-    count: int  # of points; the places after them are never added or removed
+    points: int  # the places after them are never added or removed
     states: Ints
     costs: Ints  # of KNOWN points
     gains: Ints
@@ -152,7 +152,7 @@ def _relocate(field: Field, trail: Trail, first: int, last: int, behind: int, le
 def _next_in_chain(field: Field, trail: Trail, point: int, count: int) -> int:
     for rank in range(1, min(_NEARBY, field.neighbours.shape[1])):
         other = field.neighbours[point, rank]
-        if other < field.count and trail.slots[other] == _OFF and field.states[other] != CLOSED:
+        if other < field.points and trail.slots[other] == _OFF and field.states[other] != CLOSED:
             fresh = True
             for index in range(count):
                 fresh = fresh and trail.chain[index] != other
@@ -208,13 +208,13 @@ def _try_move(field: Field, trail: Trail, least: int) -> None:
     position, kind = below(dice, end), below(dice, 16)
     other = field.neighbours[trail.places[position], below(dice, min(_NEARBY, field.neighbours.shape[1]))]
     if kind == 0 and below(dice, 8 + end) < 8:
-        other = below(dice, field.count)
+        other = below(dice, field.points)
         position = _cheapest_position(field, trail, other)
     slot = trail.slots[other]
     if kind >= 13:
         _exchange(field, trail, position, min(position + 1 + _few(dice), end), _OFF, 0, least)
     elif slot == _OFF:
-        if other < field.count and field.states[other] != CLOSED:
+        if other < field.points and field.states[other] != CLOSED:
             dropped = _few(dice) if kind & 2 else 0
             before = max(position - 1 - dropped, 0) if kind & 1 else position
             _exchange(field, trail, before, min(before + 1 + dropped, end), other, _few(dice), least)

@@ -79,7 +79,7 @@ def _vehicle_row(instance: Instance, index: int) -> tuple[int, ...]:
 
 
 def _vehicles(instance: Instance) -> Vehicles:
-    rows, last_alike = [], {}
+    rows, last_alike = [], dict[object, int]()
     for index, anchor in enumerate(instance.anchors):
         row = _vehicle_row(instance, index)
         # Vehicles that choose a site hold different ones, so none stands for another.

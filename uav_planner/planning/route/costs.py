@@ -91,7 +91,7 @@ def _windows_open_in_time(problem: Problem, tours: Tours, first: int) -> bool:
 
 @kernel
 def touched_are_flyable(problem: Problem, tours: Tours) -> bool:
-    for index in range(tours.tally[TOUCHED]):
+    for index in range(tours.tally[TOUCHED]):  # noqa: SIM110 (numba has no generators)
         if not is_flyable(problem, tours, tours.touched[index]):
             return False
     return True

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from uav_planner.model.units import ceil_div
 from uav_planner.planning.linear import Terms, each
@@ -67,28 +68,39 @@ def _connection_cuts(form: Formulation, values: Sequence[float], layer: int) -> 
             )
 
 
-def _capacity_cuts(form: Formulation, values: Sequence[float]) -> Iterator[tuple[Terms, float]]:
-    """A set of tasks must be entered by as many vehicles as its size and its demand need."""
-    programme, graph = form.programme, _support(form, values, None)
-    most_tasks = max(1, *(form.most_tasks(flyer) for flyer in programme.flyers))
-    capacity = max(1, *(flyer.capacity for flyer in programme.flyers))
+def _ties(form: Formulation, values: Sequence[float]) -> Graph:
+    """How much is flown between each two tasks, either way."""
     ties: Graph = defaultdict(lambda: defaultdict(float))
-    for head, row in graph.items():
+    for head, row in _support(form, values, None).items():
         for tail, value in row.items():
             if tail != _SOURCE:
                 ties[head][tail] += value
                 ties[tail][head] += value
+    return ties
+
+
+def _growing_sets(first: int, ties: Graph) -> Iterator[tuple[set[int], float]]:
+    """Sets that grow by the task most tied to them, each with the flow that enters it."""
+    tasks, pull, inflow = set[int](), defaultdict(float, {first: 0.0}), 0.0
+    while pull:
+        task = max(pull, key=pull.__getitem__)
+        tasks.add(task)
+        inflow += 1 - pull.pop(task)
+        for other, value in ties[task].items():
+            if other not in tasks:
+                pull[other] += value
+        yield tasks, inflow
+
+
+def _capacity_cuts(form: Formulation, values: Sequence[float]) -> Iterator[tuple[Terms, float]]:
+    """A set of tasks must be entered by as many vehicles as its size and its demand need."""
+    programme, ties = form.programme, _ties(form, values)
+    most_tasks = max(1, *(form.most_tasks(flyer) for flyer in programme.flyers))
+    capacity = max(1, *(flyer.capacity for flyer in programme.flyers))
     found = {}
     for first in range(form.count):
-        tasks, pull = {first}, defaultdict(float, ties[first])
-        inflow, demand = 1.0, programme.tasks[first].demand
-        while pull:
-            task = max(pull, key=pull.__getitem__)
-            tasks.add(task)
-            inflow, demand = inflow + 1 - pull.pop(task), demand + programme.tasks[task].demand
-            for other, value in ties[task].items():
-                if other not in tasks:
-                    pull[other] += value
+        for tasks, inflow in _growing_sets(first, ties):
+            demand = sum(programme.tasks[task].demand for task in tasks)
             needed = max(ceil_div(len(tasks), most_tasks), ceil_div(demand, capacity))
             if needed - inflow > _VIOLATION:
                 found[frozenset(tasks)] = needed
@@ -97,7 +109,25 @@ def _capacity_cuts(form: Formulation, values: Sequence[float]) -> Iterator[tuple
         yield each(_entering(form, cut, None)), needed
 
 
+def _short_route_cuts(form: Formulation, values: Sequence[float]) -> Iterator[tuple[Terms, float]]:
+    """A route that starts or ends in a set of fewer tasks than the least load has tasks outside it too."""
+    least, ties = min(flyer.min_load for flyer in form.programme.flyers), _ties(form, values)
+    found = set()
+    for first in range(form.count):
+        for tasks, _ in islice(_growing_sets(first, ties), max(least - 1, 0)):
+            if (cut := frozenset(tasks)) in found:
+                continue
+            found.add(cut)
+            entering = [arc for task in sorted(cut) for arc in form.entering[task] if arc.tail not in cut]
+            leaving = [arc for task in sorted(cut) for arc in form.leaving[task] if arc.head not in cut]
+            # As many leave as enter, so this says that those from starts go on to other tasks.
+            terms = each(arc.chosen for arc in leaving if arc.head < form.count)
+            terms += each((arc.chosen for arc in entering if arc.tail >= form.count), -1)
+            if sum(values[variable] * sign for variable, sign in terms) < -_VIOLATION:
+                yield terms, 0.0
+
+
 def violated_cuts(form: Formulation, values: Sequence[float]) -> list[tuple[Terms, float]]:
     layers = sorted({flyer.layer for flyer in form.programme.flyers})
     cuts = [cut for layer in layers for cut in _connection_cuts(form, values, layer)]
-    return cuts + list(_capacity_cuts(form, values)) if form.complete else cuts
+    return [*cuts, *_capacity_cuts(form, values), *_short_route_cuts(form, values)] if form.complete else cuts

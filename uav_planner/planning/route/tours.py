@@ -53,16 +53,19 @@ class Tours(NamedTuple):
 def new_tours(problem: Problem) -> Tours:
     targets, vehicles = problem.target_count, problem.vehicle_count
     nodes = targets + 2 * vehicles
+    by_node = {name: filled(nodes) for name in ("after", "before", "route", "place", "onward")}
+    by_vehicle = {
+        name: filled(vehicles) for name in ("length", "moving", "load", "size", "is_touched", "touched")
+    }
     return Tours(
-        *(filled(nodes) for _ in range(5)),  # type: ignore[arg-type]
-        Timing(*(filled(nodes) for _ in Timing._fields)),
-        *(filled(vehicles) for _ in range(5)),
-        filled(targets),
-        filled((6 * nodes, 2)),
-        filled(vehicles),
-        filled(targets),
-        filled(problem.levels),
-        filled(WEIGHT + 1),
+        **by_node,
+        **by_vehicle,
+        timing=Timing(*(filled(nodes) for _ in Timing._fields)),
+        pool=filled(targets),
+        pool_slot=filled(targets),
+        edits=filled((6 * nodes, 2)),
+        missing=filled(problem.levels),
+        tally=filled(WEIGHT + 1),
     )
 
 

@@ -21,7 +21,7 @@ from uav_planner.planning.search.grid import values_of
 FACTOR_BITS = 16
 MOST_PASSES = 63
 _PER_SWATH = 14
-_FEWEST_SAMPLES, _MOST_SAMPLES = 250_000, 40_000_000
+_FEWEST_SAMPLES, _MOST_SAMPLES = 80_000, 40_000_000
 _PIECE = 12  # swaths; keeps the box round a slanted piece small
 _GROWTH_POINTS = 100
 # Each sample is offset within its square, so that no lane lines up with a row of them.

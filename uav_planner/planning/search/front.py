@@ -1,5 +1,6 @@
 """The trade between probability and flight time, over values of alpha."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -44,7 +45,7 @@ def sweep_alpha(mission: Mission, settings: Settings, count: int) -> Iterator[Tr
 def _in_widest_gap(trades: Sequence[Trade]) -> int:
     def width(gap: tuple[Trade, Trade]) -> float:
         low, high = gap
-        return (abs(high.flight_time - low.flight_time) + 1e-6) * (high.alpha - low.alpha) ** 0.5
+        return (abs(high.flight_time - low.flight_time) + 1e-6) * math.sqrt(high.alpha - low.alpha)
 
     low, high = max(pairwise(trades), key=width)
     return round((low.alpha + high.alpha) / 2 * MILLION)

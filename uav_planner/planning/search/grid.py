@@ -31,10 +31,14 @@ def _fill_masks(walls: Walls, west: int, south: int, pitch: int, masks: Ints) ->
             x, y = west + column * pitch, south + row * pitch
             for direction in range(4 if masks[row, column] else 0):
                 other_row, other_column = row + NORTH[direction], column + EAST[direction]
-                if other_row < rows and 0 <= other_column < columns and masks[other_row, other_column]:
-                    if in_sight(walls, x, y, x + EAST[direction] * pitch, y + NORTH[direction] * pitch):
-                        masks[row, column] |= 1 << direction
-                        masks[other_row, other_column] |= 16 << direction
+                is_free_too = (
+                    other_row < rows and 0 <= other_column < columns and masks[other_row, other_column] > 0
+                )
+                if is_free_too and in_sight(
+                    walls, x, y, x + EAST[direction] * pitch, y + NORTH[direction] * pitch
+                ):
+                    masks[row, column] |= 1 << direction
+                    masks[other_row, other_column] |= 16 << direction
 
 
 class Lattice:

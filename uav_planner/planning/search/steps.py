@@ -21,7 +21,7 @@ class Cells(NamedTuple):
     moves: Ints  # by cell, padded with -1
     xs: Ints
     ys: Ints
-    count: int
+    total: int
     base: int
     steps: int
     revisit: bool
@@ -93,7 +93,7 @@ def _rebuild(cells: Cells, state: State, size: int, first: int, last: int, chang
         draft[step + change] = draft[step]
     for step in range(first + 1, first + 1 + count):
         draft[step] = cells.base
-    lure = below(dice, cells.count) if below(dice, 3) == 0 else _FAILED
+    lure = below(dice, cells.total) if below(dice, 3) == 0 else _FAILED
     for step in range(first + 1, first + 1 + count):
         cell = _next_cell(cells, state, draft[step - 1], goal, first + 1 + count - step, lure)
         if cell == _FAILED:
@@ -166,7 +166,7 @@ def _shake(cells: Cells, state: State, vehicle: int, temperature: int) -> None:
 def _anneal(cells: Cells, state: State, heats: Ints, moves: int) -> None:
     cells, state = held(cells), held(state)
     state.scores[0] = 0
-    for cell in range(cells.count):
+    for cell in range(cells.total):
         state.visits[cell] = 0
     for vehicle in range(len(state.walks)):
         for step in range(cells.steps):
@@ -218,9 +218,7 @@ def search_steps(board: Board, settings: Settings) -> list[Walk]:
         _anneal(
             cells,
             state,
-            ints(
-                cooling(unit * _HOT // (1024 if is_fresh else 2048) + 1, unit * _COOL // 1024 + 1, 4)
-            ),
+            ints(cooling(unit * _HOT // (1024 if is_fresh else 2048) + 1, unit * _COOL // 1024 + 1, 4)),
             moves,
         )
     return [list(walk) for walk in state.best.tolist()]

@@ -19,7 +19,11 @@ from uav_planner.planning.search.lanes import LONGEST_DRAFT, Stage, Tiles, Walks
 from uav_planner.planning.search.seeding import best_tiles, by_blocks, by_strips, round_trips
 from uav_planner.planning.search.tiles import distances_from, tiles_of
 
-T = dict(per=200_000, most=900_000_000, hot=220, cool=30, trial=8, haste=100)
+_WORK_PER_STEP, _MOST_WORK = 200_000, 900_000_000
+# Each of the three first walks gets this fraction of the work, and the best of them the rest.
+_TRIAL_DIVISOR = 8
+# In 1024ths: temperatures, of the price; and the worth of coming first, of a tile's value.
+_HOT, _COOL, _HASTE = 220, 30, 100
 _FAR = 1 << 38  # mm; stands for an unlimited range
 
 
@@ -246,18 +250,18 @@ def lay_lanes(
     price = max(marginal * first_pass * 7 // 8 >> FACTOR_BITS, 1)
     least_price = max(int(tiles.values[wanted].sum()) * first_pass // len(wanted) // 512 >> FACTOR_BITS, 1)
     steps = min(int(tiles.budgets[vehicles].sum()) // tiles.straight, 4 * len(wanted)) + 100
-    work = int(min(T["per"] * steps, T["most"]) * settings.effort)
+    work = int(min(_WORK_PER_STEP * steps, _MOST_WORK) * settings.effort)
     # A lawnmower is hard to better on even ground, and heat would only spoil it.
-    starts = [(by_blocks(tiles, wanted, vehicles), T["hot"])]
-    starts += [(by_strips(tiles, wanted, vehicles, by_rows), T["hot"] // 3) for by_rows in (True, False)]
+    starts = [(by_blocks(tiles, wanted, vehicles), _HOT)]
+    starts += [(by_strips(tiles, wanted, vehicles, by_rows), _HOT // 3) for by_rows in (True, False)]
     trials = []
     for corners, hot in starts:
         trials.append((walks := search.begin(corners, max(price, least_price)), hot))
-        search.anneal(walks, work // T["trial"], hot, T["cool"], least_price)
+        search.anneal(walks, work // _TRIAL_DIVISOR, hot, _COOL, least_price)
     best, hot = max(trials, key=lambda trial: search.worth(trial[0]))
     again = Walks(*(array.copy() for array in best))
     again.prices[:] = np.minimum(again.prices * 16 // 9, CERTAIN)
-    search.anneal(again, work - 3 * work // T["trial"], hot, T["cool"], least_price, T["haste"])
+    search.anneal(again, work - 3 * work // _TRIAL_DIVISOR, hot, _COOL, least_price, _HASTE)
     best = again if search.worth(again) >= search.worth(best) - abs(search.worth(best)) // 500 else best
     for index in vehicles:
         vehicle, anchor = flights.vehicles[index], flights.snapshot.anchors[index]

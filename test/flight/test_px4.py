@@ -1,0 +1,159 @@
+"""The real pilot and PX4 back end, through MAVSDK, against a small peer with PX4's quirks."""
+
+import contextlib
+import math
+import time
+
+import pytest
+
+from support.missions import route, vehicle
+from support.px4_peer import POSITION_CONTROL, Px4Peer
+from uav_planner.flight.pilots import pilot_for
+from uav_planner.flight.px4.airframe import connect
+from uav_planner.formats.document import to_node
+from uav_planner.formats.field import Field
+from uav_planner.formats.mission_file import mission_from
+from uav_planner.model.facts import Facts
+from uav_planner.model.messages import AnchorOffer, AnchorRequest, Answer, Order, Telemetry, Tick
+from uav_planner.model.plan import Settings
+from uav_planner.model.snapshot import Snapshot
+from uav_planner.planning.planner import Planner
+from uav_planner.planning.solve import solve
+
+pytestmark = pytest.mark.realtime
+ORIGIN, SPEEDUP = {"lat": 46.57, "lon": 8.41, "alt": 2430}, 12
+TASKS = [{"id": "a", "at": [100, 20], "service": 4}, {"id": "b", "at": [100, 120], "window": [55, 100]}]
+
+
+class Rig:
+    def __init__(self, mission, peer):
+        self.mission, self.peer, self.flown, self._round = mission, peer, [], 0
+        self.airframe = connect(
+            f"udpin://127.0.0.1:{peer.port}", mission, mission.vehicles[0], SPEEDUP, print
+        )
+        self.pilot = pilot_for(mission, mission.vehicles[0], self.airframe)
+
+    def tell(self, event):
+        messages = self.pilot.handle(event, round(self.peer.time * 1000))
+        for message in messages:
+            if isinstance(message, Telemetry):
+                self.telemetry = message
+                self.flown += message.flown
+        return messages
+
+    def until(self, condition, seconds=400):
+        limit = self.peer.time + seconds
+        while self.tell(Tick()) and not condition():
+            assert self.peer.time < limit, self.telemetry
+            time.sleep(0.01)
+
+    def replan(self, **facts):
+        self._round += 1
+        offer = next(
+            one for one in self.tell(AnchorRequest(self._round, 5000)) if isinstance(one, AnchorOffer)
+        )
+        plan = solve(
+            self.mission,
+            Settings(effort=0.01),
+            Snapshot((offer.anchor,), Facts(**facts), underway=offer.underway),
+        )
+        assert not next(
+            one for one in self.tell(Order(self._round, plan.route_of("uav1"))) if isinstance(one, Answer)
+        ).refusal
+        return plan
+
+    def finished(self):
+        return {one.waypoint.task: one.waypoint for one in self.flown if one.waypoint.task}
+
+
+@contextlib.contextmanager
+def flying(tasks=TASKS, sticks=False, speed=10, endurance=900, **rules):
+    data = route([vehicle(altitude=12, speed=speed, endurance=endurance)], tasks, origin=ORIGIN, **rules)
+    mission = mission_from(Field(to_node(data, "mission"), "mission"), real=True)
+    Planner(mission, Settings()).warm_up()
+    with Px4Peer(ORIGIN, (0, 0), SPEEDUP, sticks) as peer:
+        rig = Rig(mission, peer)
+        try:
+            rig.until(lambda: not rig.telemetry.fault)
+            assert peer.time > 8 and not peer.armed
+            rig.plan = rig.replan()
+            yield rig
+        finally:
+            rig.airframe.close()
+
+
+def test_it_flies_the_route_on_schedule_inside_its_fence_and_lands():
+    fence = [[-50, -50], [200, -50], [200, 200], [-50, 200]]
+    with flying(geofence=fence, no_fly=[{"polygon": [[40, 40], [70, 40], [70, 90]]}]) as rig:
+        rig.until(lambda: rig.telemetry.idle)
+        for planned in (one for one in rig.plan.route_of("uav1") if one.task):
+            flown = rig.finished()[planned.task]
+            assert (
+                math.dist(flown[:3], planned[:3]) < 3000
+                and 0 <= flown.depart - planned.depart < rig.mission.slack
+            )
+        assert (
+            math.dist(rig.peer.position, (0, 0, 0)) < 1
+            and not rig.peer.armed
+            and max(height for *_, height in rig.peer.track) == 12
+        )
+        assert sorted(
+            round(axis) for item in rig.peer.fence if item.command == 5001 for axis in rig.peer.place_of(item)
+        ) == sorted(sum(fence, []))
+        assert sum(item.command == 5002 for item in rig.peer.fence) == 3
+
+
+def test_a_take_off_that_sticks_is_tried_again():
+    with flying(sticks=True) as rig:
+        rig.until(lambda: rig.telemetry.height > 10_000, 60)
+        assert sum(command == 400 for _, command in rig.peer.commands) >= 3
+
+
+def test_it_takes_a_new_route_in_flight_even_to_a_far_target():
+    with flying([{"id": "near", "at": [150, 0]}, {"id": "far", "at": [1200, 0]}], speed=30) as rig:
+        rig.until(lambda: rig.telemetry.height > 10_000)
+        rig.replan(cancelled=("near",))
+        rig.until(lambda: rig.finished())
+        assert list(rig.finished()) == ["far"] and math.dist(rig.peer.position[:2], (1200, 0)) < 30
+
+
+def test_after_a_takeover_it_reports_and_never_commands_again():
+    with flying() as rig:
+        rig.until(lambda: rig.telemetry.place.x > 20_000)
+        flying_mode, rig.peer.mode = rig.peer.mode, POSITION_CONTROL
+        rig.until(lambda: "taken over" in rig.telemetry.fault, 20)
+        since, rig.peer.mode = rig.peer.time + 2, flying_mode
+        rig.until(lambda: rig.peer.time > since + 20)
+        assert "taken over" in rig.telemetry.fault and not [
+            command for at, command in rig.peer.commands if at > since
+        ]
+
+
+def test_a_dropped_link_is_reported_until_it_is_back():
+    with flying([{"id": "a", "at": [600, 0]}]) as rig:
+        rig.until(lambda: rig.telemetry.place.x > 20_000)
+        rig.peer.is_mute = True
+        rig.until(lambda: "no position" in rig.telemetry.fault, 60)
+        rig.peer.is_mute = False
+        rig.until(lambda: rig.finished())
+        assert not rig.telemetry.fault
+
+
+def test_if_the_companion_dies_the_aircraft_finishes_its_route_and_lands():
+    with flying() as rig:
+        rig.until(lambda: rig.telemetry.place.x > 20_000)
+        rig.airframe.close()
+        while rig.peer.armed and rig.peer.time < 400:
+            time.sleep(0.05)
+        assert not rig.peer.armed and math.dist(rig.peer.position, (0, 0, 0)) < 1
+
+
+def test_a_real_battery_that_falls_fast_turns_it_home():
+    with flying([{"id": "far", "at": [600, 0], "service": 30}], endurance=300) as rig:
+        rig.peer.drain = 1.0
+        rig.until(lambda: rig.telemetry.idle)
+        assert (
+            "less energy" in rig.telemetry.deviation
+            and not rig.finished()
+            and math.dist(rig.peer.position, (0, 0, 0)) < 1
+        )

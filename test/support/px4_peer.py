@@ -1,0 +1,197 @@
+"""A small MAVLink peer on loopback that behaves as PX4 was seen to, quirks and all."""
+
+import math
+import socket
+import threading
+import time
+
+from pymavlink.dialects.v20 import common as mav
+from pyproj import Proj
+
+AUTO = 4 << 16
+HOLD, MISSION, POSITION_CONTROL = AUTO | 3 << 24, AUTO | 4 << 24, 3 << 16
+_HEALTHY = mav.MAV_SYS_STATUS_SENSOR_GPS | mav.MAV_SYS_STATUS_SENSOR_3D_GYRO | mav.MAV_SYS_STATUS_PREARM_CHECK
+_SYSTEM = 3
+
+
+def free_port():
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Px4Peer:
+    def __init__(self, origin, start, speedup, sticks=False):
+        self.port, self._speedup, self._sticks = free_port(), speedup, sticks
+        self._plane, self._ground = (
+            Proj(proj="ortho", lat_0=origin["lat"], lon_0=origin["lon"], ellps="WGS84"),
+            origin["alt"],
+        )
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.bind(("127.0.0.1", 0))
+        self._socket.settimeout(0.005)
+        self._mav = mav.MAVLink(self, _SYSTEM, 1)
+        self._mav.robust_parsing = True
+        self.time, self.position, self.track = 0.0, [*start, 0.0], []
+        self.mode, self.armed, self.airborne, self.is_mute, self.drain = HOLD, False, False, False, 0.02
+        self.items, self.fence, self.commands = [], [], []
+        self._current, self._speed, self._charge = 0, 5.0, 100.0
+        self._armed_at = self._uploaded_at = self._reported_at = -99.0
+        self._reached_at, self._upload, self._is_valid = None, None, False
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run)
+
+    def __enter__(self):
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self._stop.set()
+        self._thread.join()
+        self._socket.close()
+
+    def write(self, data):
+        if not self.is_mute:
+            self._socket.sendto(data, ("127.0.0.1", self.port))
+
+    @property
+    def _is_armable(self):
+        return self.time > 8
+
+    def place_of(self, item):
+        return self._plane(item.y / 1e7, item.x / 1e7)
+
+    def _run(self):
+        started = time.monotonic()
+        while not self._stop.is_set():
+            try:
+                messages = self._mav.parse_buffer(self._socket.recv(4096)) or ()
+            except (TimeoutError, ConnectionRefusedError):
+                messages = ()
+            for message in messages:
+                # PX4 does not take target system 0 to mean everyone.
+                if not self.is_mute and getattr(message, "target_system", None) == _SYSTEM:
+                    getattr(self, f"_on_{message.get_type().lower()}", lambda _: None)(message)
+            while self.time < (time.monotonic() - started) * self._speedup:
+                self._fly(0.05)
+            if self.time - self._reported_at >= 0.1:
+                self._reported_at = self.time
+                self._report()
+
+    def _report(self):
+        send, (longitude, latitude) = self._mav, self._plane(*self.position[:2], inverse=True)
+        place = round(latitude * 1e7), round(longitude * 1e7), round((self._ground + self.position[2]) * 1000)
+        send.heartbeat_send(
+            mav.MAV_TYPE_QUADROTOR,
+            mav.MAV_AUTOPILOT_PX4,
+            1 | 128 * self.armed,
+            self.mode,
+            mav.MAV_STATE_ACTIVE,
+        )
+        send.global_position_int_send(
+            round(self.time * 1000), *place, round(self.position[2] * 1000), 0, 0, 0, 0
+        )
+        send.extended_sys_state_send(
+            0, mav.MAV_LANDED_STATE_IN_AIR if self.airborne else mav.MAV_LANDED_STATE_ON_GROUND
+        )
+        send.sys_status_send(
+            _HEALTHY,
+            _HEALTHY,
+            _HEALTHY * self._is_armable,
+            0,
+            16000,
+            0,
+            round(self._charge),
+            0,
+            0,
+            0,
+            0,
+            0,
+            0,
+        )
+        send.battery_status_send(0, 0, 0, 2000, [4000] * 4 + [65535] * 6, 0, 0, 0, round(self._charge))
+        send.home_position_send(*place, 0, 0, 0, [1, 0, 0, 0], 0, 0, 0)
+        send.mission_current_send(self._current)
+
+    def _on_command_long(self, message):
+        accepted = True
+        if message.command == mav.MAV_CMD_COMPONENT_ARM_DISARM:
+            accepted = self._is_armable and not self.airborne
+            if accepted:
+                self._sticks = self._sticks and not self.armed  # one take-off, until it is disarmed
+                self.armed, self._armed_at = bool(message.param1), self.time
+        elif message.command == mav.MAV_CMD_DO_SET_MODE:
+            accepted = self.time - self._uploaded_at > 0.5
+            self.mode = int(message.param2) << 16 | int(message.param3) << 24 if accepted else self.mode
+        elif message.command == mav.MAV_CMD_DO_CHANGE_SPEED:
+            self._speed = message.param2 if self.armed else self._speed  # accepted either way
+        elif (
+            message.command == mav.MAV_CMD_REQUEST_MESSAGE
+            and message.param1 == mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION
+        ):
+            self._mav.autopilot_version_send(
+                mav.MAV_PROTOCOL_CAPABILITY_MISSION_INT, 0, 0, 0, 0, [0] * 8, [0] * 8, [0] * 8, 0, 0, 1
+            )
+        if message.command not in (mav.MAV_CMD_REQUEST_MESSAGE, mav.MAV_CMD_SET_MESSAGE_INTERVAL):
+            self.commands.append((self.time, message.command))
+        result = mav.MAV_RESULT_ACCEPTED if accepted else mav.MAV_RESULT_TEMPORARILY_REJECTED
+        self._mav.command_ack_send(
+            message.command, result, 0, 0, message.get_srcSystem(), message.get_srcComponent()
+        )
+
+    def _on_mission_count(self, message):
+        self.commands.append((self.time, "upload"))
+        self._upload = message.count, []
+        self._mav.mission_request_int_send(
+            message.get_srcSystem(), message.get_srcComponent(), 0, message.mission_type
+        )
+
+    def _on_mission_item_int(self, item):
+        (count, items), sender = self._upload, (item.get_srcSystem(), item.get_srcComponent())
+        items += [item] * (item.seq == len(items))
+        if len(items) < count:
+            self._mav.mission_request_int_send(*sender, len(items), item.mission_type)
+            return
+        self._mav.mission_ack_send(*sender, mav.MAV_MISSION_ACCEPTED, item.mission_type)
+        if item.mission_type == mav.MAV_MISSION_TYPE_FENCE:
+            self.fence = items
+        elif [str(one) for one in items] != [str(one) for one in self.items]:
+            # The old index carries over, and a far first waypoint is accepted and then not flown.
+            self.items, self._uploaded_at, self._reached_at = items, self.time, None
+            self._is_valid = (
+                math.dist(self.place_of(next(one for one in items if one.x)), self.position[:2]) < 900
+            )
+
+    def _on_mission_set_current(self, message):
+        self.commands.append((self.time, "set current"))
+        self._current, self._reached_at = message.seq, None
+
+    def _fly(self, step):
+        self.time += step
+        self._charge = max(self._charge - self.drain * step * self.armed, 10)
+        if self.armed and not self.airborne and self.time - self._armed_at > 10:
+            self.armed = self._sticks = False
+        if not (self.armed and self.mode == MISSION and self._is_valid and self._current < len(self.items)):
+            return
+        if self._sticks or self.time - self._armed_at < 2:
+            return
+        item, self.airborne = self.items[self._current], True
+        if item.command == mav.MAV_CMD_DO_CHANGE_SPEED:
+            self._speed, self._current = item.param2, self._current + 1
+            return
+        assert item.frame == mav.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT
+        goal = [*self.place_of(item), item.z]
+        level = math.dist(goal[:2], self.position[:2])
+        share = min(self._speed * step / level, 1) if level else 1
+        self.position[:2] = (
+            here + share * (there - here) for here, there in zip(self.position[:2], goal[:2], strict=True)
+        )
+        if item.command != mav.MAV_CMD_NAV_LAND or share == 1:
+            self.position[2] += min(max(goal[2] - self.position[2], -1.5 * step), 1.5 * step)
+        self.track.append((self.time, *self.position))
+        if math.dist(goal, self.position) < 0.1:
+            self._reached_at = self._reached_at or self.time
+            if item.command == mav.MAV_CMD_NAV_LAND:
+                self.airborne = self.armed = False
+            elif self.time >= self._reached_at + item.param1:
+                self._current, self._reached_at = self._current + 1, None
