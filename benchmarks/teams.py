@@ -94,7 +94,6 @@ def false_losses(_):
             if type(message) is Notice and message.topic == "lost":
                 lost.append(message)
 
-        # The protocol's own clock runs for these hours; the flight is stepped seldom, as nothing happens in it.
         team = _team(load_mission(_mission(vehicles, service=hours * 3600 + 100, each=1)), 0, watch)
         team.run_until(lambda team=team, hours=hours: team.now > hours * 3_600_000)
         row(vehicles, f"{team.now / 3_600_000:.0f}", len(lost))

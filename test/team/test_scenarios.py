@@ -98,7 +98,7 @@ def test_a_flapping_link_does_not_keep_the_team_re_planning():
         for event in ({"at": at, "partition": [["uav4"]]}, {"at": at + 3.2, "heal": True})
     ]
     summary = fly(*flaps)
-    assert served(summary) == ALL and len(teams_of(summary, "uav1")) <= 5
+    assert served(summary) == ALL and len(teams_of(summary, "uav1")) < len(flaps) / 3
 
 
 def test_a_late_joiner_takes_a_share():

@@ -33,7 +33,8 @@ def run(arguments: Namespace) -> int:
     trades.sort()
     rows = [",".join(map(str, (*trade, int(not is_dominated(trade, trades))))) for trade in trades]
     write_file(
-        arguments.out / "front.csv", "\n".join(["alpha,probability,flight_time,vehicles,on_front", *rows, ""])
+        arguments.out / "front.csv",
+        "\n".join(["alpha,probability,flight_time,vehicles,time_share,on_front", *rows, ""]),
     )
     front = {
         (trade.flight_time, trade.probability): trade.alpha

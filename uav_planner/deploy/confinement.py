@@ -46,7 +46,7 @@ def shared_memory_of(pid: int) -> list[Path]:
                 lock = descriptor.readlink()
                 name = lock.name.removesuffix("_el")
                 port = name.partition("_port")[2]
-                # Ports below those of the domains are handed to the next process that asks, of any simulation.
+                # Lower ports than the domains' go to the next process that asks, of any simulation.
                 if (
                     lock.parent == Path("/dev/shm")
                     and name != lock.name

@@ -38,7 +38,7 @@ class ExplorePilot(Pilot):
     def offer(self, request: AnchorRequest) -> Anchor:
         position, budget = self.progress.position, self.gauge.budget
         if budget < UNLIMITED:
-            budget = min(max(budget, 0) + self._later(), UNLIMITED)
+            budget = min(max(budget, 0) + (self._job.rounds - self._flight) * self.vehicle.budget, UNLIMITED)
         # The point that it is flying to stays its own, whatever the plan.
         approach = tuple(position._replace(task=point) for point in self._onward[:1])
         share = tuple(point for point in self._share if point not in self.finished)

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from uav_planner.formats.field import parse_number
+from uav_planner.formats.field import LARGEST, parse_number
+from uav_planner.formats.mission_file import MAX_VEHICLES
 from uav_planner.model.errors import InputError
 
 
@@ -29,7 +30,7 @@ class BenchmarkInstance:
 
 def numbers_on(line: str, source: object, number: int, count: int, what: str) -> list[Decimal]:
     values = [parse_number(word) for word in line.split()]
-    if len(values) != count or None in values:
+    if len(values) != count or any(value is None or abs(value) > LARGEST for value in values):
         raise InputError(source, f"expected {what}, found {line.strip()[:80]!r}", f"line {number}")
     return [value for value in values if value is not None]
 
@@ -42,6 +43,10 @@ def mission_data(
     `starts` is `depot`, where all vehicles share the first node, or `first-nodes`.
     """
     count, customers = vehicles or instance.vehicles, instance.customers
+    if not 0 < count <= MAX_VEHICLES:
+        raise InputError(
+            "--vehicles", f"the file asks for {count} vehicles; give a number from 1 to {MAX_VEHICLES}"
+        )
     shared = starts == "depot" or (starts is None and instance.has_depot)
     if not shared and count >= len(customers):
         raise InputError(

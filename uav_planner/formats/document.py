@@ -81,6 +81,8 @@ def parse_yaml(text: str, source: object) -> Field:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         cause = getattr(error, "problem", None) or getattr(error, "reason", error)
+        if "nesting depth" in str(cause):  # libyaml looks ahead, and can meet its own limit first
+            raise InputError(source, f"is nested deeper than the limit of {MAX_DEPTH}") from None
         raise InputError(
             source, f"is not valid YAML: {cause}", f"line {mark.line + 1}" if mark else ""
         ) from None

@@ -66,7 +66,9 @@ def read_kml(root: Element, source: object) -> Findings:
             )
         for line in (*placemark.iter("linestring"), *placemark.findall("linearring")):
             spots = _spots(line, findings, place)
-            if len(spots) > 3 and spots[0] == spots[-1]:
+            # A closed line on the ground is an outline; one in the air is a route.
+            is_flown = text_of(line, "altitudemode") in ("relativeToGround", "absolute")
+            if len(spots) > 3 and spots[0] == spots[-1] and not is_flown:
                 findings.add_polygon(Area(spots, name), folders)
             else:
                 findings.left_out["line"] += 1

@@ -17,6 +17,7 @@ class Items:
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
         self._vertices: list[Spot] = []
+        self._polygon = 0, 0.0  # its command, and how many vertices it says that it has
 
     def take(self, command: int, frame: int, values: Sequence[float], place: str) -> None:
         """`values` are the seven parameters, with NaN for those not set."""
@@ -62,13 +63,23 @@ class Items:
         elif command in (_CIRCLE_IN, _CIRCLE_OUT):
             (findings.fences if command == _CIRCLE_IN else findings.no_fly).append(Circle(spot, first))
         else:
+            if (command, first) != self._polygon:
+                self.finish()
+            self._polygon = command, first
             self._vertices.append(spot)
             if len(self._vertices) >= first:
-                (findings.fences if command == _INCLUSION else findings.no_fly).append(Area(self._vertices))
-                self._vertices = []
+                self.finish()
 
     def finish(self) -> None:
-        if self._vertices:
+        """Close the polygon that is being read. Some files count a closing vertex that they leave out."""
+        findings, (command, count) = self._findings, self._polygon
+        if not self._vertices:
+            return
+        if len(self._vertices) < count - 1:
             raise InputError(
-                self._findings.source, "a fence has fewer vertices than it says", self._vertices[-1].place
+                findings.source, "a fence has fewer vertices than it says", self._vertices[-1].place
             )
+        if len(self._vertices) < count:
+            findings.assumed.append("a fence that counts one vertex more than it lists is complete")
+        (findings.fences if command == _INCLUSION else findings.no_fly).append(Area(self._vertices))
+        self._vertices = []

@@ -19,7 +19,8 @@ from uav_planner.planning.route.tours import GOAL, MAX_USED, POOLED, USED, WEIGH
 
 _WORK_PER_TARGET = 2_000_000
 # Temperatures are in 1024ths of the mean leg, so the mission's scale does not matter.
-_HOT, _HOT_FOR_FLEET, _COOL = 2_500, 4_500, 55
+_MELTING, _HOT_FOR_FLEET, _HOT, _COOL = 12_000, 4_500, 2_500, 55
+_SMALL = 300  # targets
 _HALVINGS = 5
 _SMALLEST_SHAKE, _LARGEST_SHAKE = 4, 20
 _FLEET_PERCENT = 45
@@ -66,6 +67,14 @@ def _fewest_vehicles(problem: Problem) -> int:
     )
     obliged = int(((vehicles.min_load > 0) & (vehicles.airborne == 0)).sum())
     return max(max(by_payload, by_count) - int(vehicles.airborne.sum()), obliged)
+
+
+def _heats(problem: Problem) -> list[int]:
+    """The first temperature of each annealing."""
+    if problem.objective == MAKESPAN and problem.target_count <= _SMALL:
+        # Who flies where is settled early and is hard to undo, so it pays to melt it all a few times.
+        return [_MELTING] * 3
+    return [_HOT_FOR_FLEET if problem.objective == FLEET else _HOT]
 
 
 class _Run:
@@ -124,8 +133,8 @@ class _Run:
             goal = min(goal, int((earliest + self.tours.moving).sum()) // len(earliest))
         self.tally[GOAL], self.tally[WEIGHT] = max(goal, floor), _WEIGHTS[number]
 
-    def anneal(self, work: int) -> None:
-        heats = cooling(_HOT_FOR_FLEET if self.problem.objective == FLEET else _HOT, _COOL, _HALVINGS)
+    def anneal(self, work: int, hot: int) -> None:
+        heats = cooling(hot, _COOL, _HALVINGS)
         floor = min(_longest_errand(self.problem), self.makespan) if self.problem.objective == MAKESPAN else 0
         for number, heat in enumerate(heats):
             if self.problem.objective == MAKESPAN:
@@ -150,7 +159,9 @@ def search_routes(problem: Problem, routes: Sequence[Sequence[int]], work: int, 
     if problem.objective == FLEET and not run.tally[POOLED]:
         run.reduce_fleet(work * _FLEET_PERCENT // 100)
         run.resume(run.search.best)
-    run.anneal(max(work - int(run.tally[WORK]), work // 4))
+    left, heats = max(work - int(run.tally[WORK]), work // 4), _heats(problem)
+    for hot in heats:
+        run.anneal(left // len(heats), hot)
     return run.search.best
 
 

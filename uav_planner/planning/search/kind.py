@@ -10,14 +10,16 @@ from uav_planner.planning.search.bound import most_probability
 from uav_planner.planning.search.coverage import Coverage
 from uav_planner.planning.search.flights import Flights, salvage
 from uav_planner.planning.search.stepped import plan_steps
-from uav_planner.planning.search.swathing import lay_lanes, range_of, sweep_the_past, team_time
+from uav_planner.planning.search.swathing import lay_lanes
+from uav_planner.planning.search.tiling import range_of, sweep_the_past, team_time, tiling_of
 from uav_planner.planning.timetable import draw_up
 
 
 def _plan_lanes(flights: Flights, settings: Settings) -> Plan:
     job, snapshot, coverage = flights.job, flights.snapshot, Coverage(flights.job)
-    laid = lay_lanes(flights, sweep_the_past(flights, coverage), settings)
-    points = [flights.affordable(index, walk) for index, walk in enumerate(laid)]
+    seen = sweep_the_past(flights, coverage)
+    laid = lay_lanes(tiling_of(flights, seen), settings) if job.alpha else {}
+    points = [flights.affordable(index, laid.get(index, ())) for index in range(len(flights.vehicles))]
     cuts = [1] * len(points)
 
     def shorten(index: int, _: Blocked) -> bool:

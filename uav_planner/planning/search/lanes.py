@@ -14,6 +14,7 @@ from uav_planner.planning.search.coverage import FACTOR_BITS, MOST_PASSES
 from uav_planner.planning.search.grid import EAST, NORTH
 
 LONGEST_DRAFT = 4096
+PARTS = 32
 _FAILED = -1
 # What a turn of 0, 45, 90, 135 and 180 degrees costs, in 1024ths of a straight step.
 _TURNS = (0, 200, 330, 700, 1100)
@@ -43,6 +44,7 @@ class Walks(NamedTuple):
     prices: Ints  # by vehicle: of a straight step
     passes: Ints  # by tile
     visitor: Ints  # by tile: the position at which some walk last passed it
+    ahead: Ints  # what the walk being annealed finds from each of its PARTS on
     draft: Ints
     dice: Ints
     work: Ints
@@ -92,7 +94,7 @@ def _draw_line(tiles: Tiles, draft: Ints, count: int, x: int, y: int, style: int
     if count + abs(dx) + abs(dy) >= LONGEST_DRAFT:
         return _FAILED
     while dx or dy:
-        east, north = (dx > 0) - (dx < 0), (dy > 0) - (dy < 0)
+        east, north = min(max(dx, -1), 1), min(max(dy, -1), 1)
         if east and north and (style == 0 or (style == 3 and abs(dx) > abs(dy))):
             north = 0
         elif east and north and (style == 1 or (style == 3 and abs(dy) > abs(dx))):
@@ -122,6 +124,17 @@ def _charge(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int, added: int, 
     strain = min(max(((2 * over - added) << 9) // stage.give, -512), 8192) if stage.give else 0
     steps = min(max((added << 10) // tiles.straight * (1024 + strain) >> 10, -(1 << 21)), 1 << 21)
     return int(walks.prices[vehicle] * (steps + turns) >> 10)
+
+
+@inlined
+def _hastened(
+    tiles: Tiles, walks: Walks, stage: Stage, vehicle: int, position: int, gain: int, added: int
+) -> int:
+    """A gain counts for more the earlier it comes, and added length delays all that is found after it."""
+    size = walks.sizes[vehicle]
+    steps = min(max((added << 4) // tiles.straight, -(1 << 12)), 1 << 12)
+    sooner = gain * (size - position) - (walks.ahead[position * PARTS // size] * steps >> 4)
+    return int(gain + (sooner // size * stage.haste >> 10))
 
 
 @kernel
@@ -176,7 +189,9 @@ def _try_draft(
         turns, heading = turns + _turn(heading, direction), direction
         added += _step(tiles, direction) if index + 1 < count else 0
     luck = (walks.prices[vehicle] * stage.heat >> 10) * exponential(walks.dice) >> 10
-    if gain + bonus + luck >= _charge(tiles, walks, stage, vehicle, added, turns):
+    if _hastened(tiles, walks, stage, vehicle, (first + last) >> 1, gain, added) + bonus + luck >= _charge(
+        tiles, walks, stage, vehicle, added, turns
+    ):
         _splice(walks, vehicle, first, last, count)
         walks.lengths[vehicle] += added
         return
@@ -278,8 +293,14 @@ def _reverse(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
 @entry
 def anneal(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
     tiles, walks = held(tiles), held(walks)
-    for position in range(walks.sizes[vehicle]):
-        walks.visitor[walks.tiles[vehicle, position]] = position
+    size, ahead = walks.sizes[vehicle], 0
+    for part in range(PARTS):
+        walks.ahead[part] = 0
+    for position in range(size - 1, -1, -1):
+        tile = walks.tiles[vehicle, position]
+        walks.visitor[tile] = position
+        walks.ahead[position * PARTS // size] = ahead
+        ahead += tiles.values[tile] * tiles.factors[0] // walks.passes[tile] >> FACTOR_BITS
     until = walks.work[0] + stage.work
     while walks.work[0] < until:
         walks.work[0] += 12

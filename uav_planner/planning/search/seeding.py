@@ -90,10 +90,10 @@ def round_trips(tiles: Tiles, vehicle: int) -> Ints:
     )
 
 
-def by_blocks(tiles: Tiles, wanted: Ints, vehicles: list[int]) -> dict[int, list[int]]:
-    """Each vehicle mows square after square, wherever the most is to be had."""
+def by_blocks(tiles: Tiles, wanted: Ints, vehicles: list[int], each: int) -> dict[int, list[int]]:
+    """Each vehicle mows about `each` squares, one after another, wherever the most is to be had."""
     share = min(int(tiles.budgets[vehicles].max() // tiles.straight), len(wanted) // len(vehicles) + 1)
-    blocks = _Blocks(tiles, wanted, max(isqrt(share // 5), isqrt(len(wanted) // _MOST_BLOCKS), 1))
+    blocks = _Blocks(tiles, wanted, max(isqrt(share // each), isqrt(len(wanted) // _MOST_BLOCKS), 1))
     corners: dict[int, list[int]] = {}
     for vehicle in sorted(vehicles, key=lambda vehicle: (tiles.budgets[vehicle], vehicle)):
         walk = [_entry_tile(tiles, vehicle)]
@@ -125,7 +125,7 @@ def best_tiles(tiles: Tiles, vehicles: list[int], least: int) -> tuple[Ints, int
     for vehicle in vehicles:
         in_reach |= round_trips(tiles, vehicle) <= tiles.budgets[vehicle]
     values = tiles.values * in_reach
-    capacity = int((tiles.budgets[vehicles] // tiles.straight + 1).sum())
+    capacity = sum(int(tiles.budgets[vehicle]) // tiles.straight + 1 for vehicle in vehicles)
     worthwhile = np.sort(values[values > least])[::-1]
     if not len(worthwhile):
         return ints([]), 0

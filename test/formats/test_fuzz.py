@@ -1,0 +1,112 @@
+"""Damaged files give a result or an InputError, and nothing else. FUZZ_ROUNDS runs more of them."""
+
+import contextlib
+import os
+import random
+import re
+
+import pytest
+
+from support import samples
+from support.missions import EXAMPLES, ROOT
+from uav_planner.api import InputError, check, load_mission
+from uav_planner.formats.gcs.assemble import Wishes
+from uav_planner.formats.importing import imported_mission
+from uav_planner.formats.map_files import read_raster
+from uav_planner.formats.mission_writer import write_mission
+from uav_planner.formats.world_file import read_world
+from uav_planner.sim.logs import flight_from_logs
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 120))
+STORED = ROOT / "test" / "stored" / "v1"
+TOKENS = [
+    b"",
+    b"0",
+    b"-1",
+    b"1e999",
+    b"1e-999",
+    b"1e30",
+    b"nan",
+    b"inf",
+    b"null",
+    b"[]",
+    b"{}",
+    b"[[]]",
+    b'"x"',
+    b"true",
+    b"0.5",
+    b"9" * 30,
+    b"\xff",
+    b"\0",
+    b"\n",
+    b'"\\ud800"',
+    b"90",
+    b"180",
+    b"*a",
+    b"any",
+]
+
+
+def damaged(data, draw):
+    for _ in range(draw.randint(1, 3)):
+        start, choice = draw.randrange(len(data) + 1), draw.random()
+        words = list(
+            re.finditer(rb"[\w.-]+" if choice < 0.5 else rb'\[[^][]*\]|\{[^{}]*\}|"[^"]*"|<[^<]*|.+\n', data)
+        )
+        if choice < 0.8 and words:
+            word = draw.choice(words)
+            data = (
+                data[: word.start()]
+                + draw.choice([*TOKENS, *(draw.choice(words)[0] for _ in range(9))])
+                + data[word.end() :]
+            )
+        else:
+            data = (
+                data[:start]
+                + draw.randbytes(draw.randint(0, 2))
+                + data[start + draw.choice([0, 1, 8, 10**6]) :]
+            )
+    return data
+
+
+def import_and_load(path):
+    write_mission(path.with_name("out.yaml"), *imported_mission([path], Wishes(vehicles=2)))
+    try:
+        load_mission(path.with_name("out.yaml"))
+    except InputError as error:
+        pytest.fail(f"the import wrote a mission that does not load: {error}")
+
+
+CASES = {
+    **{name: (data, import_and_load) for name, data in (samples.POINT_FILES | samples.OTHER_FILES).items()},
+    **{
+        f"{kind}.yaml": ((ROOT / f"uav_planner/formats/data/{kind}.yaml").read_bytes(), load_mission)
+        for kind in ("route", "search", "explore")
+    },
+    "inspection.yaml": ((EXAMPLES / "inspection.yaml").read_bytes(), load_mission),
+    "world.yaml": (
+        (STORED / "world.yaml").read_bytes(),
+        lambda path: read_world(path, load_mission(STORED / "route.yaml")),
+    ),
+    "route.json": ((STORED / "route.json").read_bytes(), lambda path: check(STORED / "route.yaml", path)),
+    "steps.json": ((STORED / "steps.json").read_bytes(), lambda path: check(STORED / "steps.yaml", path)),
+    "map.asc": (
+        b"ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 10\n1 2\n3 4\n",
+        lambda path: read_raster(path, None),
+    ),
+    "map.csv": (b"title\n1,2\n3,4\n", lambda path: read_raster(path, None)),
+    "uav1.mcap": ((STORED / "uav1.mcap").read_bytes(), lambda path: flight_from_logs([path])),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_damaged_file_is_read_or_refused(tmp_path, name):
+    (data, read), draw, path = CASES[name], random.Random(name), tmp_path / name
+    refused = 0
+    for _ in range(ROUNDS):
+        path.write_bytes(damaged(data, draw))
+        refused += 1
+        with contextlib.suppress(InputError):
+            read(path)
+            refused -= 1
+    assert refused

@@ -1,0 +1,69 @@
+import pytest
+
+from support import golden
+from support.missions import ROOT
+from support.ros import require_ros
+from uav_planner.api import load_mission
+from uav_planner.model.codec import decode, encode
+from uav_planner.model.facts import Facts
+from uav_planner.model.geometry import Ellipse, Point, Zone
+from uav_planner.model.mission import Target
+from uav_planner.model.plan import Settings
+from uav_planner.model.world import Event, World
+from uav_planner.sim.memory import Bench, MemoryTeam
+from uav_planner.wiring import INPUTS, OUTPUTS
+
+
+@pytest.fixture(autouse=True)
+def ros():
+    require_ros()
+
+
+def test_every_message_of_real_flights_survives_the_wire_and_the_log():
+    from rclpy.serialization import deserialize_message, serialize_message
+
+    from uav_planner.nodes.convert import converter, message_type
+    from uav_planner.nodes.topics import TOPICS
+
+    events = (
+        Event(
+            0,
+            "obstacle",
+            facts=Facts(obstacles=(Zone(ellipse=Ellipse(Point(-300_000, 0), 9000, 5000, 3)),)),
+            amount=10**9,
+        ),
+        Event(5000, "planner", "uav0", word="dies"),
+        Event(9000, "command", facts=Facts(added=(Target("ü", Point(1, 90_000)),), pauses=(2,))),
+        Event(20_000, "join", "uav1"),
+    )
+    seen = {}
+    for name in ("fleet", "steps", "explore"):
+        bench = Bench(
+            key=b"k" * 16, log=lambda _, message, __: seen.setdefault(type(message), set()).add(message)
+        )
+        MemoryTeam(
+            load_mission(golden.MISSIONS[name]), World(events=events), Settings(effort=0.01), bench
+        ).run()
+    assert (
+        TOPICS.keys()
+        == {kind for kinds in (*INPUTS.values(), *OUTPUTS.values()) for kind in kinds}
+        <= seen.keys()
+    )
+    for kind in TOPICS:
+        for message in sorted(seen[kind], key=lambda one: -len(encode(one)))[:25]:
+            wire = serialize_message(converter(kind).to_ros(message))
+            assert (
+                converter(kind).from_ros(deserialize_message(wire, message_type(kind)))
+                == message
+                == decode(kind, encode(message))
+            )
+
+
+def test_the_docs_list_every_topic_and_parameter():
+    from uav_planner.nodes.parameters import PARAMETERS
+    from uav_planner.nodes.topics import TOPICS
+
+    page = (ROOT / "docs" / "ros.md").read_text()
+    assert [
+        name for name in (*PARAMETERS, *(topic for topic, _ in TOPICS.values())) if f"`{name}`" not in page
+    ] == []

@@ -1,0 +1,116 @@
+"""One vehicle's nodes as on a companion computer, seen through ROS's standard interfaces."""
+
+import contextlib
+import json
+import os
+import sys
+
+import pytest
+
+from support.missions import ROOT, explore, run, targets, vehicle
+from support.ros import require_ros, running, wait_for
+from uav_planner.deploy.confinement import confined_environment
+from uav_planner.deploy.description import Process
+from uav_planner.deploy.supervisor import node_arguments
+
+pytestmark = pytest.mark.realtime
+
+
+@contextlib.contextmanager
+def onlooker():
+    import rclpy
+
+    rclpy.init(args=[])
+    node = rclpy.create_node("onlooker")
+    try:
+        yield (
+            node,
+            lambda condition, what: wait_for(
+                lambda: [rclpy.spin_once(node, timeout_sec=0) for _ in range(20)] and condition(), 40, what
+            ),
+        )
+    finally:
+        node.destroy_node()
+        rclpy.shutdown()
+
+
+def test_an_operator_starts_watches_pauses_and_recalls_an_exploring_vehicle(tmp_path, monkeypatch):
+    require_ros()
+    from diagnostic_msgs.msg import DiagnosticArray
+    from geometry_msgs.msg import Point32, PolygonStamped, PoseStamped
+    from nav_msgs.msg import Path
+    from std_srvs.srv import Trigger
+    from visualization_msgs.msg import MarkerArray
+
+    from uav_planner.msg import Decision, Telemetry
+
+    for name, value in (confined_environment() | {"ROS_LOG_DIR": str(tmp_path)}).items():
+        monkeypatch.setenv(name, value)
+    mission = tmp_path / "m.json"
+    mission.write_text(
+        json.dumps(
+            explore(
+                [vehicle(altitude=6, speed=20, climb=6, descent=6)], targets((20, 0), (900, 0)), patience=20
+            )
+        )
+    )
+    parameters = {"mission": str(mission), "vehicle": "uav1", "out": str(tmp_path)}
+    perception = [sys.executable, ROOT / "examples/perception.py", "--ros-args", "-r", "__ns:=/uav1"]
+    with (
+        running(node_arguments(Process("onboard", "uav1", "uav1", parameters), tmp_path), env=os.environ),
+        running(perception),
+        onlooker() as (node, until),
+    ):
+        heard = {}
+        for kind, topic in (
+            (DiagnosticArray, "/diagnostics"),
+            (MarkerArray, "/markers"),
+            (Path, "/uav1/route"),
+            (PoseStamped, "/uav1/pose"),
+            (Decision, "/uav1/decision"),
+            (Telemetry, "/uav1/telemetry"),
+        ):
+            node.create_subscription(kind, topic, heard.setdefault(kind, []).append, 100)
+        obstacles = node.create_publisher(PolygonStamped, "/uav1/obstacle", 10)
+
+        def call(name):
+            client = node.create_client(Trigger, f"/uav1/{name}")
+            until(client.service_is_ready, name)
+            future = client.call_async(Trigger.Request())
+            until(future.done, name)
+            assert future.result().success
+
+        until(
+            lambda: (
+                heard[DiagnosticArray]
+                and "waiting for the start" in heard[DiagnosticArray][-1].status[0].message
+            ),
+            "health",
+        )
+        assert not heard[Path]
+        call("start")
+        decision = until(lambda: next((one for one in heard[Decision] if one.point), None), "a decision")
+        assert (decision.point, decision.payoff, decision.cost, decision.search) == ("t1", 2.0, 2.0, True)
+        route = next(one for one in heard[Path] if one.poses)
+        assert route.header.frame_id == "map" and (20, 0, 6) in [
+            (one.pose.position.x, one.pose.position.y, one.pose.position.z) for one in route.poses
+        ]
+        wall = PolygonStamped()
+        wall.polygon.points = [Point32(x=x, y=y) for x, y in ((400.0, -50.0), (420.0, -50.0), (420.0, 50.0))]
+        obstacles.publish(wall)
+        until(
+            lambda: (
+                {"uav1", "targets", "zones"}
+                <= {marker.ns for array in heard[MarkerArray] for marker in array.markers}
+            ),
+            "markers",
+        )
+        until(lambda: heard[PoseStamped][-1].pose.position.x > 40, "the flight onwards")
+        call("pause")
+        until(lambda: len({one.place.x for one in heard[Telemetry][-6:]}) == 1, "the hold")
+        assert (
+            heard[Telemetry][-1].airborne
+            and run("command", mission, "recall", "--via", "uav1").returncode == 0
+        )
+        until(lambda: heard[Telemetry][-1].idle, "the landing")
+        assert (heard[Telemetry][-1].place.x, heard[Telemetry][-1].height) == (0, 0)

@@ -1,0 +1,136 @@
+"""A real search mission at a snapshot, as the lane kernels see it."""
+
+from collections.abc import Sequence
+from math import isqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_planner.airspace.itinerary import vertical_time
+from uav_planner.model.units import CERTAIN, MILLI, MILLION, UNLIMITED
+from uav_planner.numerics.compiled import Ints, ints
+from uav_planner.planning.search.coverage import Coverage, pass_factors, sweeps_of
+from uav_planner.planning.search.flights import Flights
+from uav_planner.planning.search.grid import Lattice
+from uav_planner.planning.search.lanes import Tiles
+from uav_planner.planning.search.seeding import round_trips
+from uav_planner.planning.search.tiles import distances_from, tiles_of
+
+Seen = Sequence[tuple[Ints, Ints, Ints]]  # batches of x, y and probability
+# Passes are worth budgeting for until they find this fraction of what the first does.
+_LEAST_PASS_DIVISOR = 50
+_STEPS_PER_TURN = 3
+_FAR = 1 << 38  # mm; stands for an unlimited range
+
+
+def flying_time(flights: Flights, index: int) -> int:
+    anchor = flights.snapshot.anchors[index]
+    return min(anchor.budget, flights.mission.deadline - anchor.time)
+
+
+def team_time(flights: Flights) -> int:
+    """What airborne time is a share of in the score; 0 where it is unlimited, and so costs nothing."""
+    times = [max(flying_time(flights, index), 0) for index in range(len(flights.vehicles))]
+    return sum(times) if max(times) < UNLIMITED // 2 else 0
+
+
+def range_of(flights: Flights, index: int) -> int:
+    """The length that a vehicle can fly in its layer."""
+    vehicle, anchor = flights.vehicles[index], flights.snapshot.anchors[index]
+    vertical = vertical_time(vehicle, anchor.height, vehicle.altitude) + vertical_time(
+        vehicle, vehicle.altitude, 0
+    )
+    return (
+        min((flying_time(flights, index) - vertical) * vehicle.speed // MILLI, _FAR)
+        if flights.may_search(index)
+        else -1
+    )
+
+
+def sweep_the_past(flights: Flights, coverage: Coverage) -> list[tuple[Ints, Ints, Ints]]:
+    """Take in the ground that has been seen, or will have been at the anchors."""
+    sweeps = list(flights.snapshot.facts.sweeps)
+    for anchor in flights.snapshot.anchors:
+        sweeps += [sweep for _, sweep in sweeps_of(anchor.vehicle, anchor.approach, _FAR, opens=False)]
+    return [batch for sweep in sweeps for batch in coverage.sweep(sweep)]
+
+
+def _unseen(lattice: Lattice, masses: Ints, seen: Seen) -> Ints:
+    left = masses.copy()
+    for xs, ys, found in seen:
+        columns, rows = (xs - lattice.corner.x) // lattice.pitch, (ys - lattice.corner.y) // lattice.pitch
+        inside = (columns >= 0) & (columns < lattice.columns) & (rows >= 0) & (rows < lattice.rows)
+        np.subtract.at(left, (rows * lattice.columns + columns)[inside], found[inside])
+    # What is left of a tile that has been flown through is its corners and the sampling's noise.
+    return ints(np.where((left * 12 > masses) & (lattice.masks > 0), left, 0))
+
+
+class Tiling(NamedTuple):
+    lattice: Lattice
+    tiles: Tiles
+    vehicles: list[int]  # those that can get to any probability
+    floors: Ints  # by vehicle: the price of a step's flight time, which is 0 where alpha is 1
+    overheads: list[int]  # by vehicle: what taking off at all costs, as a length
+
+
+def _useful_budget(flights: Flights, tiles: Tiles, index: int, sharers: int) -> int:
+    """The range, less what turning takes from it, and no more than the map has use for."""
+    vehicle, reach = flights.vehicles[index], int(tiles.budgets[index])
+    trips = round_trips(tiles, index)[tiles.values > 0]
+    passes = int((tiles.factors * _LEAST_PASS_DIVISOR > tiles.factors[0]).sum())
+    # With no limit to share the work out by, each takes an equal part.
+    steps = passes * len(trips) * 3 // 2 // (sharers if reach == _FAR else 1) + 8
+    ample = 2 * (int(trips[trips <= reach].max()) + steps * tiles.straight)
+    turning = (1 + vehicle.allowance) * vehicle.speed // MILLI + 1
+    straight_run = _STEPS_PER_TURN * tiles.straight
+    return max(min(reach * straight_run // (straight_run + turning), ample), int(trips.min()))
+
+
+def _overhead(flights: Flights, index: int) -> int:
+    vehicle = flights.vehicles[index]
+    vertical = vertical_time(vehicle, 0, vehicle.altitude) + vertical_time(vehicle, vehicle.altitude, 0)
+    return 0 if flights.snapshot.anchors[index].airborne else vertical * vehicle.speed // MILLI
+
+
+def tiling_of(flights: Flights, seen: Seen) -> Tiling:
+    job, airspace, indices = flights.job, flights.ground.airspace, range(len(flights.vehicles))
+    starts, homes = (
+        [anchor.place for anchor in flights.snapshot.anchors],
+        [home.place for home in flights.ground.homes],
+    )
+    ranges = [range_of(flights, index) for index in indices]
+    lattice, masses = tiles_of(
+        job, airspace, [(start, max(reach, 0)) for start, reach in zip(starts, ranges, strict=True)]
+    )
+    places = list(dict.fromkeys([*starts, *homes]))
+    ys, xs = np.divmod(np.arange(len(masses), dtype=np.int64), lattice.columns)
+    tiles = Tiles(
+        values=_unseen(lattice, masses, seen),
+        masks=lattice.masks,
+        xs=xs,
+        ys=ys,
+        columns=lattice.columns,
+        rows=lattice.rows,
+        factors=pass_factors(job.detection),
+        straight=job.swath,
+        diagonal=isqrt(2 * job.swath**2) + 1,
+        distances=ints([distances_from(place, lattice, airspace) for place in places]),
+        entries=ints([places.index(place) for place in starts]),
+        exits=ints([places.index(place) for place in homes]),
+        budgets=ints(ranges),
+    )
+    vehicles = [index for index in indices if tiles.values[round_trips(tiles, index) <= ranges[index]].any()]
+    budgets = [
+        _useful_budget(flights, tiles, index, len(vehicles)) if index in vehicles else -1 for index in indices
+    ]
+    time_price = 0
+    if team_time(flights) and job.alpha:
+        time_price = (MILLION - job.alpha) * CERTAIN * MILLI * job.swath // (job.alpha * team_time(flights))
+    floors = ints([min(time_price // vehicle.speed, CERTAIN) for vehicle in flights.vehicles])
+    return Tiling(
+        lattice,
+        tiles._replace(budgets=ints(budgets)),
+        vehicles,
+        floors,
+        [_overhead(flights, index) for index in indices],
+    )
