@@ -177,6 +177,10 @@ def distributions(options):
         row(distribution, *cells)
 
 
+def _dominance(first, second, share):
+    return statistics.mean(dominates(*pair, share) for pair in zip(first, second, strict=True))
+
+
 def rounds(options):
     """Ten rounds of ch130. Dominance is the share of seeds in which the first policy has it."""
     heading(
@@ -196,10 +200,7 @@ def rounds(options):
             for solver, found in runs.items()
         }
         cells = [
-            ", ".join(
-                f"{statistics.mean(dominates(*pair, share) for pair in zip(by_round[first], by_round[second], strict=True)):.0%}"
-                for share in (0.1, 0.2)
-            )
+            ", ".join(f"{_dominance(by_round[first], by_round[second], share):.0%}" for share in (0.1, 0.2))
             for first, second in (POLICIES[:2], POLICIES[1::-1], POLICIES[::-2])
         ]
         row(f"{per_point} n s", _interval(_gains(runs["adaptive"], runs["basic-price"])), *cells)

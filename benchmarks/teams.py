@@ -12,12 +12,17 @@ from pathlib import Path
 
 from benchmarks.harness import heading, row
 from uav_planner.api import load_mission
-from uav_planner.model.messages import AnchorOffer, Notice
+from uav_planner.model.geometry import Point
+from uav_planner.model.messages import AnchorOffer, Solved, Telemetry, Tick
 from uav_planner.model.plan import Settings
 from uav_planner.model.world import Event, Link, World
 from uav_planner.sim.memory import Bench, MemoryTeam
+from uav_planner.team.gate import Identity
+from uav_planner.team.member import Member, Options
+from uav_planner.team.timing import BEAT
 from uav_planner.team.wire import Heartbeat, Update
 
+_KEY = b"the benchmark's team key"
 _LINK = Link(loss=200_000, delay=20, jitter=20)
 
 
@@ -57,7 +62,7 @@ def _team(mission, seed, watch, events=(), key=b""):
 def recovery(_):
     """Every solve takes 0.5 s. A vehicle flies the new plan from its anchor on."""
     heading("vehicles", "losses", "all have adopted: median, worst (s)", "all fly it: median, worst (s)")
-    for vehicles, losses in ((5, 200), (30, 30)):
+    for vehicles, losses in ((5, 200), (30, 20)):
         mission, adopted, flying = load_mission(_mission(vehicles, service=0)), [], []
         for seed in range(losses):
             at, anchors = 5000 + random.Random(seed).randrange(2000), {}
@@ -85,37 +90,58 @@ def recovery(_):
 
 
 def false_losses(_):
-    """Small teams are the hard case, as few others can relay a heartbeat that is missed."""
-    heading("vehicles", "simulated hours", "wrongly declared lost")
-    for vehicles, hours in ((2, 100), (5, 10)):
-        lost = []
-
-        def watch(_, __, message, lost=lost):
-            if type(message) is Notice and message.topic == "lost":
-                lost.append(message)
-
-        team = _team(load_mission(_mission(vehicles, service=hours * 3600 + 100, each=1)), 0, watch)
-        team.run_until(lambda team=team, hours=hours: team.now > hours * 3_600_000)
-        row(vehicles, f"{team.now / 3_600_000:.0f}", len(lost))
+    """Two vehicles are the worst case, as no third can relay a heartbeat that is missed."""
+    heading("vehicles", "simulated hours", "heartbeats lost", "wrongly declared lost")
+    mission, draw, hours = load_mission(_mission(2)), random.Random(0).random, 100
+    members = [Member(mission, Identity(index, 1, index), Options(autostart=False)) for index in range(2)]
+    standing_by, tick = Telemetry(None, Point(0, 0), 0, False, 1, True), Tick()
+    missed = declared = 0
+    for now in range(0, hours * 3_600_000, BEAT):
+        for sender, receiver in (members, members[::-1]):
+            before = sender.standing.members
+            news = (
+                [*sender.handle(Solved(), now), *sender.handle(standing_by, now)] if now % 2000 == 0 else []
+            )
+            air = [(receiver, message) for message in (*news, *sender.handle(tick, now))]
+            for target, message in air:
+                if type(message) in (Heartbeat, Update):
+                    if draw() < 0.2:
+                        missed += type(message) is Heartbeat
+                    else:
+                        air += [
+                            (sender if target is receiver else receiver, reply)
+                            for reply in target.handle(message, now)
+                        ]
+            declared += len(sender.standing.members) < len(before)
+    assert all(len(member.standing.members) == 2 for member in members)
+    row(2, hours, missed, declared)
 
 
 def traffic(_):
-    """The bytes of the real ROS messages, with a team key, over 30 s of steady flight."""
+    """The bytes of the real ROS messages in steady flight. The largest team is spared the key's cost in CPU."""
     from rclpy.serialization import serialize_message
 
     from uav_planner.nodes.convert import converter
 
-    heading("vehicles", "mean (B/s)", "the busiest vehicle (B/s)")
-    for vehicles in (5, 10, 30, 100):
+    heading("vehicles", "team key", "measured (s)", "mean (B/s)", "the busiest vehicle (B/s)")
+    for vehicles, since, until, key in (
+        (5, 30, 150, _KEY),
+        (10, 30, 150, _KEY),
+        (30, 30, 50, _KEY),
+        (100, 3, 8, b""),
+    ):
         sent = Counter()
 
-        def watch(team, name, message, sent=sent):
-            if isinstance(message, Heartbeat | Update) and team.director.time > 90_000:
+        def watch(team, name, message, sent=sent, since=since):
+            if isinstance(message, Heartbeat | Update) and team.director.time > since * 1000:
                 sent[name] += len(serialize_message(converter(type(message)).to_ros(message)))
 
-        team = _team(load_mission(_mission(vehicles, service=20)), 0, watch, key=b"the benchmark's team key")
-        team.run_until(lambda team=team: team.director.time > 120_000)
-        row(vehicles, round(sent.total() / vehicles / 30), round(max(sent.values()) / 30))
+        team = _team(
+            load_mission(_mission(vehicles, service=20, each=4 if vehicles < 100 else 1)), 0, watch, key=key
+        )
+        team.run_until(lambda team=team, until=until: team.director.time > until * 1000)
+        rates = (round(size / (until - since)) for size in (sent.total() / vehicles, max(sent.values())))
+        row(vehicles, "yes" if key else "no", f"{since} to {until}", *rates)
 
 
 def _usage(pid):

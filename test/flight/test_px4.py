@@ -14,7 +14,7 @@ from uav_planner.formats.document import to_node
 from uav_planner.formats.field import Field
 from uav_planner.formats.mission_file import mission_from
 from uav_planner.model.facts import Facts
-from uav_planner.model.messages import AnchorOffer, AnchorRequest, Answer, Order, Telemetry, Tick
+from uav_planner.model.messages import AnchorOffer, AnchorRequest, Answer, Learned, Order, Telemetry, Tick
 from uav_planner.model.plan import Settings
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.planning.planner import Planner
@@ -157,3 +157,35 @@ def test_a_real_battery_that_falls_fast_turns_it_home():
             and not rig.finished()
             and math.dist(rig.peer.position, (0, 0, 0)) < 1
         )
+
+
+def arms_after(rig, since):
+    rig.until(lambda: rig.peer.time > since + 15)
+    return [command for at, command in rig.peer.commands if at > since and command == 400]
+
+
+def test_a_landing_that_it_did_not_see_is_not_followed_by_a_take_off():
+    with flying([{"id": "a", "at": [600, 0]}]) as rig:
+        rig.until(lambda: rig.telemetry.place.x > 50_000)
+        rig.peer.armed, rig.peer.airborne, rig.peer.position[2] = False, False, 0
+        assert not arms_after(rig, rig.peer.time) and rig.telemetry.fault
+
+
+def test_a_pilot_who_disarms_it_on_the_ground_is_not_overruled():
+    with flying(sticks=True) as rig:
+        rig.until(lambda: rig.peer.armed)
+        armed_at = rig.peer.time
+        rig.until(lambda: rig.peer.time > armed_at + 3)
+        rig.peer.armed = False
+        assert not arms_after(rig, rig.peer.time) and "disarmed" in rig.telemetry.fault
+
+
+def test_a_pause_given_while_the_link_is_down_takes_effect_when_it_is_back():
+    with flying([{"id": "a", "at": [800, 0]}]) as rig:
+        rig.until(lambda: rig.telemetry.place.x > 20_000)
+        rig.peer.is_mute = True
+        rig.until(lambda: rig.telemetry.fault, 60)
+        rig.tell(Learned(Facts(pauses=(1,))))
+        rig.peer.is_mute, since = False, rig.peer.time
+        rig.until(lambda: rig.peer.time > since + 25)
+        assert rig.peer.airborne and len({round(x) for at, x, _, _ in rig.peer.track if at > since + 18}) == 1

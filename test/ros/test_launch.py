@@ -71,12 +71,11 @@ def test_one_companion_waits_for_the_operators_start(tmp_path, monkeypatch):
     (tmp_path / "m.json").write_text(
         json.dumps(route([{"id": "007", "start": [0, 0], "speed": 20, "altitude": 0}], targets((20, 0))))
     )
-    journal = tmp_path / "logs/uav_007.journal"
     with running(
         launch("onboard.launch.py", mission=tmp_path / "m.json", vehicle="007", out=tmp_path),
         stdout=subprocess.DEVNULL,
     ):
-        wait_for(journal.exists, 60, "the replanner")
+        (journal,) = wait_for(lambda: list(tmp_path.glob("*/logs/uav_007.journal")), 60, "the replanner")
         assert run("command", tmp_path / "m.json", "start", "--via", "007").returncode == 0
         wait_for(lambda: b'"finished":["t1"]' in journal.read_bytes(), 60, "the target")
 

@@ -19,10 +19,11 @@ from uav_planner.model.messages import Adopted, Learned, Standing
 
 pytestmark = pytest.mark.realtime
 NAMES = ("uav1", "uav2", "uav3")
-# Without shared memory, which would carry messages past the namespaces, and without a second try by the kernel.
+# Without shared memory, which would carry messages past the namespaces.
 PROFILE = """<profiles xmlns="http://www.eprosima.com"><transport_descriptors><transport_descriptor>
 <transport_id>udp</transport_id><type>UDPv4</type></transport_descriptor></transport_descriptors>
-<participant profile_name="p" is_default_profile="true"><rtps><userTransports><transport_id>udp</transport_id></userTransports>
+<participant profile_name="p" is_default_profile="true"><rtps>
+<userTransports><transport_id>udp</transport_id></userTransports>
 <useBuiltinTransports>false</useBuiltinTransports></rtps></participant></profiles>"""
 
 

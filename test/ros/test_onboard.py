@@ -54,7 +54,7 @@ def test_an_operator_starts_watches_pauses_and_recalls_an_exploring_vehicle(tmp_
             )
         )
     )
-    parameters = {"mission": str(mission), "vehicle": "uav1", "out": str(tmp_path)}
+    parameters = {"mission": str(mission), "vehicle": "uav1", "out": str(tmp_path), "solver": "basic-price"}
     perception = [sys.executable, ROOT / "examples/perception.py", "--ros-args", "-r", "__ns:=/uav1"]
     with (
         running(node_arguments(Process("onboard", "uav1", "uav1", parameters), tmp_path), env=os.environ),

@@ -12,7 +12,9 @@ KML = """<?xml version="1.0" encoding="UTF-8"?>
 <Placemark><name>Mäst</name><Point><coordinates>8.505,47.4025,0</coordinates></Point></Placemark>
 <Placemark><name>well</name><Point><coordinates> 8.49, 47.395 </coordinates></Point></Placemark>
 </Document></kml>"""
-AREA_KML = f"<kml><Folder><name>FOLDER</name><Placemark><name>A</name><Polygon><outerBoundaryIs><LinearRing><coordinates>{_RING}</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark></Folder></kml>"
+AREA_KML = f"""<kml><Folder><name>FOLDER</name><Placemark><name>A</name><Polygon><outerBoundaryIs>
+<LinearRing><coordinates>{_RING}</coordinates></LinearRing>
+</outerBoundaryIs></Polygon></Placemark></Folder></kml>"""
 CSV = "name,lat,lon\nMäst,47.4025,8.505\nwell,47.395,8.49\n"
 
 

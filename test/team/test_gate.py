@@ -7,7 +7,7 @@ import pytest
 
 from support.missions import route, scattered, team
 from uav_planner.api import load_mission
-from uav_planner.formats.journal import line_of, records_in
+from uav_planner.formats.journal import counted_incarnation, line_of, records_in
 from uav_planner.model.facts import RECALL, START, Facts
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import AnchorRequest, Observed, Solved, Telemetry, Tick
@@ -154,3 +154,15 @@ def test_a_journal_cut_at_any_byte_gives_back_every_whole_record():
     flipped[-random.Random(0).randint(2, 20)] ^= 1
     recovered = Member(MISSION, Identity(0, 2, 0), Options(), records_in(bytes(flipped)))
     assert recovered.ledger.knowledge.facts.finished == ("t1", "t2")
+
+
+def test_with_a_key_a_recording_of_its_own_heartbeats_grounds_a_vehicle_only_while_it_plays():
+    earlier, today = Room(member(0, key=KEY)).wait(5), Room(member(0, 2, key=KEY)).wait(2)
+    for message in earlier.aired[::4]:
+        today.tell(today.members[0], message)
+        today.wait(1)
+    assert today.members[0].standing.refusal and not today.wait(4).members[0].standing.refusal
+
+
+def test_incarnations_rise_even_when_the_clock_goes_back(tmp_path):
+    assert [counted_incarnation(tmp_path / "count", clock) for clock in (500, 20, 900)] == [500, 501, 900]

@@ -230,3 +230,19 @@ def test_a_pause_holds_everyone_in_place_until_the_resume():
         assert len({(one["x"], one["y"]) for one in flight["waypoints"] if 31 < one["depart"] < 92}) <= 1
         assert any(one["depart"] - one["arrive"] > 55 for one in flight["waypoints"])
     assert served(summary) == ALL
+
+
+def test_a_recall_ends_a_pause():
+    summary = fly({"at": 30, "pause": True}, {"at": 50, "recall": True})
+    assert (
+        50 < summary["adoptions"][-1]["time"] < 53 and summary["flights"][0]["waypoints"][-1]["depart"] < 130
+    )
+
+
+def test_a_team_that_is_left_paused_lands_in_time_and_the_simulation_ends():
+    summary = simulate(
+        MISSION | {"vehicles": team(2, endurance=400)}, {"events": [{"at": 30, "pause": True}]}, effort=0.05
+    )
+    assert "paused" in summary["failure"] and all(
+        300 < airborne(flight) <= 320 for flight in summary["flights"]
+    )

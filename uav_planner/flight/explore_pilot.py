@@ -137,12 +137,7 @@ class ExplorePilot(Pilot):
                 _LONGEST_PAUSE,
             ),
         )
-        if (
-            changes.paused
-            and not changes.called_off
-            and spare > 0
-            and self._airways.airspace.allows(first.place)
-        ):
+        if changes.is_holding and spare > 0 and self._airways.airspace.allows(first.place):
             in_turn = self._airways.hop(first._replace(depart=first.depart + spare), None)
         # Getting home comes before waiting for its turn.
         self._only_homeward = not (in_turn and in_turn.waypoints[-1].depart <= limit)
@@ -220,6 +215,8 @@ class ExplorePilot(Pilot):
         if self._was_airborne and not self.progress.airborne:
             self._on_landing()
         self._was_airborne = self.progress.airborne
+        if self.progress.airborne and not self.steps:  # a take-off was called off too late
+            self._set_out(self._first_waypoint())
         if self._onward and self.steps and self.passed > self._wait_at:
             self._skip_unanswered()
         elif self._onward and self.passed == self._wait_at and self.progress.arrived and not self._question:

@@ -16,7 +16,9 @@ from uav_planner.model.units import MILLI, UNLIMITED
 class KinematicAirframe:
     tolerance = gauge_window = 1_000
 
-    def __init__(self, vehicle: Vehicle) -> None:
+    def __init__(self, vehicle: Vehicle, fault: str = "") -> None:
+        """With a `fault`, it stands in for an aircraft that must not be commanded."""
+        self._fault = fault
         self._vehicle = replace(vehicle, allowance=0)
         self._steps: deque[Step] = deque()
         self._origin = Waypoint(*vehicle.start, 0, 0, 0)  # the last point left
@@ -85,7 +87,9 @@ class KinematicAirframe:
         endurance = self._vehicle.endurance
         energy = endurance if endurance == UNLIMITED else endurance - self._used // MILLI
         flown, self._flown = tuple(self._flown), []
-        return Progress(self._position(time), self._airborne, energy, passed, flown, arrived, lag)
+        return Progress(
+            self._position(time), self._airborne, energy, passed, flown, arrived, lag, self._fault
+        )
 
     def shift_clock(self, gap: int) -> None:
         self._origin = self._origin._replace(

@@ -7,7 +7,7 @@ from typing import Any
 
 from uav_planner.flight.airframe import Airframe, Step
 from uav_planner.flight.gauge import Gauge
-from uav_planner.model.facts import Facts, Knowledge, revised
+from uav_planner.model.facts import NO_FACTS, Facts, Knowledge, revised
 from uav_planner.model.messages import (
     AnchorOffer,
     AnchorRequest,
@@ -42,7 +42,7 @@ class Pilot(ABC):
         self.time = -COUNTDOWN
         self.progress = airframe.advance(self.time)
         self.gauge = Gauge(vehicle, airframe.gauge_window)
-        self.knowledge = Knowledge()
+        self.knowledge, self._unheeded = Knowledge(), Knowledge()
         self.steps: deque[Step] = deque()
         self.passed = 0  # steps, since the start
         self.finished: list[str] = []
@@ -99,6 +99,7 @@ class Pilot(ABC):
         self._clock = clock
         self._fly_on()
         self.handlers[type(event)](event)
+        self._heed()
         if self.underway and not self.progress.fault:
             self.watch()
         if isinstance(event, Tick | Order | Sensed) or self.flown or self.outbox:
@@ -150,10 +151,16 @@ class Pilot(ABC):
     def _learn(self, facts: Facts) -> None:
         if changes := self.knowledge.add(facts).changes:
             self.mission = revised(self._given_mission, self.knowledge.changes)
-            if not self.progress.fault:
-                self.react(changes)
+            self._unheeded.add(changes)
+            self._heed()
             if changes.obstacles:
                 self.airframe.keep_out(self.knowledge.changes.obstacles)
+
+    def _heed(self) -> None:
+        """What is learned while the aircraft cannot be commanded is acted on as soon as it can."""
+        if self._unheeded.changes is not NO_FACTS and not self.progress.fault:
+            changes, self._unheeded = self._unheeded.changes, Knowledge()
+            self.react(changes)
 
     def _on_set_clock(self, message: SetClock) -> None:
         if self._offset is None or message.time > self.time:

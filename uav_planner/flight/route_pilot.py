@@ -169,8 +169,8 @@ class RoutePilot(Pilot):
         if not self.steps:
             return
         now = self._cut(self.time, hasty=True).anchor
-        if known.paused:
-            self._repair("is paused", keep_work=False, hold=not known.called_off)
+        if known.is_holding:
+            self._repair("is paused", keep_work=False, hold=True)
         elif self._is_barred(
             [*now.approach, *(step.waypoint for step in self.steps)], replace(now, approach=())
         ):
@@ -178,14 +178,18 @@ class RoutePilot(Pilot):
 
     def watch(self) -> None:
         if not self.steps:
+            if self.progress.airborne:
+                self._repair(
+                    "has taken off with no route", keep_work=False, hold=self.knowledge.changes.is_holding
+                )
             return
         if self._go_home_at is not None and self.time > self._go_home_at and not self._only_homeward:
             self._repair("is going home by itself", keep_work=False)
         elif self.progress.lag > self.airframe.tolerance and not self._is_landing():
             self._repair("is behind its schedule")
         elif self.progress.airborne and not (self._only_homeward or self._is_landing()) and self._is_short():
-            paused = self.knowledge.changes.paused
-            self._repair(_LOW_BATTERY, keep_work=not paused, hold=paused)
+            changes = self.knowledge.changes
+            self._repair(_LOW_BATTERY, keep_work=not changes.paused, hold=changes.is_holding)
             self._only_homeward = self._only_homeward or self._is_short()
 
     def _is_landing(self) -> bool:

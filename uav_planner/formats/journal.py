@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
+from uav_planner.formats.text import write_file
 from uav_planner.model.codec import decode, encode
 from uav_planner.model.errors import InputError
 from uav_planner.team.wire import Record
@@ -34,6 +35,14 @@ def records_in(data: bytes) -> list[Record]:
 def next_incarnation(records: Iterable[Record], wall_clock: int) -> int:
     """Higher than any before it, even if one of the journal and the clock has been lost."""
     return max([wall_clock, *(record.incarnation + 1 for record in records)])
+
+
+def counted_incarnation(path: Path, least: int) -> int:
+    """Higher than the last one given out through this file, which outlives any one flight's journal."""
+    last = path.read_bytes().strip() if path.is_file() else b""
+    incarnation = max(least, int(last) + 1 if last.isdigit() else 0)
+    write_file(path, f"{incarnation}\n")
+    return incarnation
 
 
 class Journal:

@@ -52,6 +52,11 @@ class Facts:
     def paused(self) -> bool:
         return max(self.pauses, default=0) % 2 == 1
 
+    @property
+    def is_holding(self) -> bool:
+        """A recall ends a pause."""
+        return self.paused and not self.called_off
+
     def meant_for(self, known: "Facts") -> "Facts":
         """An operator's facts, with PAUSE or RESUME turned into the count that has that effect."""
         if not self.pauses:

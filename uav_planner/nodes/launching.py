@@ -1,5 +1,6 @@
 """The launch files' descriptions, built from the same processes that `sim` starts."""
 
+import secrets
 import signal
 import time
 from collections.abc import Sequence
@@ -50,7 +51,7 @@ _PX4 = {"px4": (None, "PX4's SITL build folder."), "simulator": ("sih", "sih or 
 _ONBOARD = {
     "vehicle": (None, "This vehicle's id in the mission."),
     "autopilot": ("", "PX4's MAVSDK address. Empty flies the kinematic model."),
-    "out": ("", "The folder for the journal and the flight log. By default a new one in ~/.ros/uav_planner."),
+    "out": ("", "Where each launch makes a folder for its journal and flight log; ~/.ros/uav_planner."),
     "autostart": ("false", "Take off without the operator's start."),
     "use_sim_time": ("false", "Follow /clock."),
 }
@@ -190,13 +191,13 @@ def onboard() -> Any:
         path, is_real = Path(arguments["mission"]).resolve(), bool(arguments["autopilot"])
         mission = read_mission(path, real=is_real)
         # A new folder for each launch: a node that restarts finds its journal, and a new flight does not.
-        out = Path(
-            arguments["out"] or Path.home() / ".ros" / "uav_planner" / time.strftime("%Y-%m-%d_%H-%M-%S")
-        ).resolve()
+        flights = Path(arguments["out"] or Path.home() / ".ros" / "uav_planner").resolve()
+        out = flights / f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{secrets.token_hex(2)}"
         parameters: dict[str, str | bool] = {
             "mission": str(path),
             "autopilot": arguments["autopilot"],
             "out": str(out),
+            "incarnation_file": str(flights / "incarnation"),
             "real": is_real,
         }
         parameters |= _solver(arguments) | {

@@ -12,6 +12,7 @@ PARAMETERS: dict[str, tuple[str | float | int | bool, str]] = {
         "PX4's MAVSDK address, such as serial:///dev/ttyACM0:921600. Empty flies the kinematic model.",
     ),
     "out": ("", "The folder for the journal and the flight log. Empty keeps neither."),
+    "incarnation_file": ("", "Counts the starts of the software, for a computer whose clock may go back."),
     "solver": ("", "Empty for the mission kind's default."),
     "effort": (1.0, "Scales the solver's counted work."),
     "seed": (0, "The solver's seed."),

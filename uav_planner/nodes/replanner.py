@@ -11,7 +11,7 @@ from typing import Any
 from std_srvs.srv import Trigger
 
 from uav_planner.formats.flight_log import FlightLog
-from uav_planner.formats.journal import Journal, next_incarnation
+from uav_planner.formats.journal import Journal, counted_incarnation, next_incarnation
 from uav_planner.formats.names import safe_names
 from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
 from uav_planner.model.messages import Decision, Notice, Question, Tick
@@ -41,6 +41,8 @@ class ReplannerNode(Shell):
         self._journal = Journal(Path(out) / "logs" / f"{name}.journal") if out else None
         records = self._journal.records if self._journal else []
         incarnation = next_incarnation(records, int(time.time()) % 2**32)
+        if counter := self.parameter("incarnation_file"):
+            incarnation = counted_incarnation(Path(counter), incarnation)
         identity = Identity(
             self.mission.vehicles.index(vehicle), incarnation, secrets.randbits(32), self.team_key()
         )

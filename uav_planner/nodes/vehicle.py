@@ -1,6 +1,9 @@
 """Follows the adopted route, on the kinematic model or on PX4."""
 
+import contextlib
 import math
+import traceback
+from pathlib import Path
 from typing import Any
 
 from geometry_msgs.msg import PointStamped, PolygonStamped
@@ -10,6 +13,8 @@ from rosgraph_msgs.msg import Clock
 from uav_planner.flight.airframe import Airframe
 from uav_planner.flight.kinematic import KinematicAirframe
 from uav_planner.flight.pilots import pilot_for
+from uav_planner.formats.names import safe_names
+from uav_planner.formats.text import write_file
 from uav_planner.model.errors import InputError
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point, Zone
@@ -29,7 +34,14 @@ class VehicleNode(Shell):
         super().__init__("vehicle")
         vehicle, self._time_scale = self.own_vehicle(), self.parameter("time_scale")
         warm_detours()
-        self._airframe = self._connect() if self.parameter("autopilot") else KinematicAirframe(vehicle)
+        out, name = self.parameter("out"), safe_names(self.mission)[vehicle.id]
+        self._mark = Path(out) / "logs" / f"{name}.flown" if out else None
+        self._airframe: Airframe
+        if self._mark and self._mark.exists():
+            # Who has been flying the aircraft since is not known, so it is left alone.
+            self._airframe = KinematicAirframe(vehicle, "its vehicle node was restarted during the mission")
+        else:
+            self._airframe = self._connect() if self.parameter("autopilot") else KinematicAirframe(vehicle)
         self._pilot = pilot_for(self.mission, vehicle, self._airframe)
         self._display = Display(self, self._pilot)
         self._simulated_time: int | None = None
@@ -76,10 +88,21 @@ class VehicleNode(Shell):
         self._handle(Tick())
 
     def _handle(self, event: object) -> None:
-        messages = self._pilot.handle(event, self._flight_clock())
+        try:
+            messages = self._pilot.handle(event, self._flight_clock())
+        except Exception:
+            # The aircraft still has a safe route, and a restarted node would have to give it up.
+            self.get_logger().error(
+                f"dropped a {type(event).__name__}: {traceback.format_exc()}", throttle_duration_sec=5.0
+            )
+            return
         self.send_all(messages)
         for message in messages:
             if isinstance(message, Course):
+                if self._mark and message.waypoints:
+                    with contextlib.suppress(InputError):  # a full disk is the replanner's to report
+                        write_file(self._mark, "")
+                    self._mark = None
                 self._display.show_route(message.waypoints)
 
     def _places(self, header: Any, points: list[Any]) -> tuple[Point, ...]:

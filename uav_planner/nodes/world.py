@@ -169,7 +169,9 @@ class WorldNode(Shell):
         if now - self._told > _PROGRESS_EVERY:
             self._told = now
             say(progress_line(self.mission, director, now - self._started))
-        if failure := director.dead_end() or (
+        if not director.has_begun and now - self._started > _STALL and (faults := director.recorder.faults()):
+            self._finish(f"no vehicle became ready: {faults[0]}")
+        elif failure := director.dead_end() or (
             "the team found no agreement"
             if now - self._lively > _STALL + self.parameter("time_limit")
             else ""

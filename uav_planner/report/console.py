@@ -24,9 +24,7 @@ def tell(happening: Happening) -> None:
 def progress_line(mission: Mission, director: Director, seconds: float) -> str:
     recorder = director.recorder
     if not director.has_begun:
-        faults = [
-            f"{name}: {telemetry.fault}" for name, telemetry in recorder.telemetry.items() if telemetry.fault
-        ]
+        faults = recorder.faults()
         is_planning = any(standing.round for standing in recorder.standings.values())
         doing = (
             "solving the first plan"

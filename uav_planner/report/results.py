@@ -14,7 +14,7 @@ from uav_planner.report.console import say, summary_lines
 from uav_planner.report.html import report_html
 from uav_planner.report.measures import measures
 
-_OWN_FILES = ("summary.json", "logs/*.journal", "logs/*.mcap", "nodes/*.log")
+_OWN_FILES = ("summary.json", "logs/*.journal", "logs/*.mcap", "logs/*.flown", "nodes/*.log")
 _MARK = "logs/.simulated"
 
 

@@ -85,15 +85,17 @@ class Director:
 
     @property
     def has_begun(self) -> bool:
-        """The clock stands still until every vehicle has started its own, so that all agree."""
-        telemetry = self.recorder.telemetry
-        return self.time > -COUNTDOWN or all(
-            name in telemetry and telemetry[name].time is not None for name in self.alive
+        """The clock stands still until every vehicle that can fly has started its own, so that all agree."""
+        reports = [self.recorder.telemetry.get(name) for name in self._able()]
+        return self.time > -COUNTDOWN or (
+            bool(reports) and all(report and report.time is not None for report in reports)
         )
 
     def is_calm(self) -> bool:
         """Whether every vehicle has settled on a plan with just those that it can really talk to."""
         recorder, able = self.recorder, self._able()
+        if recorder.knowledge.changes.is_holding:
+            return True
         groups = self.radio.groups(self.alive)
         for name in able:
             standing, telemetry = recorder.standings.get(name), recorder.telemetry.get(name)
@@ -166,7 +168,10 @@ class Director:
         )
 
     def dead_end(self) -> str:
-        """Why the mission will never begin, if that is plain already."""
+        """Why the mission will never begin or end, if that is plain already."""
+        is_resumed = any(event.facts.pauses or event.facts.commands for event in self._events)
+        if self.recorder.knowledge.changes.is_holding and not (is_resumed or self.is_anyone_airborne()):
+            return "the team was paused, and not resumed before it had to land"
         if not self.alive and self.time <= 0 and self.absent:
             return "every vehicle joins late, so there is no mission to join"
         failures = self.recorder.planner_failures

@@ -130,6 +130,9 @@ class Recorder:
                 time, "separation", vehicle, f"no separated route exists for {', '.join(plan.unseparated)}"
             )
 
+    def faults(self) -> list[str]:
+        return [f"{name}: {report.fault}" for name, report in self.telemetry.items() if report.fault]
+
     def lose(self, vehicle: str, time: int) -> None:
         self.lost.add(vehicle)
         self._lost_at = time

@@ -182,7 +182,10 @@ class Gate:
         if seal.nonce == self._latest[seal.sender]:
             return True
         if seal.sender == self._identity.vehicle:
-            self.has_twin = self.has_twin or now - peer.first_heard > _TWIN_SPAN
+            if now - peer.first_heard > _TWIN_SPAN:
+                # What is not shown to be new may be a recording, and keeps it down only while it lasts.
+                self.has_twin = self.has_twin or peer.trusted
+                self._doubt = _Doubt(f"two vehicles have the id {self._ids[seal.sender]}", now + TIMEOUT)
         elif (
             newer := self._peers.get((seal.sender, self._latest[seal.sender]))
         ) and now - newer.first_heard > _TWIN_SPAN:

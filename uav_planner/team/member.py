@@ -232,7 +232,7 @@ class Member:
         if telemetry and able:
             cause = rounds.cause_to_open(peers, members, telemetry.deviation)
             is_called = any(peer.pledge and peer.pledge.round > rounds.number for peer in peers)
-            if self.ledger.knowledge.changes.paused:
+            if self.ledger.knowledge.changes.is_holding:
                 cause = "it is paused"
             elif rounds.is_open:
                 rounds.advance(peers, members, now, telemetry.time is not None)

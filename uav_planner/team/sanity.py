@@ -60,6 +60,8 @@ class Sanity:
             and all(len(name) <= MAX_NAME for name in facts.finished + facts.cancelled)
             and all(map(self._is_zone, facts.obstacles))
             and all(map(self._is_target, facts.added))
+            and all(map(self._is_near, facts.found))
+            and all(abs(risk.level) <= _LARGEST for risk in facts.risks)
             and all(
                 sweep.vehicle in self._ids and self._is_near(sweep.start) and self._is_near(sweep.end)
                 for sweep in facts.sweeps

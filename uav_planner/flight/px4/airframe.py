@@ -83,21 +83,23 @@ class Px4Airframe:
             # Changing the battery between flights restarts the autopilot, and is no fault.
             is_turning_round = self._has_flown and not self._airborne
             return "" if is_turning_round and not self._is_overdue() else "no position from the autopilot"
-        if self._airborne or self._has_flown:
+        if self._airborne or reading.is_armed:
             return ""
         if not reading.is_healthy:
             self._unhealthy_at = monotonic()
+        if self._has_flown and not self._is_overdue():
+            return ""
         if monotonic() - self._unhealthy_at < _HEALTHY_FOR or not self._commander.has_fence:
             return "PX4 is not ready to arm"
-        off = math.dist(reading.place, self._vehicle.start)
+        off = math.dist(reading.place, self._left.place)
         return (
-            f"it stands {from_milli(round(off)):.0f} m from its start in the mission"
+            f"it stands {from_milli(round(off)):.0f} m from its place in the mission"
             if off > _OFF_ITS_PAD
             else ""
         )
 
     def _is_overdue(self) -> bool:
-        return bool(self._steps) and self._position.depart > self._steps[0].waypoint.depart
+        return bool(self._steps) and self._position.depart + _ARM_AHEAD >= self._steps[0].waypoint.depart
 
     def advance(self, time: int) -> Progress:
         reading = self._link.read()
@@ -116,11 +118,13 @@ class Px4Airframe:
             ):
                 flown.append(Flown(self._position, is_sample=True))
             self._sampled_at = time if flown else self._sampled_at
-            self._airborne = self._airborne and reading.is_airborne
+            fault = self._note_surprises(reading) or fault
         self._position = self._position._replace(arrive=time, depart=time)
         if reading and not fault:
             self._plan_sortie()
             self._command(reading, time)
+        else:
+            self._commander.wish = replace(self._commander.wish, takes_off=False)
         energy = self._vehicle.endurance - self._used
         if reading and not math.isnan(reading.charge):
             energy = min(energy, round(reading.charge * self._vehicle.endurance))
@@ -140,6 +144,14 @@ class Px4Airframe:
             self._lag(time),
             fault,
         )
+
+    def _note_surprises(self, reading: Reading) -> str:
+        """Take in a landing or a take-off that no step called for. Returns the fault that this is, if any."""
+        if self._airborne and not reading.is_airborne:
+            self._commander.fault = self._commander.fault or "it has landed before the end of its route"
+        # A take-off may be called off too late. The pilot sees that it is in the air, and brings it down.
+        self._airborne = reading.is_airborne
+        return self._commander.fault
 
     def _in_its_layer(self) -> Waypoint:
         """Its position, without the small errors of height that would each be planned as a climb."""
@@ -189,7 +201,9 @@ class Px4Airframe:
         if not self._airborne:
             return reading.is_airborne
         if not reading.is_airborne:
-            return not is_stop(step) or step.lands
+            # Only on its own pad is a landing the planned one.
+            is_home = math.dist(reading.place, waypoint.place) < _OFF_ITS_PAD
+            return is_home and (step.lands or not is_stop(step))
         if step.lands:
             return False
         here, there, origin = self._position[:3], waypoint[:3], self._left[:3]

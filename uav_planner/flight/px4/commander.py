@@ -14,8 +14,8 @@ from uav_planner.flight.px4.sortie import Sortie
 
 MISSION = "MISSION"
 _POLL = 0.02
-# In seconds of flight.
-_RETRY, _STUCK, _GIVE_UP = 0.5, 8.0, 45.0
+# In seconds of flight. PX4 disarms by itself after 10 s on the ground, which must not come first.
+_RETRY, _STUCK, _GIVE_UP = 0.5, 7.0, 45.0
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Commander:
         self.flying: Sortie | None = None  # what PX4 has been given
         self.fault = ""  # once set, no command is ever sent again
         self._fence, self._speed = Wish().fence, (0, -1)
-        self._has_control = False
+        self._has_control = self._was_armed = False
         self._trying_since: float | None = None
         self._armed_at: float | None = None
         self._stop = threading.Event()
@@ -66,8 +66,10 @@ class Commander:
     def _step(self, wish: Wish, reading: Reading) -> None:
         if reading.is_airborne and not self._has_control:
             self.fault = "the aircraft was already in the air"
-        elif reading.is_airborne and reading.mode != MISSION:
+        elif (reading.is_airborne or self._armed_at is not None) and reading.mode != MISSION:
             self.fault = f"a pilot or a failsafe has taken over, in mode {reading.mode}"
+        elif self._armed_at is not None and self._was_armed and not reading.is_armed:
+            self.fault = "a pilot or a failsafe has disarmed it before the take-off"
         elif (
             wish.sortie and wish.sortie is not self.flying and (reading.is_airborne or wish.sortie.first == 0)
         ):
@@ -85,10 +87,15 @@ class Commander:
         elif wish.takes_off and wish.sortie:
             self._take_off(reading)
         elif reading.is_armed and self._armed_at is not None:
-            self._link.disarm()  # the take-off has been called off
-            self._trying_since = self._armed_at = None
-        elif not reading.is_armed:
-            self._has_control = False
+            self._disarm()  # the take-off has been called off
+        else:
+            self._trying_since = None
+            self._has_control = self._has_control and (reading.is_armed or self._armed_at is not None)
+        self._was_armed = reading.is_armed
+
+    def _disarm(self) -> None:
+        self._link.disarm()
+        self._armed_at = None
 
     def _take_off(self, reading: Reading) -> None:
         self._trying_since = self._trying_since or self._now()
@@ -99,7 +106,7 @@ class Commander:
             self._link.arm()
         elif self._armed_at is not None and self._now() - self._armed_at > _STUCK:
             self._say("PX4 is armed but stays on the ground; trying again")
-            self._link.disarm()
+            self._disarm()
             self.flying = None
         else:
             return

@@ -1,5 +1,6 @@
 """From the points that a search passes through to a path that a vehicle can fly."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from uav_planner.airspace.detours import Chart
@@ -11,6 +12,8 @@ from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.planning.ground import Ground
 from uav_planner.planning.timetable import alone
+
+_PARTS_OF_A_LEG = 256
 
 
 def _straightened(points: Sequence[Point]) -> list[Point]:
@@ -60,20 +63,26 @@ class Flights:
         stops = [Stop(point) for point in _straightened(self.stops(index, _straightened(points)))]
         return fly_through(self.vehicles[index], anchor, stops, self.mission.deadline, height)
 
+    def _fits(self, index: int, points: Sequence[Point]) -> bool:
+        path = self.path(index, points, self.vehicles[index].altitude)
+        return path is None or path.fits(path.thrifty_departures())
+
     def affordable(self, index: int, points: Sequence[Point]) -> Sequence[Point]:
-        """As many of the first points as the vehicle can afford."""
-
-        def fits(count: int) -> bool:
-            path = self.path(index, points[:count], self.vehicles[index].altitude)
-            return path is None or path.fits(path.thrifty_departures())
-
-        low, high = 0, len(points)
-        if fits(high):
+        """As much of the way through the points as the vehicle can afford."""
+        if self._fits(index, points):
             return points
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if fits(middle) else (low, middle)
-        return points[:low]
+        kept = points[
+            : bisect_left(
+                range(1, len(points)), True, key=lambda count: not self._fits(index, points[:count])
+            )
+        ]
+        if not kept:
+            return kept
+        (x, y), beyond = kept[-1], points[len(kept)]
+        east, north, parts = beyond.x - x, beyond.y - y, _PARTS_OF_A_LEG
+        further = [Point(x + east * part // parts, y + north * part // parts) for part in range(1, parts)]
+        reach = bisect_left(further, True, key=lambda point: not self._fits(index, [*kept, point]))
+        return [*kept, *further[max(reach - 1, 0) : reach]]
 
 
 def salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]) -> tuple[Waypoint, ...]:

@@ -1,6 +1,9 @@
 """Plans a search mission: in steps from cell to cell, or in lanes by speed, endurance and swath."""
 
+from copy import deepcopy
+
 from uav_planner.airspace.separation import Blocked
+from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, Settings
 from uav_planner.model.snapshot import Snapshot
@@ -9,6 +12,7 @@ from uav_planner.planning.kinds import Kind
 from uav_planner.planning.search.bound import most_probability
 from uav_planner.planning.search.coverage import Coverage
 from uav_planner.planning.search.flights import Flights, salvage
+from uav_planner.planning.search.patterns import Pattern, patterns
 from uav_planner.planning.search.stepped import plan_steps
 from uav_planner.planning.search.swathing import lay_lanes
 from uav_planner.planning.search.tiling import range_of, sweep_the_past, team_time, tiling_of
@@ -16,9 +20,21 @@ from uav_planner.planning.timetable import draw_up
 
 
 def _plan_lanes(flights: Flights, settings: Settings) -> Plan:
-    job, snapshot, coverage = flights.job, flights.snapshot, Coverage(flights.job)
-    seen = sweep_the_past(flights, coverage)
-    laid = lay_lanes(tiling_of(flights, seen), settings) if job.alpha else {}
+    job, coverage = flights.job, Coverage(flights.job)
+    tiling = tiling_of(flights, sweep_the_past(flights, coverage))
+    options = [lay_lanes(tiling, settings) if job.alpha else {}]
+    if options[0] and not flights.snapshot.underway:
+        x, y = corner = job.map.corner
+        box = corner, Point(x + job.map.columns * job.map.cell, y + job.map.rows * job.map.cell)
+        options += patterns(tiling, [anchor.place for anchor in flights.snapshot.anchors], box)
+    return max(
+        (_flown(flights, laid, deepcopy(coverage) if len(options) > 1 else coverage) for laid in options),
+        key=lambda plan: plan.objective,
+    )
+
+
+def _flown(flights: Flights, laid: Pattern, coverage: Coverage) -> Plan:
+    job, snapshot = flights.job, flights.snapshot
     points = [flights.affordable(index, laid.get(index, ())) for index in range(len(flights.vehicles))]
     cuts = [1] * len(points)
 
