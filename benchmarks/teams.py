@@ -118,7 +118,7 @@ def false_losses(_):
 
 
 def traffic(_):
-    """The bytes of the real ROS messages in steady flight. The largest team is spared the key's cost in CPU."""
+    """The bytes of the real ROS messages in steady flight. The largest team flies with no key, for speed."""
     from rclpy.serialization import serialize_message
 
     from uav_planner.nodes.convert import converter

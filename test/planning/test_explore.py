@@ -6,7 +6,7 @@ import pytest
 
 from support.missions import airborne, explore, scattered, targets, tasks_in, team, vehicle
 from support.oracle import keeps_out, least_separation
-from uav_planner.api import InputError, load_mission, simulate
+from uav_planner.api import InputError, load_mission, plan, simulate
 from uav_planner.flight.kinematic import KinematicAirframe
 from uav_planner.flight.pilots import pilot_for
 from uav_planner.model.messages import Decision, Order, Question, Telemetry, Tick
@@ -164,3 +164,19 @@ def test_a_point_that_gives_no_answer_in_time_is_skipped():
 def test_exploring_vehicles_need_layers_of_their_own():
     with pytest.raises(InputError, match=r"vehicles\[1\].altitude.*layer"):
         load_mission(explore(team(2, altitude=30), POINTS))
+
+
+def test_the_way_out_of_a_shared_pad_never_crosses_a_zone():
+    wall = [{"polygon": [[-4, -50], [-3, -50], [-3, 50], [-4, 50]]}]
+    summary = simulate(explore(team(2, start=[0, 0]), targets((-100, 0), (100, 0)), no_fly=wall))
+    assert keeps_out(summary["flights"], wall) and not summary["unserved"]
+
+
+@pytest.mark.parametrize(
+    ("place", "keys", "reason"),
+    [((30, 0), {}, "higher vehicle"), ((900, 0), {"deadline": 100}, "deadline"), ((9e3, 0), {}, "endurance")],
+)
+def test_a_point_out_of_reach_has_the_true_reason(place, keys, reason):
+    mission = explore([vehicle(1, endurance=600), vehicle(2, endurance=1)], targets(place), **keys)
+    (unserved,) = plan(mission)["unserved"]
+    assert reason in unserved["reason"]

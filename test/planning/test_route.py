@@ -193,3 +193,16 @@ def test_legs_measured_on_demand_give_the_same_plan_as_a_table(monkeypatch):
 def test_a_mission_with_no_targets_flies_nothing():
     result = plan(route(team(2), []))
     assert (result["routes"], result["objective"]) == ([], 0)
+
+
+@pytest.mark.parametrize("weakness", [{"payload": 1}, {"endurance": 50}])
+def test_the_only_landing_site_goes_to_the_vehicle_that_can_do_the_work(weakness):
+    vehicles = [vehicle(1, [0, 0], **weakness), vehicle(2, [-20, 0])]
+    result = plan(route(vehicles, targets((500, 0), demand=5), landing_sites=[[50, 0]]))
+    assert tasks_in(result["routes"]) == ["t1"]
+
+
+def test_a_pad_on_the_very_edge_of_an_ellipse_is_landed_on():
+    zone = {"ellipse": {"center": [400, 0], "radii": [100, 100]}}
+    result = plan(route([vehicle(end=[300, 0])], targets((50, 50)), no_fly=[zone]))
+    assert [result["routes"][0]["waypoints"][-1][axis] for axis in "xyz"] == [300, 0, 0]

@@ -180,3 +180,15 @@ def test_finding_the_target_ends_the_search_for_everyone():
     found_at = next(event["time"] for event in summary["events"] if event["topic"] == "found")
     assert summary["found"] == [[900, 1000]] and not summary["failure"]
     assert all(flight["waypoints"][-1]["depart"] < found_at + 260 < 1150 for flight in summary["flights"])
+
+
+def test_a_deadline_shortens_the_steps_rather_than_cancelling_them():
+    mission = search(team(2, start=[15, 15]), [[1] * 8] * 8, 30, steps=20, deadline=90)
+    result = plan(mission)
+    assert check(mission, result) == [] and len(result["routes"]) == 2
+    assert all(75 < flight["waypoints"][-1]["depart"] <= 90 for flight in result["routes"])
+
+
+def test_a_vehicle_lands_once_a_small_map_is_seen():
+    (flight,) = plan(search([vehicle(endurance=1500)], [[1] * 5] * 5, 30))["routes"]
+    assert line_of(flight).length < 1.3 * 25 * 30

@@ -91,7 +91,16 @@ class Airspace:
             nearest = [self._step_clear(exit, offset) for exit in nearest]
         candidates = [*exits, *nearest, *self.corners]
         candidates.sort(key=lambda exit: (distance(place, exit), exit))
-        return next((exit for exit in candidates if self._is_free(exit)), place)
+        free, others = [exit for exit in candidates if self._is_free(exit)], self._walls_clear_of(place)
+        # The way out of one zone must not lead through another, while there is any other way.
+        return next((exit for exit in free if in_sight(others, *place, *exit)), free[0] if free else place)
+
+    def _walls_clear_of(self, place: Point) -> Walls:
+        reach = self._margin + _LEG_SLACK
+        zones = [outline_of(zone) for zone in self._zones]
+        zones = [outline for outline in zones if is_free(build_walls([outline], (), reach), *place)]
+        is_fenced = self._fence and is_free(build_walls([], self._fence, reach), *place)
+        return build_walls(zones, self._fence if is_fenced else (), reach)
 
     def _step_clear(self, place: Point, offset: int) -> Point:
         if self._is_free(place):
@@ -107,6 +116,11 @@ _cached_airspace = lru_cache(maxsize=32)(Airspace)
 def airspace_of(mission: Mission, sensed: tuple[Zone, ...] = ()) -> Airspace:
     bend = ceil_div(max(vehicle.speed * (1 + vehicle.allowance) for vehicle in mission.vehicles), MILLI)
     return _cached_airspace(mission.no_fly + sensed, mission.geofence, mission.margin, bend)
+
+
+def is_covered(mission: Mission, sensed: tuple[Zone, ...], pad: Point) -> bool:
+    """Whether an obstacle has closed a pad. The mission's own zones were held against it on loading."""
+    return bool(sensed) and not _cached_airspace(sensed, (), mission.margin, 0).allows(pad)
 
 
 class Chart:

@@ -1,9 +1,10 @@
 """Where the vehicles of a snapshot may fly and where each will land, for every kind of mission."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
-from uav_planner.airspace.detours import Airspace, Chart, airspace_of, distance
+from uav_planner.airspace.detours import Airspace, Chart, airspace_of, distance, is_covered
 from uav_planner.airspace.outline import square_round
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.model.geometry import Point, Zone
@@ -42,6 +43,7 @@ class Ground:
         self._bare = airspace_of(mission, snapshot.facts.obstacles)
         if columns and not self._connects(snapshot.anchors[0].place, needed):
             self.airspace = self._bare
+        self.is_covered = partial(is_covered, mission, snapshot.facts.obstacles)
         self.homes = [self._home(vehicle, anchor) for vehicle, anchor in pairs]
 
     def _connects(self, start: Point, places: Sequence[Point]) -> bool:
@@ -57,13 +59,13 @@ class Ground:
 
     def _home(self, vehicle: Vehicle, anchor: Anchor) -> Home:
         end = landing_place(vehicle, anchor)
-        usable = anchor.airborne or self.is_open(anchor.place)
+        usable = anchor.airborne or not self.is_covered(anchor.place)
         if end is None:
             if anchor.airborne and not self.is_open(anchor.place):
                 return Home(self.airspace.portal(anchor.place), usable=False)
             return Home(chooses=vehicle.end == "site", usable=usable)
-        if not self.is_open(end):
-            end = self.airspace.portal(end)  # an obstacle covers it: land at its edge
+        if self.is_covered(end):
+            end = self.airspace.portal(end)  # land at the obstacle's edge
         if Chart(self.airspace, [anchor.place, end]).length(0, 1) >= NO_PATH:
             return Home(self.airspace.portal(anchor.place), usable=False)
         return Home(end, usable=usable)

@@ -64,9 +64,11 @@ def objective_text(mission: Mission, plan: Plan) -> str:
         text = f"distance {value:.1f} m"
     if plan.optimal or plan.bound is None:
         return text + ", proven optimal" * plan.optimal
+    if not plan.objective:
+        return f"{text}, bound {plan.bound / BILLION:.6g}"
     return (
         f"{text}, bound {plan.bound / BILLION:.6g} (gap "
-        f"{abs(plan.bound - plan.objective) / max(abs(plan.objective), 1):.2%})"
+        f"{abs(plan.bound - plan.objective) / abs(plan.objective):.2%})"
     )
 
 
@@ -82,6 +84,8 @@ def plan_lines(mission: Mission, plan: Plan) -> Iterator[str]:
             f"in the air from {take_off:.1f} to {landing:.1f} s"
         )
     yield from unserved_lines(plan.unserved)
+    if mission.kind == "search" and not plan.routes:
+        yield "  no vehicle flies: no probability is in reach, or alpha values flight time above it"
 
 
 def summary_lines(mission: Mission, outcome: Outcome, measures: Mapping[str, object]) -> Iterator[str]:

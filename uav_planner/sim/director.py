@@ -183,7 +183,8 @@ class Director:
 
     def is_over(self) -> bool:
         recorder = self.recorder
-        if self.alive and any(event.action in _REVIVING for event in self._events):
+        awaited = _REVIVING if self.alive else ("join",)
+        if any(event.action in awaited for event in self._events):
             return False
         if self.is_anyone_airborne() or any(name not in recorder.telemetry for name in self.alive):
             return False

@@ -42,6 +42,7 @@ class Promises:
         self._energy: dict[str, int] = {}
         self._knew: dict[str, set[str]] = defaultdict(set)  # finished tasks
         self._zones_known: dict[str, dict[Zone, int]] = defaultdict(dict)  # since when
+        self._told_of: dict[str, set[str]] = {name: set() for name in mission.fleet}
         self._circumstances: object = None
         self._agreed_at = self._looked_at = 0
 
@@ -72,6 +73,7 @@ class Promises:
             self._energy[name] = message.energy
         elif isinstance(message, Observed | Learned):
             self._knew[name].update(message.facts.finished)
+            self._told_of[name].update(target.id for target in message.facts.added)
             for zone in message.facts.obstacles:
                 self._zones_known[name].setdefault(zone, team.director.time)
         elif isinstance(message, SolveRequest):
@@ -155,6 +157,9 @@ class Promises:
             return
         done = {
             *facts.cancelled,
+            *(point.point for point in facts.revealed),
+            # A command is lost with its vehicle if that could tell nobody.
+            *(new.id for new in facts.added if not any(new.id in self._told_of[name] for name in alive)),
             *(item.waypoint.task or item.revealed for flight in outcome.flights for item in flight.track),
         }
         barriers = Barriers(self._mission, facts.obstacles)

@@ -105,7 +105,11 @@ class Recorder:
 
     def _take_adoption(self, vehicle: str, adopted: Adopted, time: int) -> None:
         adoption, plan = adopted.adoption, adopted.plan
-        if (vehicle, adoption.round) in ((name, other.round) for name, other in self.outcome.adoptions):
+        # A vehicle that restarts out of everyone's range counts its rounds from 1 again.
+        if any(
+            (name, other.round, other.snapshot) == (vehicle, adoption.round, adoption.snapshot)
+            for name, other in self.outcome.adoptions
+        ):
             return
         self.outcome.adoptions.append((vehicle, replace(adoption, time=max(time, 0))))
         self.outcome.plans.setdefault(plan.digest, plan)

@@ -12,7 +12,7 @@ from uav_planner.airspace.outline import Outline
 from uav_planner.flight.px4.link import Link, LinkError, Reading
 from uav_planner.flight.px4.sortie import Sortie
 
-MISSION = "MISSION"
+MISSION, HOLD = "MISSION", "HOLD"
 _POLL = 0.02
 # In seconds of flight. PX4 disarms by itself after 10 s on the ground, which must not come first.
 _RETRY, _STUCK, _GIVE_UP = 0.5, 7.0, 45.0
@@ -66,7 +66,7 @@ class Commander:
     def _step(self, wish: Wish, reading: Reading) -> None:
         if reading.is_airborne and not self._has_control:
             self.fault = "the aircraft was already in the air"
-        elif (reading.is_airborne or self._armed_at is not None) and reading.mode != MISSION:
+        elif reading.mode not in self._own_modes(reading):
             self.fault = f"a pilot or a failsafe has taken over, in mode {reading.mode}"
         elif self._armed_at is not None and self._was_armed and not reading.is_armed:
             self.fault = "a pilot or a failsafe has disarmed it before the take-off"
@@ -92,6 +92,13 @@ class Commander:
             self._trying_since = None
             self._has_control = self._has_control and (reading.is_armed or self._armed_at is not None)
         self._was_armed = reading.is_armed
+
+    def _own_modes(self, reading: Reading) -> tuple[str, ...]:
+        """The modes that need nobody else to have chosen them."""
+        if reading.is_airborne:
+            return (MISSION,)
+        # MAVSDK changes to Hold in order to arm.
+        return (reading.mode,) if self._armed_at is None else (MISSION, HOLD)
 
     def _disarm(self) -> None:
         self._link.disarm()

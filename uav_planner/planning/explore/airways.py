@@ -5,10 +5,11 @@ descend. Vehicles that share a pad take turns in its column, in fixed slots of m
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from uav_planner.airspace.columns import columns_above, pads_of
-from uav_planner.airspace.detours import Chart, airspace_of, distance
+from uav_planner.airspace.detours import Chart, airspace_of, distance, is_covered
 from uav_planner.airspace.itinerary import level_time, vertical_time
 from uav_planner.airspace.outline import square_round
 from uav_planner.airspace.paths import NO_PATH
@@ -73,9 +74,10 @@ class Airways:
     def __init__(self, mission: Mission, vehicle: Vehicle, obstacles: tuple[Zone, ...]) -> None:
         self.vehicle, self.slots = vehicle, _slots(mission, vehicle)
         columns = tuple(square_round(pad, mission.separation) for pad in columns_above(mission, vehicle))
-        self.airspace, self._bare = airspace_of(mission, obstacles + columns), airspace_of(mission, obstacles)
+        self.airspace = airspace_of(mission, obstacles + columns)
+        self._is_covered = partial(is_covered, mission, obstacles)
         end = vehicle.end if isinstance(vehicle.end, Point) else None
-        self.home = end if end is None or self._bare.allows(end) else self._bare.portal(end)
+        self.home = airspace_of(mission, obstacles).portal(end) if end and self._is_covered(end) else end
         self._gate = self.home and self.airspace.portal(self.home)  # where it waits for its slot
         self.climb, self.descent = (
             vertical_time(vehicle, 0, vehicle.altitude),
@@ -83,7 +85,7 @@ class Airways:
         )
 
     def may_take_off(self, place: Point) -> bool:
-        return self._bare.allows(place)
+        return not self._is_covered(place)
 
     def over_home_by(self, landing: int) -> int:
         """The last time at which it may be over its pad, to have landed by `landing`."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uav_planner.airspace.detours import airspace_of
+from uav_planner.airspace.detours import Airspace, airspace_of
 from uav_planner.model.mission import ExploreJob, Mission, RouteJob, Target
 from uav_planner.model.plan import Plan, Route, Settings, Share, Unserved, Waypoint, tasks_of
 from uav_planner.model.snapshot import Anchor, Snapshot
@@ -15,7 +15,7 @@ from uav_planner.planning.explore.terrain import Terrain
 from uav_planner.planning.kinds import Kind
 from uav_planner.planning.route.kind import plan_routes
 from uav_planner.planning.route.measures import flown_length
-from uav_planner.planning.route.reasons import IMPOSSIBLE, RECALLED
+from uav_planner.planning.route.reasons import IMPOSSIBLE, OVER_A_PAD, RECALLED
 
 # Shares need only be roughly even, as each vehicle plans its own travel.
 _DIVIDING_EFFORT = 0.1
@@ -34,6 +34,19 @@ def _round_trips(mission: Mission, airways: Airways, anchor: Anchor, points: lis
         if trip <= min(cruise, UNLIMITED - 1)
     }
     return ints([by_id.get(point.id, UNLIMITED) for point in points])
+
+
+def _why_out_of_reach(mission: Mission, airspace: Airspace, airways: list[Airways], point: Target) -> str:
+    closed, no_way, _, _, too_late, too_far = IMPOSSIBLE
+    if not airspace.allows(point.at):
+        return closed
+    if not all(ways.airspace.allows(point.at) for ways in airways):
+        return OVER_A_PAD
+    hops = [(ways.vehicle, ways.hop(Waypoint(*ways.vehicle.start, 0, 0, 0), point.at)) for ways in airways]
+    spare = [vehicle.budget - hop.waypoints[-1].depart for vehicle, hop in hops if hop]
+    if not spare:
+        return no_way
+    return too_late if max(spare) >= 0 and mission.deadline < UNLIMITED else too_far
 
 
 def _tours(
@@ -107,7 +120,7 @@ def plan_shares(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
             shares[names[int(np.argmin(column))]].append(task)
     airspace, by_id = airspace_of(mission, snapshot.facts.obstacles), {point.id: point for point in points}
     unserved = tuple(
-        Unserved(point.id, IMPOSSIBLE[-1 if airspace.allows(point.at) else 0])
+        Unserved(point.id, _why_out_of_reach(mission, airspace, airways, point))
         for point in points
         if point.id not in in_reach
     )

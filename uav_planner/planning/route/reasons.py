@@ -13,6 +13,7 @@ IMPOSSIBLE = tuple(
         "serving it would take more than the endurance",
     )
 )
+OVER_A_PAD = _IMPOSSIBLE + "it lies over the pad of a higher vehicle, which cannot serve it"
 CROWDED_OUT = "crowded out: a vehicle could serve it, but not as well as the targets that are served"
 IN_THE_WAY = "crowded out: keeping the separation leaves no time for it"
 RECALLED = "the team was recalled"

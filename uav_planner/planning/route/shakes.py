@@ -220,6 +220,11 @@ def shake(problem: Problem, tours: Tours, dice: Ints, spare: Ints, size: int, to
     seed = below(dice, problem.target_count)
     if tours.tally[POOLED] and below(dice, 2):
         seed = tours.pool[below(dice, tours.tally[POOLED])]
+        # It may be waiting for a vehicle that has no landing site.
+        if problem.site_count and not below(dice, 4):
+            other = below(dice, problem.vehicle_count)
+            if problem.vehicles.chooses[other]:
+                _change_site(problem, tours, dice, other)
     elif tours.route[seed] != UNSERVED:
         # Rewiring costs as much as the route is long, so long routes get it less often.
         draw = below(dice, 32 + tours.size[tours.route[seed]])

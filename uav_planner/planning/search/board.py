@@ -57,11 +57,18 @@ def step_time(mission: Mission, job: SearchJob) -> int:
         isqrt(sum((job.map.cell + abs(axis - middle)) ** 2 for axis, middle in zip(pad, centre, strict=True)))
         for pad in pads
     )
-    return ceil_div((longest + 1) * MILLI, min(vehicle.speed for vehicle in mission.vehicles))
+    return max(ceil_div((longest + 1) * MILLI, one.speed) + one.allowance for one in mission.vehicles)
 
 
-def first_step_time(mission: Mission) -> int:
+def _longest_climb(mission: Mission) -> int:
     return max(vertical_time(vehicle, 0, vehicle.altitude) for vehicle in mission.vehicles)
+
+
+def first_step_time(mission: Mission, job: SearchJob) -> int:
+    """When step 0 is. Steps for which the deadline leaves no room lie before the take-off."""
+    climb, pace = _longest_climb(mission), step_time(mission, job)
+    descent = max(vertical_time(vehicle, vehicle.altitude, 0) for vehicle in mission.vehicles)
+    return climb - pace * max(job.steps - 1 - (mission.deadline - climb - descent) // pace, 0)
 
 
 class Setting(NamedTuple):
@@ -114,13 +121,12 @@ def set_up(flights: Flights) -> Setting:
     values[base] = 0
     moves = [lattice.neighbours(cell) + [base] * (cell == base) for cell in range(window.size)]
     to_base, pace, starts = _steps_to(base, moves), step_time(mission, job), []
+    climb, zero = _longest_climb(mission), first_step_time(mission, job)
     for index, anchor in enumerate(flights.snapshot.anchors):
         cell = lattice.nearest(anchor.place) if anchor.airborne else base
-        vertical = first_step_time(mission) + vertical_time(
-            flights.vehicles[index], flights.vehicles[index].altitude, 0
-        )
+        vertical = climb + vertical_time(flights.vehicles[index], flights.vehicles[index].altitude, 0)
         affordable = (min(anchor.budget, mission.deadline - anchor.time) - vertical) // pace
-        left = min(job.steps - 1 - max(ceil_div(anchor.time - first_step_time(mission), pace), 0), affordable)
+        left = min(job.steps - 1 - ceil_div(max(anchor.time, climb) - zero, pace), affordable)
         is_free = flights.may_search(index) and to_base[cell] < left
         starts.append((job.steps - 1 - left, cell) if is_free else (job.steps - 1, base))
     gains = (_unseen(flights, lattice, values) * job.alpha // MILLION).tolist()

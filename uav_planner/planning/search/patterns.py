@@ -53,6 +53,8 @@ def patterns(tiling: Tiling, starts: Sequence[Point], box: Sequence[Point]) -> I
     wanted, marginal = best_tiles(tiles, vehicles, 0)
     if not len(wanted) or int(tiles.values[wanted].max()) * 8 > marginal * _EVEN:
         return
+    if sum(tiles.budgets.tolist()) // swath > np.count_nonzero(tiles.values):
+        return  # the lanes see everything, and a pattern would fly on over nothing
     steps = int(tiles.budgets.max()) // swath
     lanes = min(8 * isqrt(steps) + 16, _MOST_LANES)
     middle = Point(

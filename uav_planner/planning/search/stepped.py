@@ -52,7 +52,7 @@ def _path(flights: Flights, setting: Setting, index: int, walk: Walk, height: in
     points: list[Point] = [
         vehicle.start if walk[step] == base else setting.lattice.centre(walk[step]) for step in steps
     ]
-    pace, zero = step_time(mission, flights.job), first_step_time(mission)
+    pace, zero = step_time(mission, flights.job), first_step_time(mission, flights.job)
     ahead, stops = list(zip(steps, points, strict=True))[::-1], []
     for place in flights.stops(index, points)[1:]:
         is_cell = bool(ahead) and place == ahead[-1][1]
@@ -66,7 +66,7 @@ def _path(flights: Flights, setting: Setting, index: int, walk: Walk, height: in
 
 
 def _growth(flights: Flights, setting: Setting, walks: list[Walk]) -> tuple[Growth, ...]:
-    pace, zero = step_time(flights.mission, flights.job), first_step_time(flights.mission)
+    pace, zero = step_time(flights.mission, flights.job), first_step_time(flights.mission, flights.job)
     seen: set[int] = set()
     growth = []
     for step in range(setting.board.steps):
@@ -74,7 +74,7 @@ def _growth(flights: Flights, setting: Setting, walks: list[Walk]) -> tuple[Grow
         growth.append(
             Growth(zero + step * pace, (int(setting.values[list(seen)].sum()) + _UNIT // 2) // _UNIT)
         )
-    return tuple(growth)
+    return tuple(entry for entry in growth if entry.time >= 0)
 
 
 def plan_steps(flights: Flights, settings: Settings) -> Plan:

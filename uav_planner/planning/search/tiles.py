@@ -37,6 +37,7 @@ def _edges(profile: Ints, cell: int, swath: int, reach: tuple[int, int]) -> Ints
     if not len(held):
         return ints([0, swath])
     first, last = int(held[0]) * cell, (int(held[-1]) + 1) * cell
+    first -= (first - last) % swath // 2  # the tiles overhang equally at both ends
     edges = first + swath * np.arange(-1, ceil_div(last - first, swath) + 2, dtype=np.int64)
     if len(edges) > MAX_SIDE + 1:
         edges = edges[(edges >= reach[0] - swath) & (edges <= reach[1] + swath)]
