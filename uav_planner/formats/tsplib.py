@@ -82,7 +82,9 @@ def parse_tsplib(text: str, source: object) -> BenchmarkInstance:
     )
     if instance.capacity:
         named = re.search(r"-k(\d{1,4})", header.get("NAME", (0, ""))[1], re.I)
-        needed = min(sum(customer.demand for customer in customers) / instance.capacity + 1, len(customers))
+        needed = min(
+            int(sum(customer.demand for customer in customers) / instance.capacity) + 1, len(customers)
+        )
         instance.vehicles = int(value("VEHICLES") or (named[1] if named else needed))
     if metric not in ("EUC_2D", "CEIL_2D"):
         instance.notes.append(

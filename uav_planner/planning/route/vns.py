@@ -27,6 +27,7 @@ _FLEET_PERCENT = 45
 # For the makespan: how far the goal lies below the best, in 1024ths, and what passing it costs.
 _AMBITIONS = cooling(40, 2, _HALVINGS)
 _WEIGHTS = cooling(40, 3, _HALVINGS)[::-1]
+_PUSHES = range(0, 3 * len(_AMBITIONS) // 4 + 1, 4)
 _BALANCING_STEPS = 10
 
 
@@ -128,10 +129,15 @@ class _Run:
     def _aim(self, number: int, floor: int) -> None:
         earliest = self.problem.vehicles.earliest
         goal = self.makespan - ((self.makespan - int(earliest.min())) * _AMBITIONS[number] >> 10)
-        if 2 * number < len(_AMBITIONS):
+        weight, is_pushing = _WEIGHTS[number], 2 * number < len(_AMBITIONS)
+        if self.problem.target_count > _SMALL:
+            # The stages between pushes pack the near routes, which frees vehicles to split the far ones.
+            is_pushing = number in _PUSHES
+            weight = _WEIGHTS[-1] if is_pushing else weight
+        if is_pushing:
             # Aiming at the mean puts idle vehicles to work, which no small step would pay for.
             goal = min(goal, int((earliest + self.tours.moving).sum()) // len(earliest))
-        self.tally[GOAL], self.tally[WEIGHT] = max(goal, floor), _WEIGHTS[number]
+        self.tally[GOAL], self.tally[WEIGHT] = max(goal, floor), weight
 
     def anneal(self, work: int, hot: int) -> None:
         heats = cooling(hot, _COOL, _HALVINGS)
