@@ -100,12 +100,12 @@ def fly(mission, values, solver, decision_times=None):
         elif isinstance(message, Decision):
             messages += pilot.handle(message, clock)
         elif isinstance(message, Question):
-            started = time.perf_counter()
+            started = time.thread_time()
             if value := values.get(message.point):
                 policy.handle(RevealedPoint(value.point, value.payoff / 1e9, value.cost / 1000), clock)
             messages += policy.handle(message, clock)
             if value and decision_times is not None:
-                decision_times.append(time.perf_counter() - started)
+                decision_times.append(time.thread_time() - started)
     outcome = recorder.close()
     assert all(
         flight.airborne <= vehicle.budget and flight.waypoints[-1].place == vehicle.start

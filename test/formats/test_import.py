@@ -5,8 +5,9 @@ import yaml
 
 from support import samples
 from support.missions import public_data, tasks_in
-from uav_planner.api import plan
+from uav_planner.api import InputError, plan
 from uav_planner.cli.main import main
+from uav_planner.formats.importing import read_any
 
 
 @pytest.fixture
@@ -174,3 +175,9 @@ def test_public_benchmarks_reach_their_known_optima(imported, name, vehicles, me
         for a, b in zip(route["waypoints"], route["waypoints"][1:], strict=False)
     ]
     assert (len(result["routes"]), sum(legs)) == (vehicles, pytest.approx(metres, abs=0.01))
+
+
+def test_one_stray_byte_is_named_rather_than_garbling_every_name(tmp_path):
+    (tmp_path / "a.csv").write_bytes(samples.CSV.encode().replace(b"well", b"w\xebll"))
+    with pytest.raises(InputError, match=r"line 3.*not UTF-8"):
+        read_any(tmp_path / "a.csv")

@@ -30,7 +30,7 @@ def _parse(text: str, path: Path) -> Findings | BenchmarkInstance:
         if root.tag not in ("gpx", "kml", "document", "folder", "placemark"):
             raise InputError(path, f"is XML, but <{root.tag[:40]}> is neither KML nor GPX")
         return read_gpx(root, path) if root.tag == "gpx" else read_kml(root, path)
-    if opening == "{":
+    if opening == "{" or path.suffix.lower() in (".json", ".geojson", ".plan"):
         document = parse_json(text, path)
         if not (document["fileType"] or document["type"] or document["features"]):
             raise InputError(path, "is JSON, but neither a QGroundControl plan nor GeoJSON")

@@ -42,9 +42,25 @@ def _marked_encoding(data: bytes) -> str | None:
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
+def _refuse_damaged_utf8(data: bytes, source: object) -> None:
+    """Reading it in a code page instead would garble every other accent."""
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        sound = data.decode(errors="ignore")
+        accents = len(sound) - len(sound.encode("ascii", errors="ignore"))
+        if accents >= len(data) - len(sound.encode()):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                source, "has a byte that is not UTF-8, unlike the rest", f"line {line}"
+            ) from None
+
+
 def decode(data: bytes, source: object, legacy: str = "cp1252") -> str:
     """Text with plain line ends. What is neither marked nor UTF-8 is read as `legacy`."""
     marked = _marked_encoding(data)
+    if not marked and legacy == "cp1252":
+        _refuse_damaged_utf8(data, source)
     for encoding in [marked] if marked else ["utf-8", legacy]:
         try:
             text = data.decode(encoding)

@@ -1,6 +1,7 @@
 """Reads a CSV of points, of which Litchi's waypoint missions are one kind."""
 
 import re
+import unicodedata
 from decimal import Decimal
 
 from uav_planner.formats.gcs.angles import parse_angle
@@ -26,7 +27,8 @@ _LITCHI_STAY = 0  # the action that hovers, for its parameter in ms
 
 
 def _plain(heading: str) -> str:
-    words = re.findall(r"[^\W_]+", re.sub(r"\([^()]*\)|\[[^][]*\]", " ", heading[:200].lower()))
+    heading = unicodedata.normalize("NFKC", heading[:200]).lower()
+    words = re.findall(r"[^\W_]+", re.sub(r"\([^()]*\)|\[[^][]*\]", " ", heading))
     return "".join(
         word
         for word in words
