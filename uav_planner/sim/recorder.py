@@ -123,8 +123,8 @@ class Recorder:
         text = f"plan {plan.digest[:12]} agreed by {', '.join(adoption.members)} in round {adoption.round}"
         if len(self.outcome.adoptions) > len(agreed):
             text = (
-                f"re-planned in {from_milli(adopted.took):.1f} s, "
-                f"{from_milli(plan.solve_time):.2f} s of it solving: {text}"
+                f"re-planned in {from_milli(adopted.took):.1f} s of mission time, "
+                f"solved in {from_milli(plan.solve_time):.2f} s: {text}"
             )
         if self._lost_at is not None and not self.lost & set(adoption.members):
             text, self._lost_at = f"{text}, {from_milli(time - self._lost_at):.1f} s after the loss", None
