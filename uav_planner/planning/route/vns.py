@@ -14,6 +14,7 @@ from uav_planner.numerics.integers import PACE_BITS, cooling
 from uav_planner.planning.route.arrays import first_ends, row_of, successors, times_of
 from uav_planner.planning.route.costs import LAST_LANDING
 from uav_planner.planning.route.descent import Stage, anneal, construct, ground, new_search, squeeze
+from uav_planner.planning.route.legs import MAX_TABLE
 from uav_planner.planning.route.problem import FLEET, MAKESPAN, Problem
 from uav_planner.planning.route.tours import GOAL, MAX_USED, POOLED, USED, WEIGHT, WORK, new_tours, restore
 
@@ -33,7 +34,9 @@ _BALANCING_STEPS = 10
 
 def work_for(targets: int, effort: float) -> int:
     """In proportion to the targets, and less for the smallest missions, which are soon exhausted."""
-    return int(_WORK_PER_TARGET * targets * min(targets, 50) // 50 * effort)
+    # Beyond the table, each step takes longer, as its legs are measured on demand.
+    worked = min(targets, MAX_TABLE) + max(targets - MAX_TABLE, 0) * 2 // 3
+    return int(_WORK_PER_TARGET * worked * min(targets, 50) // 50 * effort)
 
 
 def _longest_errand(problem: Problem) -> int:
