@@ -91,9 +91,12 @@ class Airspace:
             nearest = [self._step_clear(exit, offset) for exit in nearest]
         candidates = [*exits, *nearest, *self.corners]
         candidates.sort(key=lambda exit: (distance(place, exit), exit))
-        free, others = [exit for exit in candidates if self._is_free(exit)], self._walls_clear_of(place)
+        others = self._walls_clear_of(place)
         # The way out of one zone must not lead through another, while there is any other way.
-        return next((exit for exit in free if in_sight(others, *place, *exit)), free[0] if free else place)
+        for exit in filter(self._is_free, candidates):
+            if in_sight(others, *place, *exit):
+                return exit
+        return next(filter(self._is_free, candidates), place)
 
     def _walls_clear_of(self, place: Point) -> Walls:
         reach = self._margin + _LEG_SLACK
