@@ -61,10 +61,8 @@ def _mission(data, name, per_point, rounds=1):
 
 
 def _values(mission, seed, distribution="uniform"):
-    draw, places = (
-        np.random.default_rng(seed),
-        np.array([complex(*target.at) for target in mission.job.targets]),
-    )
+    draw = np.random.default_rng(seed)
+    places = np.array([complex(*target.at) for target in mission.job.targets])
     costs, payoffs = draw.uniform(2, 38, len(places)), draw.uniform(0, 10, len(places))
     if distribution == "heavy-tailed":
         payoffs = draw.lognormal(math.log(5) - 1.5**2 / 2, 1.5, len(places))
@@ -85,10 +83,8 @@ def _values(mission, seed, distribution="uniform"):
 def fly(mission, values, solver, decision_times=None):
     """The measures of one vehicle's flights."""
     vehicle, recorder, clock = mission.vehicles[0], Recorder(mission, "benchmark"), 0
-    pilot, policy = (
-        pilot_for(mission, vehicle, KinematicAirframe(vehicle)),
-        policy_for(mission, vehicle.id, Settings(solver), values.__getitem__),
-    )
+    pilot = pilot_for(mission, vehicle, KinematicAirframe(vehicle))
+    policy = policy_for(mission, vehicle.id, Settings(solver), values.__getitem__)
     messages = pilot.handle(Order(1, (), tuple(values)), clock)
     while messages or not pilot.is_idle():
         if not messages:

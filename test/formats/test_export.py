@@ -27,10 +27,8 @@ def export(tmp_path, request):
     ]
     vehicles = team(2)
     vehicles[1]["id"] = "../second one"
-    fence, zone = (
-        [[-900, -900], [900, -900], [900, 900], [-900, 900]],
-        {"ellipse": {"center": [0, 600], "radii": [50, 20]}},
-    )
+    fence = [[-900, -900], [900, -900], [900, 900], [-900, 900]]
+    zone = {"ellipse": {"center": [0, 600], "radii": [50, 20]}}
     (tmp_path / "m.json").write_text(
         json.dumps(
             route(

@@ -42,10 +42,8 @@ def best_score(values, base, steps, vehicles, alpha, revisit):
 def test_the_stepped_solvers_against_brute_force(seed):
     draw = random.Random(seed)
     (steps, vehicles), alpha, revisit = [(7, 1), (5, 2)][seed % 2], draw.choice([0.5, 0.8, 1]), seed % 4 < 2
-    values, base = (
-        [[round(draw.random() ** 2 / 16, 6) for _ in range(4)] for _ in range(4)],
-        (0, seed % 3 == 0),
-    )
+    values = [[round(draw.random() ** 2 / 16, 6) for _ in range(4)] for _ in range(4)]
+    base = (0, seed % 3 == 0)
     mission = search(
         team(vehicles, start=[25 + 50 * base[1], 25]), values, steps=steps, alpha=alpha, revisit=revisit
     )

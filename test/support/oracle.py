@@ -43,10 +43,8 @@ def least_separation(flights, step=0.02):
 
     least = math.inf
     for pair in itertools.combinations(flights, 2):
-        begins, ends = (
-            max(one["waypoints"][0]["depart"] for one in pair),
-            min(one["waypoints"][-1]["depart"] for one in pair),
-        )
+        begins = max(one["waypoints"][0]["depart"] for one in pair)
+        ends = min(one["waypoints"][-1]["depart"] for one in pair)
         if begins < ends:
             times = np.arange(begins, ends, step)
             least = min(
@@ -69,12 +67,10 @@ def _flight(mission, vehicle, order, end):
         if now > closes:
             return None
         latest = min(latest, closes - busy)
-        here, metres, now, busy = (
-            target["at"],
-            metres + leg,
-            now + target.get("service", 0),
-            busy + target.get("service", 0),
-        )
+        here = target["at"]
+        metres = metres + leg
+        now = now + target.get("service", 0)
+        busy = busy + target.get("service", 0)
     fits = max(busy, now - latest) <= 0.8 * vehicle.get("endurance", math.inf) and now <= mission.get(
         "deadline", math.inf
     )

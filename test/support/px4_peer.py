@@ -23,10 +23,8 @@ def free_port():
 class Px4Peer:
     def __init__(self, origin, start, speedup, sticks=False):
         self.port, self._speedup, self._sticks = free_port(), speedup, sticks
-        self._plane, self._ground = (
-            Proj(proj="ortho", lat_0=origin["lat"], lon_0=origin["lon"], ellps="WGS84"),
-            origin["alt"],
-        )
+        self._plane = Proj(proj="ortho", lat_0=origin["lat"], lon_0=origin["lon"], ellps="WGS84")
+        self._ground = origin["alt"]
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.bind(("127.0.0.1", 0))
         self._socket.settimeout(0.005)

@@ -34,9 +34,8 @@ def columns_above(mission: Mission, vehicle: Vehicle) -> list[Point]:
 def _is_passed(column: Point, start: Point, end: Point, reach: int) -> bool:
     """Whether a leg comes within reach of a column that holds neither of its ends."""
     x, y, dx, dy = column.x - start.x, column.y - start.y, end.x - start.x, end.y - start.y
-    if not 0 < x * dx + y * dy < dx * dx + dy * dy or (x * dy - y * dx) ** 2 >= reach * reach * (
-        dx * dx + dy * dy
-    ):
+    along, across, square = x * dx + y * dy, x * dy - y * dx, dx * dx + dy * dy
+    if not 0 < along < square or across * across >= reach * reach * square:
         return False
     return min(distance(column, start), distance(column, end)) >= reach
 
@@ -69,8 +68,9 @@ def _way_round(
     return way[1:-1]
 
 
-def skirting(mission: Mission, obstacles: tuple[Zone, ...], vehicle: Vehicle, path: Itinerary) -> Itinerary:
+def skirting(mission: Mission, obstacles: tuple[Zone, ...], path: Itinerary) -> Itinerary:
     """The path round the columns, where the vehicle can afford that."""
+    vehicle = mission.fleet[path.anchor.vehicle]
     columns, cruise, has_turned = columns_above(mission, vehicle), list[Stop](), False
     for before, stop in pairwise(path.stops if columns else ()):
         turns = _way_round(mission, obstacles, columns, before.place, stop.place)

@@ -17,13 +17,12 @@ from uav_planner.report.console import say
 
 
 def _wanted(action: str, what: list[str]) -> Field:
-    if len(what) != (action == "change") and not (action == "cancel" and what):
-        raise InputError(
-            action,
-            {"cancel": "needs target ids", "change": "needs one file"}.get(action, "takes nothing more"),
-        )
     if action == "change":
+        if len(what) != 1:
+            raise InputError(action, "needs one file")
         return read_document(Path(what[0])).only("add", "cancel", "zone")
+    if bool(what) != (action == "cancel"):
+        raise InputError(action, "takes nothing more" if what else "needs target ids")
     return Field(to_node({"pause": False} if action == "resume" else {action: what or True}, action), action)
 
 

@@ -25,9 +25,8 @@ def run(arguments: Namespace) -> int:
     if faults := [violation for violation in check(mission, plan) if not violation.flyable]:
         raise InputError(arguments.plan, f"does not fit {arguments.mission}: {faults[0]}")
     is_for_flight = arguments.format in ("qgc", "wpl")
-    if is_for_flight and (
-        flat := [route.vehicle for route in plan.routes if not mission.fleet[route.vehicle].altitude]
-    ):
+    flat = [route.vehicle for route in plan.routes if not mission.fleet[route.vehicle].altitude]
+    if is_for_flight and flat:
         raise InputError(arguments.mission, "is 0, which cannot be flown", f"the altitude of {flat[0]}")
     for name, text in list(_WRITERS[arguments.format](mission, plan, Frame(mission.origin))):
         write_file(arguments.out / name, text)

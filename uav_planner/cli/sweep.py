@@ -17,9 +17,8 @@ def run(arguments: Namespace) -> int:
     mission = read_mission(arguments.mission)
     if not isinstance(mission.job, SearchJob):
         raise InputError(arguments.mission, "only a search mission has an alpha to sweep", "kind")
-    if not mission.job.steps and any(
-        min(vehicle.budget, mission.deadline) == UNLIMITED for vehicle in mission.vehicles
-    ):
+    longest = min(max(vehicle.budget for vehicle in mission.vehicles), mission.deadline)
+    if longest == UNLIMITED and not mission.job.steps:
         raise InputError(
             arguments.mission, "flight time has a price only where each vehicle has an endurance", "vehicles"
         )

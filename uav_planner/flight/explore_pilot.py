@@ -2,7 +2,7 @@
 
 from uav_planner.airspace.itinerary import vertical_time
 from uav_planner.flight.airframe import Airframe, Step, steps_of
-from uav_planner.flight.pilot import Pilot
+from uav_planner.flight.pilot import LONGEST_PAUSE, OVERRUN, Pilot
 from uav_planner.model.facts import Facts
 from uav_planner.model.messages import AnchorRequest, Decision, Order, Question
 from uav_planner.model.mission import ExploreJob, Mission, Vehicle
@@ -14,8 +14,6 @@ from uav_planner.planning.explore.values import quantised
 
 # A question on the ground is asked again after this long, in ms, and given up after so many tries.
 _ASK_AGAIN, _TRIES = 10_000, 6
-_LONGEST_PAUSE = 24 * 3_600_000
-_OVERRUN = 10
 
 
 class ExplorePilot(Pilot):
@@ -130,12 +128,10 @@ class ExplorePilot(Pilot):
         limit, changes = self._land_by(first), self.knowledge.changes
         hop = self._airways.hop(first, None, in_turn=False)
         assert hop
-        in_turn, spare = (
-            self._airways.hop(first, None),
-            min(
-                self._airways.over_home_by(limit) + self._airways.descent - hop.waypoints[-1].depart,
-                _LONGEST_PAUSE,
-            ),
+        in_turn = self._airways.hop(first, None)
+        spare = min(
+            self._airways.over_home_by(limit) + self._airways.descent - hop.waypoints[-1].depart,
+            LONGEST_PAUSE,
         )
         if changes.is_holding and spare > 0 and self._airways.airspace.allows(first.place):
             in_turn = self._airways.hop(first._replace(depart=first.depart + spare), None)
@@ -240,7 +236,7 @@ class ExplorePilot(Pilot):
         late = self.progress.lag > self.airframe.tolerance
         return (
             late
-            or self.steps[-1].waypoint.depart + self.progress.lag > self.time + self.gauge.budget + _OVERRUN
+            or self.steps[-1].waypoint.depart + self.progress.lag > self.time + self.gauge.budget + OVERRUN
         )
 
     def _skip_unanswered(self) -> None:
@@ -257,11 +253,9 @@ class ExplorePilot(Pilot):
             self.observe(Facts(revealed=(quantised(self._onward[0], 0.0, 0.0),)))
         self._onward, self._question = [], None
         if self._flight < self._job.rounds:
-            self._flight, self._ready_at, self._has_news = (
-                self._flight + 1,
-                self.time + self._job.turnaround,
-                True,
-            )
+            self._flight = self._flight + 1
+            self._ready_at = self.time + self._job.turnaround
+            self._has_news = True
             self.airframe.recharge()
             self._was_airborne = False
             self.fly([])

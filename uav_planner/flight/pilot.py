@@ -29,6 +29,8 @@ from uav_planner.team.sanity import Sanity
 
 # Mission time starts this far below zero, so that every member has the plan before any takes off.
 COUNTDOWN = 1_500
+# In ms: the rounding by which a route may overrun its budget, and the end of a pause that no battery ends.
+OVERRUN, LONGEST_PAUSE = 10, 24 * 3_600_000
 
 
 class Pilot(ABC):

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from uav_planner.flight.airframe import Airframe, Step, steps_of
-from uav_planner.flight.pilot import Pilot
+from uav_planner.flight.pilot import LONGEST_PAUSE, OVERRUN, Pilot
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import AnchorRequest, Order
@@ -19,9 +19,6 @@ from uav_planner.planning.kinds import kind_of
 
 # A recalled vehicle waits this long, in ms, for a separated way home before it finds its own.
 _RECALL_WAIT = 15_000
-_LONGEST_PAUSE = 24 * 3_600_000
-# Rounding that a route may overrun its budget by, in ms.
-_OVERRUN = 10
 _LOW_BATTERY = "has less energy than its route needs"
 
 
@@ -102,16 +99,15 @@ class RoutePilot(Pilot):
         if cut.anchor.airborne and not order.waypoints:
             return "the plan has no way down for it"
         steps = self._steps_to(cut, order.waypoints)
-        if self._airborne_time(steps) > self.gauge.budget + _OVERRUN and self.has_work(
-            order.waypoints, cut.anchor
-        ):
+        has_work = self.has_work(order.waypoints, cut.anchor)
+        if has_work and self._airborne_time(steps) > self.gauge.budget + OVERRUN:
             return "it would eat into its reserve"
         if self._is_barred(order.waypoints, cut.anchor):
             return "it crosses an obstacle or a barred link"
         if self.vehicle.end == "site" and order.waypoints:
             self._site = self._site or order.waypoints[-1].place
         self._offered, self._only_homeward = None, False
-        if not self.has_work(order.waypoints, cut.anchor):
+        if not has_work:
             self._go_home_at = None
         self.fly(steps)
         return ""
@@ -152,7 +148,7 @@ class RoutePilot(Pilot):
         waypoints = kind_of(self.mission).salvage(self.mission, snapshot, ahead)
         if hold and waypoints and not caught:
             spare = min(cut.anchor.budget + cut.anchor.time, self.mission.deadline) - waypoints[-1].depart
-            wait = min(max(spare, 0), _LONGEST_PAUSE)
+            wait = min(max(spare, 0), LONGEST_PAUSE)
             later = [
                 waypoint._replace(arrive=waypoint.arrive + wait, depart=waypoint.depart + wait)
                 for waypoint in waypoints
@@ -200,7 +196,7 @@ class RoutePilot(Pilot):
         )
 
     def _is_short(self) -> bool:
-        allowed = self.gauge.budget + _OVERRUN - self.progress.lag
+        allowed = self.gauge.budget + OVERRUN - self.progress.lag
         # The first test spares the walk over the route nearly every time.
         return (
             self.steps[-1].waypoint.depart - self.time > allowed and self._airborne_time(self.steps) > allowed

@@ -35,6 +35,13 @@ def numbers_on(line: str, source: object, number: int, count: int, what: str) ->
     return [value for value in values if value is not None]
 
 
+def _objective(instance: BenchmarkInstance, vehicles: int) -> str:
+    """What the benchmark's records are kept for."""
+    if instance.customers[0].window:
+        return "fleet"
+    return "makespan" if vehicles > 1 and not instance.has_depot else "distance"
+
+
 def mission_data(
     instance: BenchmarkInstance, vehicles: int | None = None, starts: str | None = None
 ) -> dict[str, Any]:
@@ -60,11 +67,7 @@ def mission_data(
     return {
         "version": 1,
         "kind": "route",
-        "objective": "fleet"
-        if window
-        else "makespan"
-        if count > 1 and not instance.has_depot
-        else "distance",
+        "objective": _objective(instance, count),
         "separation": 0,
         **({"deadline": window[1]} if window else {}),
         "vehicles": [

@@ -86,7 +86,6 @@ class Recording:
     mission: Mission
     settings: Settings
     messages: list[object] = field(default_factory=list)
-    is_cut_short: bool = False
 
 
 def _records(path: Path) -> Iterator[object]:
@@ -130,7 +129,6 @@ def read_flight_log(path: Path, kinds: Iterable[type]) -> Recording:
             bodies.append((wanted[channels[record.channel_id]], record.data))
         is_cut_short = record is None
     recording = _opened(path, header, packed)
-    recording.is_cut_short = is_cut_short
     for number, (kind, body) in enumerate(bodies, 1):
         try:
             recording.messages.append(decode(kind, body))

@@ -15,6 +15,17 @@ from uav_planner.model.errors import InputError
 _SUBSAMPLES = 3
 
 
+def _pixel_side(source: Any, plane: str) -> float:
+    """The side of a square with the area of the middle pixel, in metres, to three figures."""
+    from rasterio.warp import transform
+
+    x, y = source.width / 2, source.height / 2
+    corners = [source.transform * corner for corner in ((x, y), (x + 1, y), (x, y + 1))]
+    xs, ys = transform(source.crs, plane, *zip(*corners, strict=True))
+    area = abs((xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0]))
+    return float(f"{math.sqrt(area):.3g}")
+
+
 def _reprojected(source: Any, values: Floats, frame: Frame, path: Path) -> Raster:
     """Square cells of about the pixels' area, with the same total."""
     from rasterio.warp import Resampling, reproject, transform, transform_bounds
@@ -28,20 +39,7 @@ def _reprojected(source: Any, values: Floats, frame: Frame, path: Path) -> Raste
             f"lies at {north:.4f}, {east:.4f}, more than {MAX_RANGE / 1000:g} km from the mission's origin",
         )
     plane = f"+proj=ortho +lat_0={latitude:.9f} +lon_0={longitude:.9f} +datum=WGS84 +units=m"
-    xs, ys = transform(
-        source.crs,
-        plane,
-        *zip(
-            *(
-                source.transform * (source.width / 2 + dx, source.height / 2 + dy)
-                for dx, dy in ((0, 0), (1, 0), (0, 1))
-            ),
-            strict=True,
-        ),
-    )
-    cell = float(
-        f"{math.sqrt(abs((xs[1] - xs[0]) * (ys[2] - ys[0]) - (xs[2] - xs[0]) * (ys[1] - ys[0]))):.3g}"
-    )
+    cell = _pixel_side(source, plane)
     west, south, east, north = (
         round(edge, 1) for edge in transform_bounds(source.crs, plane, *source.bounds)
     )

@@ -57,8 +57,8 @@ def _read_npy(path: Path) -> Raster:
 
 
 def _read_csv(path: Path) -> Raster:
-    table, grid = rows_of(read_text(path), path), list[tuple[int, list[float]]]()
-    for line, cells in table.rows:
+    rows, grid = rows_of(read_text(path), path), list[tuple[int, list[float]]]()
+    for line, cells in rows:
         numbers = [math.nan if cell.lower() in _NO_DATA else cell_number(cell) for cell in cells]
         if (
             not grid
@@ -81,7 +81,7 @@ def _read_csv(path: Path) -> Raster:
     check_size(len(grid), len(grid[0][1]) if grid else 0, path)
     # A delimiter at the end of every line is no column of the map.
     width = max(
-        (index + 1 for _, cells in table.rows[-len(grid) :] for index, cell in enumerate(cells) if cell),
+        (index + 1 for _, cells in rows[-len(grid) :] for index, cell in enumerate(cells) if cell),
         default=1,
     )
     return Raster(np.array([row[:width] for _, row in grid]))

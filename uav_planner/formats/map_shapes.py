@@ -29,9 +29,8 @@ class Canvas(NamedTuple):
     def spread(self, inside: NDArray[np.bool_], probability: int, near: Point) -> None:
         """Share a probability evenly among cells; a shape too small to hold one gets the nearest."""
         if not inside.any():
-            inside = (self.xs == self.xs.flat[np.argmin(abs(self.xs - near.x))]) & (
-                self.ys == self.ys.flat[np.argmin(abs(self.ys - near.y))]
-            )
+            inside = np.zeros_like(inside)
+            inside[np.argmin(abs(self.ys - near.y)), np.argmin(abs(self.xs - near.x))] = True
         self.values[inside] += probability // int(inside.sum())
 
 
@@ -65,10 +64,8 @@ def _probabilities(items: Sequence[Field]) -> list[int]:
 
 def from_rings(field: Field, places: Places) -> Canvas:
     field.only("last_known", "rings", "cell")
-    centre, rings = (
-        places.point(field["last_known"]),
-        [ring.only("radius", "probability") for ring in field["rings"]],
-    )
+    centre = places.point(field["last_known"])
+    rings = [ring.only("radius", "probability") for ring in field["rings"]]
     if not rings:
         field["rings"].fail("expected a list of {radius: .., probability: ..}")
     rings.sort(key=lambda ring: ring["radius"].scaled(least=0.01))
@@ -93,9 +90,8 @@ def _cells_in(canvas: Canvas, polygon: Sequence[Point]) -> NDArray[np.bool_]:
     inside = np.zeros(canvas.values.shape, dtype=bool)
     for a, b in edges_of(polygon):
         rows = np.flatnonzero((canvas.ys[:, 0] < a.y) != (canvas.ys[:, 0] < b.y))
-        inside[rows] ^= ((b.x - a.x) * (canvas.ys[rows] - a.y) > (b.y - a.y) * (canvas.xs - a.x)) == (
-            b.y > a.y
-        )
+        is_left = (b.x - a.x) * (canvas.ys[rows] - a.y) > (b.y - a.y) * (canvas.xs - a.x)
+        inside[rows] ^= is_left == (b.y > a.y)
     return inside
 
 

@@ -3,8 +3,6 @@
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
-
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import ExploreJob, Mission, RouteJob, SearchJob, Target, Vehicle
 from uav_planner.model.units import BILLION, CERTAIN, MILLI, MILLION, UNLIMITED
@@ -64,9 +62,7 @@ def _target(target: Target) -> dict[str, object]:
 def _job(job: RouteJob | SearchJob | ExploreJob) -> dict[str, Any]:
     if isinstance(job, SearchJob):
         chances = job.map
-        rows = np.frombuffer(chances.values, dtype="<i8").reshape(chances.rows, chances.columns)[
-            :: -1 if chances.north_first else 1
-        ]
+        rows = chances.grid[:: -1 if chances.north_first else 1]
         grid = {
             "cell": _number(chances.cell),
             "corner": _place(chances.corner),

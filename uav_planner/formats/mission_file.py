@@ -64,10 +64,8 @@ def _read_vehicle(field: Field, root: Field, places: Places, real: bool) -> Vehi
     field.only(*VEHICLE_KEYS)
     if not re.fullmatch(r"[^\x00-\x1f]{1,64}", field["id"].text()):
         field["id"].fail("a vehicle's id has at most 64 characters, on one line")
-    start, speed = (
-        places.point(field["start"]),
-        field["speed"].scaled(_STEPPED_SPEED if root["steps"] else None, least=0.01, most=1000),
-    )
+    start = places.point(field["start"])
+    speed = field["speed"].scaled(_STEPPED_SPEED if root["steps"] else None, least=0.01, most=1000)
     vehicle = Vehicle(
         id=field["id"].text(),
         start=start,

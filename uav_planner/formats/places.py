@@ -3,11 +3,9 @@
 from uav_planner.airspace.frame import MAX_RANGE, Frame
 from uav_planner.airspace.outline import anticlockwise, self_crossing, twice_area
 from uav_planner.formats.field import LARGEST, Field
-from uav_planner.model.geometry import Ellipse, Origin, Point, Zone
+from uav_planner.model.geometry import MAX_VERTICES, Ellipse, Origin, Point, Zone
 from uav_planner.model.mission import Mission
 from uav_planner.model.units import BILLION, MAX_EXTENT, MILLI
-
-MAX_VERTICES = 2000
 
 
 def read_origin(field: Field) -> Origin | None:

@@ -5,18 +5,14 @@ import io
 import re
 from collections import Counter
 from decimal import Decimal
-from typing import NamedTuple
 
 from uav_planner.formats.field import parse_number
 from uav_planner.model.errors import InputError
 
-
-class Table(NamedTuple):
-    rows: list[tuple[int, list[str]]]  # with their line numbers; none is empty
-    delimiter: str
+Rows = list[tuple[int, list[str]]]  # with their line numbers; none is empty
 
 
-def _split(text: str, delimiter: str, source: object) -> list[tuple[int, list[str]]]:
+def _split(text: str, delimiter: str, source: object) -> Rows:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         rows = [
@@ -32,16 +28,16 @@ def _split(text: str, delimiter: str, source: object) -> list[tuple[int, list[st
     ]
 
 
-def rows_of(text: str, source: object) -> Table:
+def rows_of(text: str, source: object) -> Rows:
     if hint := re.match(r'"?sep=(.)"?\n', text, re.I):
-        return Table(_split("\n" + text[hint.end() :], hint[1], source), hint[1])
+        return _split("\n" + text[hint.end() :], hint[1], source)
     sample = "\n".join(text[:200_000].split("\n")[:200])
     # A comma comes late, as it may be the decimal mark in a file that has another delimiter.
     for delimiter in "\t;|, ":
         widths = Counter(len(cells) > 1 for _, cells in _split(sample, delimiter, source))
         if widths[True] and widths[True] >= min(widths[False], 2):
-            return Table(_split(text, delimiter, source), delimiter)
-    return Table(_split(text, ",", source), ",")
+            return _split(text, delimiter, source)
+    return _split(text, ",", source)
 
 
 def cell_number(cell: str) -> Decimal | None:

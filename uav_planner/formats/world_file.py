@@ -38,30 +38,10 @@ class _Events:
             "obstacle": (self._obstacle, ("sensed_within",)),
             "risk": (self._risk, ("via",)),
             "found": (self._found, ("via",)),
-            "drain": (
-                lambda item, at: Event(
-                    at, "drain", self._id(item["drain"]), amount=item["factor"].scaled(least=1, most=100)
-                ),
-                ("factor",),
-            ),
-            "jump": (
-                lambda item, at: Event(
-                    at, "jump", self._id(item["jump"]), amount=item["by"].scaled(least=-LARGEST)
-                ),
-                ("by",),
-            ),
-            "drift": (
-                lambda item, at: Event(
-                    at, "drift", self._id(item["drift"]), amount=item["ppm"].whole(least=-10_000, most=10_000)
-                ),
-                ("ppm",),
-            ),
-            "planner": (
-                lambda item, at: Event(
-                    at, "planner", self._id(item["planner"]), word=item["fault"].choice("dies", "differs")
-                ),
-                ("fault",),
-            ),
+            "drain": (self._drain, ("factor",)),
+            "jump": (self._jump, ("by",)),
+            "drift": (self._drift, ("ppm",)),
+            "planner": (self._planner, ("fault",)),
             **dict.fromkeys(OPERATOR_KEYS, (self._command, ("via",))),
         }
 
@@ -109,6 +89,19 @@ class _Events:
 
     def _found(self, item: Field, at: int) -> Event:
         return Event(at, "report", self._via(item), facts=Facts(found=(self._places.point(item["found"]),)))
+
+    def _drain(self, item: Field, at: int) -> Event:
+        return Event(at, "drain", self._id(item["drain"]), amount=item["factor"].scaled(least=1, most=100))
+
+    def _jump(self, item: Field, at: int) -> Event:
+        return Event(at, "jump", self._id(item["jump"]), amount=item["by"].scaled(least=-LARGEST))
+
+    def _drift(self, item: Field, at: int) -> Event:
+        rate = item["ppm"].whole(least=-10_000, most=10_000)
+        return Event(at, "drift", self._id(item["drift"]), amount=rate)
+
+    def _planner(self, item: Field, at: int) -> Event:
+        return Event(at, "planner", self._id(item["planner"]), word=item["fault"].choice("dies", "differs"))
 
     def _command(self, item: Field, at: int) -> Event:
         facts = read_operator_facts(item, self._mission, self._places, self._tasks)
@@ -160,9 +153,6 @@ def with_losses(world: World, mission: Mission, losses: list[str]) -> World:
         name, sign, time = loss.rpartition("@")
         if not sign:
             Field.of(loss, "--lose").fail(f"expected ID@SECONDS, found {loss!r}")
-        events.append(
-            Event(
-                Field.of(time, "--lose").scaled(), "lose", read_vehicle_id(Field.of(name, "--lose"), mission)
-            )
-        )
+        vehicle = read_vehicle_id(Field.of(name, "--lose"), mission)
+        events.append(Event(Field.of(time, "--lose").scaled(), "lose", vehicle))
     return replace(world, events=tuple(sorted(events, key=lambda event: event.at)))

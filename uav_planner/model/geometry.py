@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+MAX_VERTICES = 2000  # of one polygon
+
 
 class Point(NamedTuple):
     x: int

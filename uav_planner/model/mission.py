@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from uav_planner.model.codec import digest_of
 from uav_planner.model.geometry import Origin, Point, Zone
 from uav_planner.model.units import MILLION, UNLIMITED
@@ -75,6 +78,11 @@ class ProbabilityMap:
     corner: Point  # the south-west one
     values: bytes  # little-endian 64-bit integers in units of 1 / CERTAIN, the southern row first
     north_first: bool = True  # how the user counts rows
+
+    @property
+    def grid(self) -> NDArray[np.int64]:
+        """The values by row from the south, then by column."""
+        return np.frombuffer(self.values, dtype="<i8").reshape(self.rows, self.columns)
 
 
 @dataclass(frozen=True)

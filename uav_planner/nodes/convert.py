@@ -34,10 +34,8 @@ def converter(kind: Any) -> Converter:
             lambda value: [] if value is None else [item.to_ros(value)],
             lambda values: item.from_ros(values[0]) if len(values) else None,
         )
-    fields, ros_type = (
-        [(name, converter(hint)) for name, hint in get_type_hints(kind).items()],
-        message_type(kind),
-    )
+    fields = [(name, converter(hint)) for name, hint in get_type_hints(kind).items()]
+    ros_type = message_type(kind)
     return Converter(
         lambda value: ros_type(**{name: field.to_ros(getattr(value, name)) for name, field in fields}),
         lambda message: kind(*[field.from_ros(getattr(message, name)) for name, field in fields]),

@@ -1,7 +1,7 @@
 """A vehicle's route, pose and view of the mission, in ROS's standard messages."""
 
 import colorsys
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import Any
 
 from geometry_msgs.msg import Point, PoseStamped
@@ -9,9 +9,9 @@ from nav_msgs.msg import Path
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from uav_planner.airspace.outline import outline_of
+from uav_planner.airspace.outline import Outline, outline_of
 from uav_planner.flight.pilot import Pilot
-from uav_planner.model.mission import SearchJob
+from uav_planner.model.mission import ProbabilityMap, SearchJob, Target
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import from_milli
 from uav_planner.nodes.shell import Shell
@@ -77,68 +77,41 @@ class Display:
             [here, here, *(_point(*step.waypoint[:3]) for step in pilot.steps)],
         )
         label = self._marker(name, 2, Marker.TEXT_VIEW_FACING, 20, self._own_colour, [])
-        label.text, label.pose.position = (
-            name,
-            _point(*pilot.progress.position[:2], pilot.progress.position.z + 20_000),
-        )
+        label.text = name
+        label.pose.position = _point(*pilot.progress.position[:2], pilot.progress.position.z + 20_000)
         yield label
+
+    def _ring(self, group: str, number: int, outline: Outline, colour: Any) -> Any:
+        points = [_point(*place) for place in (*outline, outline[0])]
+        return self._marker(group, number, Marker.LINE_STRIP, 3, colour, points)
+
+    def _targets(self, targets: Sequence[Target], done: Container[str]) -> Any:
+        white, green = _colour(1, 1, 1), _colour(0.3, 0.9, 0.4)
+        marker = self._marker(
+            "targets", 0, Marker.SPHERE_LIST, 8, white, [_point(*one.at) for one in targets]
+        )
+        marker.colors = [green if target.id in done else white for target in targets]
+        return marker
+
+    def _map(self, chances: ProbabilityMap) -> Any:
+        (west, south), cell, rows = coarse_heat(chances, _MAP_SIDE)
+        cells = [(x, y, share) for y, row in enumerate(rows) for x, share in enumerate(row) if share]
+        points = [_point(west + (x + 0.5) * cell, south + (y + 0.5) * cell) for x, y, _ in cells]
+        marker = self._marker("map", 0, Marker.CUBE_LIST, from_milli(cell), _colour(1, 1, 1), points)
+        marker.scale.z = 0.1
+        marker.colors = [_colour(share, 0.5 * share, 0.3, 0.8) for _, _, share in cells]
+        return marker
 
     def _mission_markers(self) -> Iterator[Any]:
         mission, facts = self._pilot.mission, self._pilot.knowledge.facts
         if mission.job.targets:
-            targets = self._marker(
-                "targets",
-                0,
-                Marker.SPHERE_LIST,
-                8,
-                _colour(1, 1, 1),
-                [_point(*target.at) for target in mission.job.targets],
-            )
-            done = {*facts.finished, *facts.cancelled}
-            targets.colors = [
-                _colour(0.3, 0.9, 0.4) if target.id in done else _colour(1, 1, 1)
-                for target in mission.job.targets
-            ]
-            yield targets
+            yield self._targets(mission.job.targets, {*facts.finished, *facts.cancelled})
         for number, zone in enumerate(mission.no_fly + facts.obstacles):
-            outline = outline_of(zone)
-            yield self._marker(
-                "zones",
-                number,
-                Marker.LINE_STRIP,
-                3,
-                _colour(1, 0.25, 0.2),
-                [_point(*place) for place in (*outline, outline[0])],
-            )
-        if fence := mission.geofence:
-            yield self._marker(
-                "geofence",
-                0,
-                Marker.LINE_STRIP,
-                3,
-                _colour(1, 0.8, 0.2),
-                [_point(*place) for place in (*fence, fence[0])],
-            )
+            yield self._ring("zones", number, outline_of(zone), _colour(1, 0.25, 0.2))
+        if mission.geofence:
+            yield self._ring("geofence", 0, mission.geofence, _colour(1, 0.8, 0.2))
         if isinstance(mission.job, SearchJob):
-            heat = coarse_heat(mission.job.map, _MAP_SIDE)
-            cells = [
-                (row, column, share)
-                for row, shares in enumerate(heat.shares)
-                for column, share in enumerate(shares)
-                if share
-            ]
-            points = [
-                _point(heat.corner.x + (column + 0.5) * heat.cell, heat.corner.y + (row + 0.5) * heat.cell)
-                for row, column, _ in cells
-            ]
-            squares = self._marker(
-                "map", 0, Marker.CUBE_LIST, from_milli(heat.cell), _colour(1, 1, 1), points
-            )
-            squares.scale.z, squares.colors = (
-                0.1,
-                [_colour(share, 0.5 * share, 0.3, 0.8) for _, _, share in cells],
-            )
-            yield squares
+            yield self._map(mission.job.map)
 
     def _update(self) -> None:
         if self._pose.get_subscription_count():

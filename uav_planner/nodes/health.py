@@ -38,14 +38,9 @@ class Health:
             return DiagnosticStatus.WARN, f"out of contact with {', '.join(missing)}"
         if not self._member.rounds.adoption:
             return DiagnosticStatus.OK, "ready; waiting for the start or the first plan"
-        return (
-            DiagnosticStatus.OK,
-            "the mission is over"
-            if standing.over
-            else "flying the agreed plan"
-            if standing.settled
-            else "re-planning or paused",
-        )
+        if standing.over:
+            return DiagnosticStatus.OK, "the mission is over"
+        return DiagnosticStatus.OK, "flying the agreed plan" if standing.settled else "re-planning or paused"
 
     def _publish(self) -> None:
         standing, adoption = self._member.standing, self._member.rounds.adoption

@@ -28,7 +28,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from uav_planner.deploy.confinement import confined_environment
 from uav_planner.deploy.description import Process, Simulation, onboard_processes, simulation_processes
-from uav_planner.deploy.fates import RESPAWN_DELAY, Fates
+from uav_planner.deploy.fates import BAD_INPUT, RESPAWN_DELAY, Fates
 from uav_planner.formats.field import Field
 from uav_planner.formats.mission_file import read_mission
 from uav_planner.formats.world_file import read_vehicle_id
@@ -60,9 +60,8 @@ _ONBOARD = {
 class _Launcher:
     def __init__(self, processes: Sequence[Process], world: World, arguments: dict[str, str]) -> None:
         self._fates, self._pending = Fates(processes, world), ""
-        self._file = arguments["params"] or str(
-            Path(get_package_share_directory("uav_planner")) / "config" / "parameters.yaml"
-        )
+        own_file = Path(get_package_share_directory("uav_planner")) / "config" / "parameters.yaml"
+        self._file = arguments["params"] or str(own_file)
         self._running: dict[str, Any] = {}
 
     def first_actions(self) -> list[Any]:
@@ -110,7 +109,7 @@ class _Launcher:
                 )
             ]
         # On a real vehicle the nodes that are left may still be flying it.
-        is_vital = "world" in process.parameters or process.command or status == 2
+        is_vital = "world" in process.parameters or process.command or status == BAD_INPUT
         return (
             [Shutdown(reason=f"{process.name} ended")]
             if is_vital and not self._fates.is_doomed(process)

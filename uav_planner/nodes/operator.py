@@ -3,20 +3,62 @@
 import secrets
 import time
 from collections.abc import Sequence
-from itertools import count
 
 import rclpy
+from rclpy.node import Node
 
 from uav_planner.formats.names import safe_names
 from uav_planner.model.facts import Facts, Knowledge
 from uav_planner.model.messages import Learned
 from uav_planner.model.mission import Mission
 from uav_planner.nodes.convert import converter, message_type
-from uav_planner.nodes.topics import TOPICS, topic_of
+from uav_planner.nodes.topics import TOPICS, subscribe, topic_of
 from uav_planner.team.gate import command_for, mission_mark
-from uav_planner.team.wire import Command, Heartbeat
+from uav_planner.team.wire import Command, Heartbeat, Seal
 
 _RESEND = 0.3  # seconds
+
+
+class _Operator(Node):
+    def __init__(self, readings: Sequence[Mission], vehicle: str) -> None:
+        self._nonce = secrets.randbits(64)
+        super().__init__(f"operator_{self._nonce % 10_000}")
+        self._vehicle, self._via = vehicle, list(readings[0].fleet).index(vehicle)
+        self._missions = {mission_mark(mission): mission for mission in readings}
+        self._heard: Seal | None = None  # on the vehicle's latest heartbeat
+        self._known = Knowledge()  # in its ledger
+        learned = topic_of(Learned, safe_names(readings[0])[vehicle])
+        subscribe(self, Heartbeat, self._on_heartbeat)
+        subscribe(self, Learned, lambda message: self._known.add(message.facts), learned)
+        self._commands = self.create_publisher(message_type(Command), *TOPICS[Command])
+
+    def _on_heartbeat(self, heartbeat: Heartbeat) -> None:
+        if heartbeat.seal.sender == self._via:
+            self._heard = heartbeat.seal
+
+    def _listen(self, seconds: float) -> None:
+        until = time.monotonic() + seconds
+        while (left := until - time.monotonic()) > 0:
+            rclpy.spin_once(self, timeout_sec=left)
+
+    def command(self, facts: Facts, key: bytes, seconds: float) -> str:
+        until, sent = time.monotonic() + seconds, 0
+        while time.monotonic() < until:
+            if self._heard and (mission := self._missions.get(self._heard.mission)):
+                sent += 1
+                command = command_for(mission, self._via, facts, (self._nonce, sent, self._heard.nonce), key)
+                self._commands.publish(converter(Command).to_ros(command))
+            self._listen(_RESEND)
+            # The ledger takes a moment to arrive, and until then a `resume` would seem to be done.
+            if sent > 1 and not self._known.news_in(facts.meant_for(self._known.changes)):
+                return ""
+        if sent:
+            return f"{self._vehicle} did not take the command; is the team key right?"
+        return (
+            f"{self._vehicle} flies a different mission"
+            if self._heard
+            else f"no heartbeat from {self._vehicle}"
+        )
 
 
 def send_command(readings: Sequence[Mission], vehicle: str, facts: Facts, key: bytes, seconds: float) -> str:
@@ -24,43 +66,10 @@ def send_command(readings: Sequence[Mission], vehicle: str, facts: Facts, key: b
 
     `readings` are the mission as simulated and as real aircraft read it; the vehicle has one of them.
     """
-    via, known, nonce = list(readings[0].fleet).index(vehicle), Knowledge(), secrets.randbits(64)
-    heard: list[Heartbeat] = []
     rclpy.init(args=[])
-    node = rclpy.create_node(f"operator_{nonce % 10_000}")
+    node = _Operator(readings, vehicle)
     try:
-        for kind, action in (
-            (Heartbeat, lambda beat: beat.seal.sender == via and heard.append(beat)),  # type: ignore[func-returns-value]
-            (Learned, lambda learned: known.add(learned.facts)),
-        ):
-            topic, from_ros = topic_of(kind, safe_names(readings[0])[vehicle]), converter(kind).from_ros
-            node.create_subscription(
-                message_type(kind),
-                topic,
-                lambda message, a=action, f=from_ros: a(f(message)),
-                TOPICS[kind][1],
-            )
-        publisher = node.create_publisher(message_type(Command), *TOPICS[Command])
-        until, failure, sent = time.monotonic() + seconds, f"no heartbeat from {vehicle}", 0
-        for counter in count(1):
-            if time.monotonic() > until or (sent > 1 and not known.news_in(facts.meant_for(known.changes))):
-                return failure if time.monotonic() > until else ""
-            mission = next(
-                (one for one in readings if heard and mission_mark(one) == heard[-1].seal.mission), None
-            )
-            if mission:
-                publisher.publish(
-                    converter(Command).to_ros(
-                        command_for(mission, via, facts, (nonce, counter, heard[-1].seal.nonce), key)
-                    )
-                )
-                failure, sent = f"{vehicle} did not take the command; is the team key right?", sent + 1
-            elif heard:
-                failure = f"{vehicle} flies a different mission"
-            pause = time.monotonic() + _RESEND
-            while (left := pause - time.monotonic()) > 0:
-                rclpy.spin_once(node, timeout_sec=left)
-        return failure
+        return node.command(facts, key, seconds)
     finally:
         node.destroy_node()
         rclpy.try_shutdown()

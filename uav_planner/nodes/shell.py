@@ -19,7 +19,7 @@ from uav_planner.model.mission import Vehicle
 from uav_planner.model.plan import Settings
 from uav_planner.nodes.convert import converter, message_type
 from uav_planner.nodes.parameters import PARAMETERS
-from uav_planner.nodes.topics import TOPICS, topic_of
+from uav_planner.nodes.topics import TOPICS, subscribe, topic_of
 from uav_planner.planning.solve import with_solver
 from uav_planner.wiring import OUTPUTS
 
@@ -79,13 +79,7 @@ class Shell(Node):
         self._outlets[topic] = self.create_publisher(message_type(kind), topic, TOPICS[kind][1])
 
     def listen(self, kind: type, action: Callable[[Any], None], topic: str = "") -> None:
-        from_ros = converter(kind).from_ros
-        self.create_subscription(
-            message_type(kind),
-            topic or topic_of(kind),
-            lambda message: action(from_ros(message)),
-            TOPICS[kind][1],
-        )
+        subscribe(self, kind, action, topic)
 
     def send(self, message: object, topic: str = "") -> None:
         kind: Any = type(message)

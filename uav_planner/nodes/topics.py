@@ -1,8 +1,13 @@
 """Each message's topic and quality of service. Both ends take it from here, as a mismatch is silent."""
 
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from uav_planner.model import messages
+from uav_planner.nodes.convert import converter, message_type
 from uav_planner.team import wire
 
 # The protocol repairs its own losses, and a retry of an old heartbeat would only be in the way.
@@ -45,3 +50,14 @@ def topic_of(kind: type, namespace: str = "") -> str:
 def radio_topic(kind: type, namespace: str) -> str:
     """Where a simulated radio delivers a team message to one vehicle."""
     return f"/{namespace}/radio/{TOPICS[kind][0].rpartition('/')[2]}"
+
+
+def subscribe(node: Node, kind: type, action: Callable[[Any], object], topic: str = "") -> None:
+    """`action` is given the model's own type."""
+    from_ros = converter(kind).from_ros
+    node.create_subscription(
+        message_type(kind),
+        topic or topic_of(kind),
+        lambda message: action(from_ros(message)),
+        TOPICS[kind][1],
+    )

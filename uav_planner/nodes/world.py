@@ -125,9 +125,8 @@ class WorldNode(Shell):
         if not self._has_caught_up() and waited < _LONGEST_WAIT:
             return 0
         # While the team is finding a loss or agreeing on a plan, time runs as it would in the field.
-        speedup = self._speedup or max(
-            from_milli(max(director.horizon, director.time)) / _CHOSEN_DURATION, 1.0
-        )
+        duration = from_milli(max(director.horizon, director.time))
+        speedup = self._speedup or max(duration / _CHOSEN_DURATION, 1.0)
         step = (
             min(waited, 2 * _CALM_STEP) * speedup
             if calm
@@ -148,9 +147,8 @@ class WorldNode(Shell):
             self.send(*heapq.heappop(self._in_the_air)[2:])
         if self.status is not None or now - self._stepped < _CALM_STEP:
             return
-        if director.has_begun and (
-            not self._keeps_time or self._has_caught_up() or now - self._stepped > _LONGEST_WAIT
-        ):
+        is_waiting = self._keeps_time and now - self._stepped <= _LONGEST_WAIT and not self._has_caught_up()
+        if director.has_begun and not is_waiting:
             director.fire_events()
         if self._keeps_time and (step := self._next_step(now - self._stepped)):
             director.time, self._stepped = director.time + step, now
@@ -171,10 +169,8 @@ class WorldNode(Shell):
             say(progress_line(self.mission, director, now - self._started))
         if not director.has_begun and now - self._started > _STALL and (faults := director.recorder.faults()):
             self._finish(f"no vehicle became ready: {faults[0]}")
-        elif failure := director.dead_end() or (
-            "the team found no agreement"
-            if now - self._lively > _STALL + self.parameter("time_limit")
-            else ""
+        elif failure := director.dead_end(
+            has_stalled=now - self._lively > _STALL + self.parameter("time_limit")
         ):
             self._finish(failure)
         elif director.is_over() and not self._in_the_air_commands():

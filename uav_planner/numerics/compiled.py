@@ -75,10 +75,8 @@ def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
     # numba reads this global while it decorates; the user's own kernels keep their setting.
-    theirs, numba.config.CACHE_DIR = (
-        numba.config.CACHE_DIR,
-        _cache_folder(function.__module__.rpartition(".")[0]),
-    )
+    theirs = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(function.__module__.rpartition(".")[0])
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:

@@ -29,9 +29,7 @@ def alone(mission: Mission, snapshot: Snapshot, path: Itinerary | None) -> tuple
     """The waypoints of a vehicle that times its path with no knowledge of the others'."""
     if path is None:
         return ()
-    return unhindered(
-        skirting(mission, snapshot.facts.obstacles, mission.fleet[path.anchor.vehicle], path)
-    ).waypoints
+    return unhindered(skirting(mission, snapshot.facts.obstacles, path)).waypoints
 
 
 def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shorten) -> Timetable:
@@ -46,9 +44,7 @@ def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shor
 
     def skirted(index: int, height: int) -> Itinerary | None:
         path = path_at(index, height)
-        return path and skirting(
-            mission, snapshot.facts.obstacles, mission.fleet[anchors[index].vehicle], path
-        )
+        return path and skirting(mission, snapshot.facts.obstacles, path)
 
     paths = [skirted(index, height) for index, height in enumerate(heights)]
     top = max(vehicle.altitude for vehicle in mission.vehicles)

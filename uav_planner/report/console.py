@@ -8,6 +8,7 @@ from uav_planner.model.plan import Plan, Unserved, tasks_of
 from uav_planner.model.units import BILLION, UNLIMITED, from_milli
 from uav_planner.planning.route.measures import flown_length
 from uav_planner.sim.director import Director
+from uav_planner.sim.recorder import Recorder
 
 _MOST_LISTED = 20
 
@@ -21,19 +22,16 @@ def tell(happening: Happening) -> None:
     say(f"{from_milli(happening.time):8.1f} s  {happening.text}")
 
 
+def _why_not_begun(recorder: Recorder) -> str:
+    if any(standing.round for standing in recorder.standings.values()):
+        return "solving the first plan"
+    return next(iter(recorder.faults()), "starting the nodes, and compiling if this is the first run")
+
+
 def progress_line(mission: Mission, director: Director, seconds: float) -> str:
     recorder = director.recorder
     if not director.has_begun:
-        faults = recorder.faults()
-        is_planning = any(standing.round for standing in recorder.standings.values())
-        doing = (
-            "solving the first plan"
-            if is_planning
-            else faults[0]
-            if faults
-            else "starting the nodes, and compiling if this is the first run"
-        )
-        return f"          ... {doing} ({seconds:.0f} s)"
+        return f"          ... {_why_not_begun(recorder)} ({seconds:.0f} s)"
     facts = recorder.knowledge.facts
     reached = {*facts.finished, *(point.point for point in facts.revealed)}
     done = f"{len(reached)} of {len(mission.job.targets)} reached, " if mission.job.targets else ""

@@ -17,7 +17,7 @@ class Heat(NamedTuple):
 
 def coarse_heat(chances: ProbabilityMap, side: int) -> Heat:
     """Cropped to where there is any probability, in at most `side` cells each way."""
-    values = np.frombuffer(chances.values, dtype="<i8").reshape(chances.rows, chances.columns)
+    values = chances.grid
     rows, columns = np.flatnonzero(values.any(axis=1)), np.flatnonzero(values.any(axis=0))
     values = values[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
     merge = ceil_div(max(values.shape), side)

@@ -8,7 +8,7 @@ from importlib.resources import files
 from itertools import accumulate
 
 from uav_planner.airspace.outline import outline_of
-from uav_planner.formats.export.maps import COLOURS
+from uav_planner.formats.export.maps import colour_of
 from uav_planner.formats.plan_file import unserved_data
 from uav_planner.model.facts import revised
 from uav_planner.model.geometry import Point
@@ -56,7 +56,7 @@ def _vehicles(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
     return [
         {
             "id": vehicle.id,
-            "colour": f"#{COLOURS[index % len(COLOURS)]}",
+            "colour": f"#{colour_of(mission, vehicle.id)}",
             "start": _metres([vehicle.start])[0],
             "flights": [
                 {
@@ -76,17 +76,15 @@ def _vehicles(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
             if vehicle.endurance < UNLIMITED
             else [],
         }
-        for index, vehicle in enumerate(mission.vehicles)
+        for vehicle in mission.vehicles
     ]
 
 
 def _data(
     mission: Mission, outcome: Outcome, measures: Mapping[str, object], headline: Sequence[str]
 ) -> dict[str, object]:
-    job, flown = (
-        revised(mission, outcome.facts).job,
-        [item for flight in outcome.flights for item in flight.track],
-    )
+    job = revised(mission, outcome.facts).job
+    flown = [item for flight in outcome.flights for item in flight.track]
     by_time = sorted(flown, key=lambda item: -item.waypoint.depart)
     done = {item.waypoint.task: item.waypoint.depart for item in by_time if item.waypoint.task}
     reached = {item.revealed: from_milli(item.waypoint.arrive) for item in by_time if item.revealed}

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
 from uav_planner.airspace.outline import outline_of
-from uav_planner.formats.export.maps import COLOURS
+from uav_planner.formats.export.maps import colour_of
 from uav_planner.model.facts import revised
 from uav_planner.model.mission import Mission, SearchJob
 from uav_planner.model.outcome import Outcome
@@ -62,10 +62,8 @@ def tracks_picture(mission: Mission, outcome: Outcome) -> bytes:
     axes, lines = figure.subplots(), {}
     _draw_ground(axes, mission, outcome)
     for flight in outcome.flights:
-        colour, track = (
-            f"#{COLOURS[list(mission.fleet).index(flight.vehicle) % len(COLOURS)]}",
-            _metres(flight.waypoints),
-        )
+        colour = f"#{colour_of(mission, flight.vehicle)}"
+        track = _metres(flight.waypoints)
         (lines[flight.vehicle + " (lost)" * flight.lost],) = axes.plot(*track.T, color=colour, linewidth=1.6)
         axes.plot(*track[0], marker="s", color=colour)
         axes.plot(

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Protocol
 
 from uav_planner.flight.pilot import COUNTDOWN
@@ -86,10 +87,10 @@ class Director:
     @property
     def has_begun(self) -> bool:
         """The clock stands still until every vehicle that can fly has started its own, so that all agree."""
+        if self.time > -COUNTDOWN:
+            return True
         reports = [self.recorder.telemetry.get(name) for name in self._able()]
-        return self.time > -COUNTDOWN or (
-            bool(reports) and all(report and report.time is not None for report in reports)
-        )
+        return bool(reports) and all(report and report.time is not None for report in reports)
 
     def is_calm(self) -> bool:
         """Whether every vehicle has settled on a plan with just those that it can really talk to."""
@@ -155,9 +156,7 @@ class Director:
             elif event.action == "restart":
                 self.recorder.standings.pop(vehicle, None)
             self._stage.inflict(event)
-        if text := _describe(
-            Event(event.at, event.action, vehicle, event.groups, amount=event.amount, word=event.word)
-        ):
+        if text := _describe(replace(event, vehicle=vehicle)):
             self.recorder.note(self.time, event.action, event.vehicle, text)
 
     def is_anyone_airborne(self) -> bool:
@@ -167,7 +166,7 @@ class Director:
             for name in self.alive
         )
 
-    def dead_end(self) -> str:
+    def dead_end(self, has_stalled: bool) -> str:
         """Why the mission will never begin or end, if that is plain already."""
         is_resumed = any(event.facts.pauses or event.facts.commands for event in self._events)
         if self.recorder.knowledge.changes.is_holding and not (is_resumed or self.is_anyone_airborne()):
@@ -175,11 +174,9 @@ class Director:
         if not self.alive and self.time <= 0 and self.absent:
             return "every vehicle joins late, so there is no mission to join"
         failures = self.recorder.planner_failures
-        return (
-            ""
-            if self.has_begun or not failures or failures.keys() != set(self.alive)
-            else next(iter(failures.values()))
-        )
+        if failures and failures.keys() == set(self.alive) and not self.has_begun:
+            return next(iter(failures.values()))
+        return "the team found no agreement" if has_stalled else ""
 
     def is_over(self) -> bool:
         recorder = self.recorder

@@ -210,9 +210,7 @@ class MemoryTeam:
         calm = director.is_calm()
         if calm or director.is_anyone_airborne():
             self._calm_at = self.now
-        self._failure = director.dead_end() or (
-            "the team found no agreement" if self.now - self._calm_at > _STALL else ""
-        )
+        self._failure = director.dead_end(has_stalled=self.now - self._calm_at > _STALL)
         self.is_over = bool(self._failure) or (calm and director.is_over())
         steady, flown = self._pace(calm)
         self._at(steady, self._step, flown)

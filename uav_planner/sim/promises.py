@@ -129,14 +129,8 @@ class Promises:
         drained = {event.vehicle for event in self._world.events if event.action == "drain"}
         for flight in outcome.flights:
             vehicle, last = self._mission.fleet[flight.vehicle], flight.waypoints[-1]
-            if not flight.lost and (
-                last.z
-                or (
-                    isinstance(vehicle.end, Point)
-                    and not is_at(last, vehicle.end)
-                    and not outcome.facts.obstacles
-                )
-            ):
+            is_astray = isinstance(vehicle.end, Point) and not is_at(last, vehicle.end)
+            if not flight.lost and (last.z or (is_astray and not outcome.facts.obstacles)):
                 yield f"Home: {vehicle.id} did not land at its landing place"
         for name, samples in outcome.energy.items():
             vehicle, least = self._mission.fleet[name], min(energy for _, energy in samples)
@@ -185,9 +179,8 @@ class Promises:
                 if flight.vehicle in group
                 for task in tasks_of(flight.waypoints)
             }
-            if member and (
-                forgotten := (finished | self._knew[name]) - set(member.ledger.knowledge.facts.finished)
-            ):
+            due = finished | self._knew[name]
+            if member and (forgotten := due - set(member.ledger.knowledge.facts.finished)):
                 yield f"Nothing forgotten: {name} does not know that {min(forgotten)} is finished"
 
     def _zone_breaches(self, flight: Flight) -> Iterator[str]:

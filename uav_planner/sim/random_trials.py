@@ -102,9 +102,8 @@ def _operator(draw: _Draw, mission: Data, at: float, number: int) -> list[Data]:
         [{"recall": True}],
     ]
     if tasks:
-        options += [[{"add": [{"id": f"added{number}", "at": draw.place()}]}]] * 2 + [
-            [{"cancel": [draw.choice(tasks)]}]
-        ]
+        options += [[{"add": [{"id": f"added{number}", "at": draw.place()}]}]] * 2
+        options.append([{"cancel": [draw.choice(tasks)]}])
     if mission["kind"] == "route":
         options.append([{"risk": [*draw.sample(tasks, 2), 10]}])
     if mission["kind"] == "search":

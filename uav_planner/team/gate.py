@@ -181,13 +181,10 @@ class Gate:
         """False for a run that has been superseded. If it goes on speaking, it is another vehicle."""
         if seal.nonce == self._latest[seal.sender]:
             return True
-        if seal.sender == self._identity.vehicle:
-            if now - peer.first_heard > _TWIN_SPAN:
-                # What is not shown to be new may be a recording, and keeps it down only while it lasts.
-                self.has_twin = self.has_twin or peer.trusted
-                self._doubt = _Doubt(f"two vehicles have the id {self._ids[seal.sender]}", now + TIMEOUT)
-        elif (
-            newer := self._peers.get((seal.sender, self._latest[seal.sender]))
-        ) and now - newer.first_heard > _TWIN_SPAN:
+        is_own_id = seal.sender == self._identity.vehicle
+        rival = peer if is_own_id else self._peers.get((seal.sender, self._latest[seal.sender]))
+        if rival and now - rival.first_heard > _TWIN_SPAN:
+            # What is not shown to be new may be a recording, and keeps it down only while it lasts.
+            self.has_twin = self.has_twin or (is_own_id and peer.trusted)
             self._doubt = _Doubt(f"two vehicles have the id {self._ids[seal.sender]}", now + TIMEOUT)
         return False

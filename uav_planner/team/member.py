@@ -36,6 +36,10 @@ class Options:
     join_timeout: int = JOIN_TIMEOUT
 
 
+def _condition(telemetry: Telemetry) -> tuple[str, str, bool]:
+    return telemetry.deviation, telemetry.fault, telemetry.idle
+
+
 class Member:
     """Give it a Tick every BEAT, and every message of the team and of its own vehicle."""
 
@@ -163,11 +167,7 @@ class Member:
     def _on_telemetry(self, telemetry: Telemetry) -> None:
         before, self._telemetry, self._telemetry_at = self._telemetry, telemetry, self._time.now
         self._clock.read(telemetry, self._time.now)
-        if not before or (before.deviation, before.fault, before.idle) != (
-            telemetry.deviation,
-            telemetry.fault,
-            telemetry.idle,
-        ):
+        if not before or _condition(before) != _condition(telemetry):
             self._advance()
 
     def _on_offer(self, offer: AnchorOffer) -> None:
@@ -280,21 +280,8 @@ class Member:
             self._outbox.append(standing)
 
     def _notice_changes(self, members: tuple[int, ...]) -> None:
-        for vehicle in self._status.members:
-            if vehicle not in members:
-                status = self._roster.statuses[vehicle]
-                cause = (
-                    "no heartbeat"
-                    if vehicle not in self._roster.hears
-                    else "it cannot fly"
-                    if status and not status.able
-                    else "no link to it"
-                )
-                self._outbox.append(
-                    Notice("lost", f"{self._ids[vehicle]} is lost: {cause}", self._ids[vehicle])
-                )
-        for vehicle in members:
-            if vehicle not in self._status.members:
-                self._outbox.append(
-                    Notice("joined", f"{self._ids[vehicle]} is in contact", self._ids[vehicle])
-                )
+        for vehicle, name in enumerate(self._ids):
+            if vehicle in self._status.members and vehicle not in members:
+                self._outbox.append(Notice("lost", f"{name} is lost: {self._roster.why_out(vehicle)}", name))
+            elif vehicle in members and vehicle not in self._status.members:
+                self._outbox.append(Notice("joined", f"{name} is in contact", name))

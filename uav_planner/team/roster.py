@@ -90,3 +90,10 @@ class Roster:
                 or ((status := self.statuses[vehicle]) and status.able and self.me in status.hears)
             ]
         )
+
+    def why_out(self, vehicle: int) -> str:
+        """Why a vehicle is not among the members."""
+        if vehicle not in self.hears:
+            return "no heartbeat"
+        status = self.statuses[vehicle]
+        return "it cannot fly" if status and not status.able else "no link to it"

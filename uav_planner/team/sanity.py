@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from uav_planner.airspace.outline import twice_area
 from uav_planner.model.facts import RECALL, START, Facts
-from uav_planner.model.geometry import Point, Zone
+from uav_planner.model.geometry import MAX_VERTICES, Point, Zone
 from uav_planner.model.mission import Mission, Target
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import MAX_EXTENT, UNLIMITED
@@ -13,7 +13,6 @@ from uav_planner.team.wire import Command, Entry, Heartbeat, Holdings, Pledge, S
 MAX_ITEMS = 100_000  # in any one list
 MAX_ENTRIES = 256
 MAX_LOGS = 4096
-MAX_VERTICES = 2000
 MAX_NAME = 1024
 _LARGEST = 10**12
 _MOST_COUNTED = 2**31
@@ -22,9 +21,8 @@ _MOST_COUNTED = 2**31
 class Sanity:
     def __init__(self, mission: Mission) -> None:
         self._ids = [vehicle.id for vehicle in mission.vehicles]
-        places = [vehicle.start for vehicle in mission.vehicles] + [
-            target.at for target in mission.job.targets
-        ]
+        places = [vehicle.start for vehicle in mission.vehicles]
+        places += [target.at for target in mission.job.targets]
         xs, ys = zip(*places, strict=True)
         # A box as wide as the kernels allow, round the mission.
         self._middle = Point((min(xs) + max(xs)) // 2, (min(ys) + max(ys)) // 2)
@@ -113,13 +111,10 @@ class Sanity:
     def is_sound(self, message: TeamMessage) -> bool:
         size = len(self._ids)
         if isinstance(message, Heartbeat):
+            columns = message.incarnations, message.beats, message.silences, message.versions
             return (
                 0 <= message.origin < size
-                and len(message.incarnations)
-                == len(message.beats)
-                == len(message.silences)
-                == len(message.versions)
-                == size
+                and all(len(column) == size for column in columns)
                 and self._are_holdings(message.holdings)
                 and abs(message.clock or 0) <= _LARGEST
             )

@@ -163,10 +163,8 @@ class Px4Airframe:
     def _plan_sortie(self) -> None:
         if self._sortie is None and len(self._steps) > (not self._airborne):
             grace = self.tolerance + self._vehicle.allowance
-            self._sortie, self._done = (
-                sortie_of(self._steps, self._vehicle, self._position, self._airborne, grace),
-                0,
-            )
+            self._sortie = sortie_of(self._steps, self._vehicle, self._position, self._airborne, grace)
+            self._done = 0
             self._has_seen_its_start = False
 
     def _pass_steps(self, reading: Reading, time: int) -> list[Flown]:
@@ -234,10 +232,8 @@ class Px4Airframe:
 
     def _speed_for(self, waypoint: Waypoint, time: int) -> int:
         """The planned speed, or less where that would bring it in early."""
-        length, left = (
-            math.dist(self._position.place, waypoint.place),
-            waypoint.arrive - time - self._vehicle.allowance,
-        )
+        length = math.dist(self._position.place, waypoint.place)
+        left = waypoint.arrive - time - self._vehicle.allowance
         return (
             self._vehicle.speed
             if left <= 0

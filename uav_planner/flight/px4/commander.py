@@ -66,7 +66,7 @@ class Commander:
     def _step(self, wish: Wish, reading: Reading) -> None:
         if reading.is_airborne and not self._has_control:
             self.fault = "the aircraft was already in the air"
-        elif reading.mode not in self._own_modes(reading):
+        elif self._is_taken_over(reading):
             self.fault = f"a pilot or a failsafe has taken over, in mode {reading.mode}"
         elif self._armed_at is not None and self._was_armed and not reading.is_armed:
             self.fault = "a pilot or a failsafe has disarmed it before the take-off"
@@ -93,12 +93,12 @@ class Commander:
             self._has_control = self._has_control and (reading.is_armed or self._armed_at is not None)
         self._was_armed = reading.is_armed
 
-    def _own_modes(self, reading: Reading) -> tuple[str, ...]:
-        """The modes that need nobody else to have chosen them."""
+    def _is_taken_over(self, reading: Reading) -> bool:
+        """Whether PX4 is in a mode that someone else must have chosen."""
         if reading.is_airborne:
-            return (MISSION,)
+            return reading.mode != MISSION
         # MAVSDK changes to Hold in order to arm.
-        return (reading.mode,) if self._armed_at is None else (MISSION, HOLD)
+        return self._armed_at is not None and reading.mode not in (MISSION, HOLD)
 
     def _disarm(self) -> None:
         self._link.disarm()
@@ -120,12 +120,11 @@ class Commander:
         self._stop.wait(_RETRY / self._time_scale)
 
     def _guide(self, wish: Wish, reading: Reading) -> None:
+        speed, set_on_item = self._speed
         if wish.item is not None and reading.item != wish.item:
             self._link.go_to_item(wish.item)
             self._stop.wait(_RETRY / self._time_scale)
-        elif wish.speed and (
-            abs(wish.speed - self._speed[0]) * 20 > wish.speed or reading.item != self._speed[1]
-        ):
+        elif wish.speed and (abs(wish.speed - speed) * 20 > wish.speed or reading.item != set_on_item):
             self._link.set_speed(wish.speed)
             self._speed = wish.speed, reading.item
 

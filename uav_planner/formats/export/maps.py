@@ -14,7 +14,7 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.units import from_milli
 
 Position = list[float]  # longitude, latitude, height above the ground
-COLOURS = ("1f77b4", "ff7f0e", "2ca02c", "9467bd", "e377c2", "17becf", "8c564b", "bcbd22")
+_COLOURS = ("1f77b4", "ff7f0e", "2ca02c", "9467bd", "e377c2", "17becf", "8c564b", "bcbd22")
 _ZONE_COLOURS = {"no-fly": "d62728", "geofence": "e6b800"}
 
 
@@ -27,12 +27,17 @@ class _Shape(NamedTuple):
     properties: dict[str, object]
 
 
+def colour_of(mission: Mission, vehicle: str) -> str:
+    """The same in every map and picture, whichever vehicles stay on the ground."""
+    return _COLOURS[list(mission.fleet).index(vehicle) % len(_COLOURS)]
+
+
 def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
     def position(x: int, y: int, z: int = 0) -> Position:
         latitude, longitude = frame.to_degrees(x, y)
         return [round(longitude, 8), round(latitude, 8), from_milli(z)]
 
-    for index, route in enumerate(plan.routes):
+    for route in plan.routes:
         times = [[from_milli(waypoint.arrive), from_milli(waypoint.depart)] for waypoint in route.waypoints]
         line = [position(*waypoint[:3]) for waypoint in route.waypoints]
         yield _Shape(
@@ -40,7 +45,7 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
             route.vehicle,
             "LineString",
             line,
-            COLOURS[index % len(COLOURS)],
+            colour_of(mission, route.vehicle),
             {"vehicle": route.vehicle, "times": times},
         )
     visits = {
@@ -51,9 +56,9 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
     visits |= {task: {"unserved": reason} for task, reason in plan.unserved}
     for target in mission.job.targets:
         yield _Shape("target", target.id, "Point", [position(*target.at)], "", visits.get(target.id, {}))
-    outlines = [("no-fly", outline_of(zone)) for zone in mission.no_fly] + [
-        ("geofence", mission.geofence)
-    ] * bool(mission.geofence)
+    outlines = [("no-fly", outline_of(zone)) for zone in mission.no_fly]
+    if mission.geofence:
+        outlines.append(("geofence", mission.geofence))
     for role, outline in outlines:
         yield _Shape(
             role,
@@ -77,15 +82,12 @@ def kml_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
         placemark = SubElement(document, "Placemark")
         SubElement(placemark, "name").text = _xml_text(shape.name)
         if shape.colour:
-            style, blue_first = (
-                SubElement(placemark, "Style"),
-                shape.colour[4:] + shape.colour[2:4] + shape.colour[:2],
-            )
+            style = SubElement(placemark, "Style")
+            blue_first = shape.colour[4:] + shape.colour[2:4] + shape.colour[:2]
             line = SubElement(style, "LineStyle")
             SubElement(line, "color").text, SubElement(line, "width").text = f"ff{blue_first}", "3"
-            SubElement(SubElement(style, "PolyStyle"), "color").text = (
-                "55" if shape.role == "no-fly" else "00"
-            ) + blue_first
+            opacity = "55" if shape.role == "no-fly" else "00"
+            SubElement(SubElement(style, "PolyStyle"), "color").text = opacity + blue_first
         geometry = SubElement(placemark, shape.geometry)
         if shape.geometry == "LineString":
             SubElement(geometry, "altitudeMode").text = "relativeToGround"

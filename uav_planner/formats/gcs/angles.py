@@ -8,6 +8,7 @@ _NUMBER = r"(\d{1,3}(?:[.,]\d{1,20})?)"
 _SECONDS = rf"""(?:{_NUMBER} ?(?:["″”“]|''|′′|’’)?)?"""
 _MINUTES = rf"(?:{_NUMBER}(?:(?: ?['′’‘´:m] ?| ){_SECONDS})?)?"
 _ANGLE = re.compile(rf"([NSEW+-]?) ?{_NUMBER}(?:(?: ?(?:[°º˚:d]|deg) ?| ){_MINUTES})? ?([NSEW]?)", re.I)
+_AXES = {"N": "lat", "S": "lat", "E": "lon", "W": "lon"}
 
 
 def parse_angle(text: str) -> tuple[float, str] | None:
@@ -22,9 +23,4 @@ def parse_angle(text: str) -> tuple[float, str] | None:
         return None
     sign = (match[5] or match[1]).upper()
     degrees = round(sum(part / 60**index for index, part in enumerate(parts)), 9)
-    return -degrees if sign in ("S", "W", "-") else degrees, {
-        "N": "lat",
-        "S": "lat",
-        "E": "lon",
-        "W": "lon",
-    }.get(sign, "")
+    return -degrees if sign in ("S", "W", "-") else degrees, _AXES.get(sign, "")

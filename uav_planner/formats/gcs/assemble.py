@@ -91,9 +91,9 @@ class Assembler:
             "geofence": file.fences,
             "rally point": file.rally_points,
         }
-        taken = [_count(len(items), what) for what, items in counts.items() if items] + [
-            "the home position"
-        ] * bool(file.home)
+        taken = [_count(len(items), what) for what, items in counts.items() if items]
+        if file.home:
+            taken.append("the home position")
         name = getattr(file.source, "name", file.source)
         self.notes.append(f"took from {name}: {', '.join(taken) or 'nothing'}")
         self.notes += [f"assumed: {text}" for text in dict.fromkeys(file.assumed)]
@@ -277,10 +277,8 @@ class Assembler:
         return {"landing_sites": sites}
 
     def mission_data(self) -> dict[str, Any]:
-        has_areas, has_markers = (
-            any(file.areas for file in self._files),
-            any(file.markers for file in self._files),
-        )
+        has_areas = any(file.areas for file in self._files)
+        has_markers = any(file.markers for file in self._files)
         kind = self._wishes.kind or ("route" if has_markers and not has_areas else "search")
         airspace = self._airspace()
         barriers = self._barriers(airspace)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from uav_planner.formats.field import LARGEST
 from uav_planner.model.errors import InputError
@@ -24,7 +24,7 @@ class Spot(NamedTuple):
 class Marker:
     spot: Spot
     name: str = ""
-    extras: dict[str, object] = field(default_factory=dict)  # further keys of a target
+    extras: dict[str, Any] = field(default_factory=dict)  # further keys of a target
 
 
 class Area(NamedTuple):
@@ -85,9 +85,8 @@ class Findings:
         if not self.markers or self.markers[-1].spot[:2] != spot[:2]:
             self.markers.append(Marker(spot))
         if hold:
-            self.markers[-1].extras["service"] = round(
-                float(str(self.markers[-1].extras.get("service", 0))) + hold, 3
-            )
+            extras = self.markers[-1].extras
+            extras["service"] = round(extras.get("service", 0) + hold, 3)
 
     def add_polygon(self, area: Area, context: str = "") -> None:
         """Its name, or its folder's, says whether it is to be searched, avoided or stayed in."""

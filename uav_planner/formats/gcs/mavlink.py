@@ -10,6 +10,7 @@ _WAYPOINTS = (16, 17, 18, 19, 31, 82)  # plain, the loiters, and the spline
 _HOLDING = (16, 19, 82)
 _TAKE_OFFS, _ENDINGS, _CHANGE_SPEED = (22, 84), (20, 21, 85), 178
 _INCLUSION, _EXCLUSION, _CIRCLE_IN, _CIRCLE_OUT, _RALLY = 5001, 5002, 5003, 5004, 5100
+_PLACED = (*_WAYPOINTS, *_TAKE_OFFS, _INCLUSION, _EXCLUSION, _CIRCLE_IN, _CIRCLE_OUT, _RALLY)
 _GLOBAL_FRAMES, _RELATIVE_FRAMES = (0, 5), (3, 6, 10, 11)
 
 
@@ -28,15 +29,7 @@ class Items:
             findings.set("speed", second)
         elif command in _ENDINGS:
             return
-        elif command not in (
-            *_WAYPOINTS,
-            *_TAKE_OFFS,
-            _INCLUSION,
-            _EXCLUSION,
-            _CIRCLE_IN,
-            _CIRCLE_OUT,
-            _RALLY,
-        ):
+        elif command not in _PLACED:
             findings.left_out[f"MAVLink command {command}"] += 1
         elif has_place and frame not in _GLOBAL_FRAMES + _RELATIVE_FRAMES:
             raise InputError(findings.source, f"frame {frame} does not give a latitude and longitude", place)

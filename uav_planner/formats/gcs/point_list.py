@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from uav_planner.formats.gcs.angles import parse_angle
 from uav_planner.formats.gcs.findings import Findings, Spot
-from uav_planner.formats.table import cell_number, rows_of
+from uav_planner.formats.table import Rows, cell_number, rows_of
 from uav_planner.model.errors import InputError
 
 # By what a column means: its headings, best first, once case, units and punctuation are gone.
@@ -86,7 +86,7 @@ class _Row:
         return sum((self.number(f"actionparam{number}") or Decimal(0) for number in stays), Decimal(0)) / 1000
 
 
-def _header(rows: list[tuple[int, list[str]]], findings: Findings) -> tuple[int, dict[str, int]]:
+def _header(rows: Rows, findings: Findings) -> tuple[int, dict[str, int]]:
     """The index of the first row of points, and the columns."""
     for index, (_, cells) in enumerate(rows[:50]):
         if {"lat", "lon"} <= (columns := _columns(cells)).keys():
@@ -103,7 +103,7 @@ def _header(rows: list[tuple[int, list[str]]], findings: Findings) -> tuple[int,
 
 
 def read_point_list(text: str, source: object) -> Findings:
-    findings, rows = Findings(source), rows_of(text, source).rows
+    findings, rows = Findings(source), rows_of(text, source)
     first, columns = _header(rows, findings)
     headings = rows[first - 1][1] if first else rows[0][1]
     if _plain(headings[columns["lat"]]) == "y":

@@ -35,15 +35,10 @@ def _structure(outline: list[Spot], findings: Findings) -> None:
     )
     for spot in outline:
         north, east = spot.latitude - middle[0], spot.longitude - middle[1]
-        grow = _STAND_OFF / max(
-            math.hypot(north, east * math.cos(math.radians(middle[0]))) * _METRES_PER_DEGREE, 0.01
-        )
-        findings.add_waypoint(
-            findings.spot(
-                round(spot.latitude + north * grow, 8), round(spot.longitude + east * grow, 8), spot.place
-            ),
-            0,
-        )
+        metres = math.hypot(north, east * math.cos(math.radians(middle[0]))) * _METRES_PER_DEGREE
+        grow = _STAND_OFF / max(metres, 0.01)
+        latitude, longitude = round(spot.latitude + north * grow, 8), round(spot.longitude + east * grow, 8)
+        findings.add_waypoint(findings.spot(latitude, longitude, spot.place), 0)
     findings.assumed.append(
         f"the scanned structure is a no-fly zone, with a target {_STAND_OFF:g} m off each corner"
     )

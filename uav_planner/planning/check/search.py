@@ -33,34 +33,30 @@ def _pieces(
         yield from pairwise(np.linspace(start, end, math.ceil(abs(end - start) / longest) + 1).tolist())
 
 
+def _samples_near(start: float, end: float, radius: float, pitch: float, count: int) -> NDArray[np.int64]:
+    first, last = int((min(start, end) - radius) // pitch), int((max(start, end) + radius) // pitch)
+    return np.arange(max(first, 0), min(last + 1, count), dtype=np.int64)
+
+
 def probability_seen(job: SearchJob, tracks: Sequence[Sequence[Waypoint]]) -> float:
     """By one random point in each of many small squares: a pass is each time the footprint comes over it."""
     chances, radius = _probabilities(job), job.swath / 2
     split = max(math.ceil(_SAMPLES_PER_SWATH * job.map.cell / job.swath), math.isqrt(150_000 // chances.size))
     split = max(min(split, math.isqrt(_MOST_SAMPLES // chances.size)), 1)
-    pitch, passes = (
-        job.map.cell / split,
-        np.zeros((job.map.rows * split, job.map.columns * split), dtype=np.uint8),
-    )
+    pitch = job.map.cell / split
+    passes = np.zeros((job.map.rows * split, job.map.columns * split), dtype=np.uint8)
     offsets = np.random.default_rng(0).random((251, 241, 2)) @ np.array([1, 1j])
     found = 0.0
     for track in tracks:
         for number, (start, end) in enumerate(_pieces(track, complex(*job.map.corner), 24 * radius)):
-            rows, columns = (
-                np.arange(
-                    max(int((min(ends) - radius) // pitch), 0),
-                    min(int((max(ends) + radius) // pitch) + 1, size),
-                )
-                for ends, size in zip(
-                    ((start.imag, end.imag), (start.real, end.real)), passes.shape, strict=True
-                )
-            )
+            rows = _samples_near(start.imag, end.imag, radius, pitch, passes.shape[0])
+            columns = _samples_near(start.real, end.real, radius, pitch, passes.shape[1])
             box = np.ix_(rows, columns)
             points = (box[1] + 1j * box[0] + offsets[box[0] % 251, box[1] % 241]) * pitch - start
             share = np.clip((points / (end - start)).real, 0, 1)
-            seen = (np.abs(points - share * (end - start)) <= radius) & (
-                (np.abs(points) > radius) | (number == 0)
-            )
+            seen = np.abs(points - share * (end - start)) <= radius
+            if number:  # the piece before has seen the disc at this one's start
+                seen &= np.abs(points) > radius
             before = passes[box]
             missed = (1 - job.detection / 1e6) ** before[seen].astype(float)
             found += (
@@ -124,9 +120,8 @@ def _check_steps(mission: Mission, job: SearchJob, plan: Plan) -> Iterator[Viola
         if count > 1 and not job.revisit:
             yield Violation("revisit", f"cell {list(cell)}", f"is entered {count} times")
     chances, alpha = _probabilities(job)[:: -1 if job.map.north_first else 1], job.alpha / 1e6
-    score = alpha * math.fsum(chances[cell] for cell in entered) - (1 - alpha) * len(away) / (
-        len(mission.vehicles) * job.steps
-    )
+    flown = len(away) / (len(mission.vehicles) * job.steps)
+    score = alpha * math.fsum(chances[cell] for cell in entered) - (1 - alpha) * flown
     yield from check_objective(plan, score, 1e-6, maximised=True)
 
 

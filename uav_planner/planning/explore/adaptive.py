@@ -68,9 +68,8 @@ class Adaptive:
     def _allowance(self, view: View, budget: int, unknowns: int = 0) -> float:
         """The ms of searching that the trail leaves for each of its unknown points."""
         totals = self._trail.totals
-        committed = (totals[LENGTH] + totals[KNOWN_COST]) * MILLI / view.terrain.speed + (
-            totals[SIZE] - 1
-        ) * view.terrain.allowance
+        moving = (totals[LENGTH] + totals[KNOWN_COST]) * MILLI / view.terrain.speed
+        committed = moving + (totals[SIZE] - 1) * view.terrain.allowance
         return float(max(budget - committed, 0) / max(totals[UNKNOWNS] + unknowns, 1))
 
     def _field(self, view: View, prospects: Prospects, budget: int) -> Field:
@@ -92,9 +91,8 @@ class Adaptive:
         overall = (budget + view.later) / max(int((terrain.states == UNKNOWN).sum()), 1) - travel
         if view.later and overall > 0:
             later_price = prospects.price(overall)
-            curve = curve - _LATER * max(
-                float(prospects.payoff(np.array(overall))) - later_price * (overall + travel), 0.0
-            )
+            later_worth = float(prospects.payoff(np.array(overall))) - later_price * (overall + travel)
+            curve = curve - _LATER * max(later_worth, 0.0)
             payoffs = payoffs - _LATER * np.maximum(payoffs - later_price * (times + travel), 0.0)
         costs, gains = filled(terrain.count), filled(terrain.count)
         costs[known] = np.minimum(np.ceil(times * to_length), _LONGEST_BUDGET)

@@ -79,10 +79,8 @@ class Airways:
         end = vehicle.end if isinstance(vehicle.end, Point) else None
         self.home = airspace_of(mission, obstacles).portal(end) if end and self._is_covered(end) else end
         self._gate = self.home and self.airspace.portal(self.home)  # where it waits for its slot
-        self.climb, self.descent = (
-            vertical_time(vehicle, 0, vehicle.altitude),
-            vertical_time(vehicle, vehicle.altitude, 0),
-        )
+        self.climb = vertical_time(vehicle, 0, vehicle.altitude)
+        self.descent = vertical_time(vehicle, vehicle.altitude, 0)
 
     def may_take_off(self, place: Point) -> bool:
         return not self._is_covered(place)

@@ -45,9 +45,8 @@ class Prospects:
         mean_payoff = samples[:, 0].mean() if samples[:, 0].any() else 1.0
         mean_cost = (samples[:, 1].sum() + _GUESS_WEIGHT * guessed_cost) / (count + _GUESS_WEIGHT)
         rows = np.vstack([samples, _PRIOR * (mean_payoff, mean_cost)])
-        weights = np.concatenate([np.ones(count), np.full(len(_PRIOR), _PRIOR_WEIGHT / len(_PRIOR))]) / (
-            count + _PRIOR_WEIGHT
-        )
+        weights = np.concatenate([np.ones(count), np.full(len(_PRIOR), _PRIOR_WEIGHT / len(_PRIOR))])
+        weights /= count + _PRIOR_WEIGHT
         rates = rows[:, 0] / np.maximum(rows[:, 1], 1.0)
         order = np.argsort(-rates, kind="stable")
         self._rows, self._weights, self._rates = rows[order], weights[order], rates[order]

@@ -51,9 +51,8 @@ def _worth(field: Field, totals: Ints) -> int:
     if totals[UNKNOWNS]:
         index, part = divmod(min(spare // totals[UNKNOWNS], CURVE_STEPS * field.step), field.step)
         rise = field.curve[index + 1] - field.curve[index]
-        worth += totals[UNKNOWNS] * field.curve[index] + (
-            totals[UNKNOWNS] * (rise * ((part << 12) // field.step)) >> 12
-        )
+        worth += totals[UNKNOWNS] * field.curve[index]
+        worth += totals[UNKNOWNS] * (rise * ((part << 12) // field.step)) >> 12
     return int(worth)
 
 
@@ -113,12 +112,8 @@ def _untwist(field: Field, trail: Trail, first: int, last: int, least: int) -> N
     """Reverse the stretch after `first` up to `last`."""
     if first >= 0 and last < trail.totals[SIZE] - 1 and last > first + 1:
         added = _hop(field, trail, first, last) + _hop(field, trail, first + 1, last + 1)
-        if _accepts(
-            field,
-            trail,
-            added - _hop(field, trail, first, first + 1) - _hop(field, trail, last, last + 1),
-            least,
-        ):
+        removed = _hop(field, trail, first, first + 1) + _hop(field, trail, last, last + 1)
+        if _accepts(field, trail, added - removed, least):
             _reverse(trail, first + 1, last)
 
 
@@ -130,14 +125,9 @@ def _relocate(field: Field, trail: Trail, first: int, last: int, behind: int, le
         return
     straight = _hop(field, trail, behind, first) + _hop(field, trail, last, behind + 1)
     turned = _hop(field, trail, behind, last) + _hop(field, trail, first, behind + 1)
-    added = (
-        min(straight, turned)
-        + _hop(field, trail, first - 1, last + 1)
-        - _hop(field, trail, behind, behind + 1)
-    )
-    if _accepts(
-        field, trail, added - _hop(field, trail, first - 1, first) - _hop(field, trail, last, last + 1), least
-    ):
+    added = min(straight, turned) + _hop(field, trail, first - 1, last + 1)
+    removed = _hop(field, trail, first - 1, first) + _hop(field, trail, last, last + 1)
+    if _accepts(field, trail, added - removed - _hop(field, trail, behind, behind + 1), least):
         if straight < turned:
             _reverse(trail, first, last)
         if behind > last:
@@ -188,11 +178,12 @@ def _exchange(field: Field, trail: Trail, before: int, after: int, point: int, m
 def _cheapest_position(field: Field, trail: Trail, point: int) -> int:
     best, least = 0, 4 * NO_PATH
     for position in range(trail.totals[SIZE] - 1):
-        added = leg(field.legs, point, trail.places[position]) + leg(
-            field.legs, point, trail.places[position + 1]
+        before, after = trail.places[position], trail.places[position + 1]
+        added = (
+            leg(field.legs, point, before) + leg(field.legs, point, after) - leg(field.legs, before, after)
         )
-        if added - _hop(field, trail, position, position + 1) < least:
-            best, least = position, added - _hop(field, trail, position, position + 1)
+        if added < least:
+            best, least = position, added
     return best
 
 

@@ -39,9 +39,8 @@ def _relaxed_payoff(values: Sequence[Revealed], budget: int) -> tuple[float, flo
     order = np.argsort(-rates, kind="stable")
     spent = np.cumsum(costs[order])
     split = int(np.searchsorted(spent, budget, side="right"))
-    return float(np.interp(budget, [0, *spent], [0, *np.cumsum(payoffs[order])])), float(
-        rates[order[split]]
-    ) if split < len(order) else 0.0
+    payoff = float(np.interp(budget, [0, *spent], [0, *np.cumsum(payoffs[order])]))
+    return payoff, float(rates[order[split]]) if split < len(order) else 0.0
 
 
 class TwoStage:

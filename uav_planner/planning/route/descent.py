@@ -211,9 +211,8 @@ def squeeze(problem: Problem, tours: Tours, search: Search, stage: Stage) -> boo
         accepted = False
         if seed != UNSERVED:
             count = _fill_queue(problem, tours, search, seed, waiting)
-            accepted = insert_all(
-                problem, tours, dice, search.nodes, search.queue, count, 4 * NO_FIT, waiting + 2
-            ) and (tally[POOLED] < waiting or _absence_of_pool(tours, search) < absence)
+            if insert_all(problem, tours, dice, search.nodes, search.queue, count, 4 * NO_FIT, waiting + 2):
+                accepted = tally[POOLED] < waiting or _absence_of_pool(tours, search) < absence
         if accepted:
             commit(tours)
             if tally[POOLED] < waiting:

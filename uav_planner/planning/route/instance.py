@@ -133,9 +133,8 @@ class Instance:
             *([self.end_places[tour.end]] if tour.end else []),
         ]
         for first, second in pairwise(places):
-            if (min(first, second), max(first, second)) in self.barred or self.chart.length(
-                first, second
-            ) >= NO_PATH:
+            is_barred = (min(first, second), max(first, second)) in self.barred
+            if is_barred or self.chart.length(first, second) >= NO_PATH:
                 return False
         if sum(self.targets[place].demand for place in tour.targets) > self.capacity(index):
             return False

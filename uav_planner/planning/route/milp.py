@@ -64,9 +64,8 @@ def _plan_units(instance: Instance, bound: float) -> int:
         return round(bound) * BILLION
     # The model rounds each leg up and allows for its bends; a plan's objective does neither.
     airspace = instance.ground.airspace
-    rounding = (len(instance.targets) + len(instance.anchors)) * (
-        1 + airspace.bend * min(len(airspace.corners), 64)
-    )
+    legs = len(instance.targets) + len(instance.anchors)
+    rounding = legs * (1 + airspace.bend * min(len(airspace.corners), 64))
     if instance.job.objective == "makespan":
         rounding = rounding * (1 + MILLI // min(vehicle.speed for vehicle in instance.vehicles))
     return max(floor(bound * MILLI) - rounding, 0) * MILLION

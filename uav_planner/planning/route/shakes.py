@@ -139,6 +139,8 @@ def _take_site(problem: Problem, tours: Tours, route: int, site: int, holder: in
 
 @kernel
 def _change_site(problem: Problem, tours: Tours, dice: Ints, route: int) -> None:
+    if not problem.vehicles.chooses[route]:
+        return
     site, holder = problem.sites[below(dice, problem.site_count)], UNSERVED
     for other in range(problem.vehicle_count):
         if tours.place[end_of(problem, other)] == site and other != route:
@@ -181,8 +183,7 @@ def _rewire_ends(problem: Problem, tours: Tours, dice: Ints, spare: Ints, seed: 
     start, other_start = start_of(problem, route), start_of(problem, other)
     choice = below(dice, 6 if problem.site_count else 4)
     if choice >= 4:
-        if problem.vehicles.chooses[other]:
-            _change_site(problem, tours, dice, other)
+        _change_site(problem, tours, dice, other)
         last = tours.before[end_of(problem, other)]
         return int(last if last < problem.target_count else seed)
     if other == route:
@@ -222,9 +223,7 @@ def shake(problem: Problem, tours: Tours, dice: Ints, spare: Ints, size: int, to
         seed = tours.pool[below(dice, tours.tally[POOLED])]
         # It may be waiting for a vehicle that has no landing site.
         if problem.site_count and not below(dice, 4):
-            other = below(dice, problem.vehicle_count)
-            if problem.vehicles.chooses[other]:
-                _change_site(problem, tours, dice, other)
+            _change_site(problem, tours, dice, below(dice, problem.vehicle_count))
     elif tours.route[seed] != UNSERVED:
         # Rewiring costs as much as the route is long, so long routes get it less often.
         draw = below(dice, 32 + tours.size[tours.route[seed]])

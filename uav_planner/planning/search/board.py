@@ -13,7 +13,7 @@ from uav_planner.model.mission import Mission, SearchJob
 from uav_planner.model.units import CERTAIN, MILLI, MILLION, ceil_div
 from uav_planner.numerics.compiled import Ints, ints
 from uav_planner.planning.search.flights import Flights
-from uav_planner.planning.search.grid import Lattice, values_of
+from uav_planner.planning.search.grid import Lattice
 
 # A walk has a cell for every step. Before its vehicle's first step it is at the base.
 Walk = list[int]
@@ -112,7 +112,7 @@ def set_up(flights: Flights) -> Setting:
     start, reach = mission.vehicles[0].start, job.steps // 2
     row, column = (start.y - chances.corner.y) // chances.cell, (start.x - chances.corner.x) // chances.cell
     first_row, first_column = max(row - reach, 0), max(column - reach, 0)
-    window = values_of(chances)[first_row : row + reach + 1, first_column : column + reach + 1]
+    window = chances.grid[first_row : row + reach + 1, first_column : column + reach + 1]
     corner = Point(
         chances.corner.x + first_column * chances.cell, chances.corner.y + first_row * chances.cell
     )

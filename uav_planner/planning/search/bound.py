@@ -8,14 +8,13 @@ from uav_planner.model.geometry import Point
 from uav_planner.model.mission import SearchJob
 from uav_planner.model.units import BILLION, CERTAIN, ceil_div
 from uav_planner.planning.search.coverage import FACTOR_BITS, pass_factors
-from uav_planner.planning.search.grid import values_of
 
 _PASSES = 12
 
 
 def most_probability(job: SearchJob, ranges: Sequence[tuple[Point, int]]) -> int:
     """In billionths, for vehicles at these places with these lengths to fly. Travel is ignored."""
-    chances, values = job.map, values_of(job.map)
+    chances, values = job.map, job.map.grid
     xs = chances.corner.x + chances.cell // 2 + chances.cell * np.arange(chances.columns, dtype=np.int64)
     ys = chances.corner.y + chances.cell // 2 + chances.cell * np.arange(chances.rows, dtype=np.int64)
     in_reach, area = np.zeros(values.shape, dtype=bool), 0

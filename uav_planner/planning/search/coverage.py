@@ -16,7 +16,6 @@ from uav_planner.model.mission import SearchJob
 from uav_planner.model.plan import Growth, Waypoint, between
 from uav_planner.model.units import BILLION, CERTAIN, MILLION, ceil_div
 from uav_planner.numerics.compiled import Ints, ints
-from uav_planner.planning.search.grid import values_of
 
 FACTOR_BITS = 16
 MOST_PASSES = 63
@@ -51,7 +50,7 @@ def sweeps_of(
 
 class Coverage:
     def __init__(self, job: SearchJob) -> None:
-        self._job, self._values = job, values_of(job.map)
+        self._job, self._values = job, job.map.grid
         cells = self._values.size
         wanted = max(ceil_div(_PER_SWATH * job.map.cell, job.swath), isqrt(_FEWEST_SAMPLES // cells))
         self._split = max(min(wanted, isqrt(_MOST_SAMPLES // cells)), 1)
@@ -74,10 +73,8 @@ class Coverage:
         chances, split, swath = self._job.map, self._split, self._job.swath
         rows = self._span((start.y, end.y), chances.corner.y, self._passes.shape[0])[:, None]
         columns = self._span((start.x, end.x), chances.corner.x, self._passes.shape[1])[None, :]
-        east, north = (
-            (rows * _GOLDEN + columns * 977 + 32768) & 65535,
-            (columns * _SILVER + rows * 1597 + 32768) & 65535,
-        )
+        east = (rows * _GOLDEN + columns * 977 + 32768) & 65535
+        north = (columns * _SILVER + rows * 1597 + 32768) & 65535
         x = (((columns << 16) + east) * chances.cell // split >> 16) + chances.corner.x - start.x
         y = (((rows << 16) + north) * chances.cell // split >> 16) + chances.corner.y - start.y
         dx, dy = end.x - start.x, end.y - start.y
@@ -87,10 +84,8 @@ class Coverage:
             & (along < dx * dx + dy * dy)
             & (abs(x * dy - y * dx) <= swath * distance(start, end) // 2)
         )
-        seen, at_start = (
-            beside | ((x - dx) ** 2 + (y - dy) ** 2 <= radius_squared),
-            x * x + y * y <= radius_squared,
-        )
+        seen = beside | ((x - dx) ** 2 + (y - dy) ** 2 <= radius_squared)
+        at_start = x * x + y * y <= radius_squared
         inner_rows, inner_columns = np.nonzero(seen | at_start if opens else seen & ~at_start)
         row, column = rows[inner_rows, 0], columns[0, inner_columns]
         passes = self._passes[row, column]
@@ -123,7 +118,6 @@ class Coverage:
         growth = {0: Growth(start, self.probability)}
         for time, sweep in timed:
             self.sweep(sweep)
-            growth[1 + (time - start) * (_GROWTH_POINTS - 1) // max(timed[-1][0] - start, 1)] = Growth(
-                time, self.probability
-            )
+            slot = 1 + (time - start) * (_GROWTH_POINTS - 1) // max(timed[-1][0] - start, 1)
+            growth[slot] = Growth(time, self.probability)
         return tuple(growth.values())

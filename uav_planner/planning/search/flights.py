@@ -16,16 +16,17 @@ from uav_planner.planning.timetable import alone
 _PARTS_OF_A_LEG = 256
 
 
+def _goes_straight_on(a: Point, b: Point, c: Point) -> bool:
+    (east, north), (next_east, next_north) = (b.x - a.x, b.y - a.y), (c.x - b.x, c.y - b.y)
+    return east * next_north == north * next_east and east * next_east + north * next_north > 0
+
+
 def _straightened(points: Sequence[Point]) -> list[Point]:
     """Without the points that lie on the way between their neighbours."""
     kept: list[Point] = []
     for point in points:
-        if len(kept) > 1:
-            (ax, ay), (bx, by) = kept[-2:]
-            if (bx - ax) * (point.y - by) == (by - ay) * (point.x - bx) and (bx - ax) * (point.x - bx) + (
-                by - ay
-            ) * (point.y - by) > 0:
-                kept.pop()
+        if len(kept) > 1 and _goes_straight_on(kept[-2], kept[-1], point):
+            kept.pop()
         if not kept or point != kept[-1]:
             kept.append(point)
     return kept
@@ -71,11 +72,8 @@ class Flights:
         """As much of the way through the points as the vehicle can afford."""
         if self._fits(index, points):
             return points
-        kept = points[
-            : bisect_left(
-                range(1, len(points)), True, key=lambda count: not self._fits(index, points[:count])
-            )
-        ]
+        fitting = bisect_left(range(1, len(points)), True, key=lambda n: not self._fits(index, points[:n]))
+        kept = points[:fitting]
         if not kept:
             return kept
         (x, y), beyond = kept[-1], points[len(kept)]

@@ -1,23 +1,15 @@
-"""A probability map as an array, and the eight moves between the squares of a grid."""
+"""The eight moves between the squares of a grid."""
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from uav_planner.airspace.walls import Walls, in_sight, is_free
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import ProbabilityMap
 from uav_planner.numerics.compiled import Ints, entry, filled
 
 # Anticlockwise from east, so that the difference of two directions is the turn between them.
 EAST = (1, 1, 0, -1, -1, -1, 0, 1)
 NORTH = (0, 1, 1, 1, 0, -1, -1, -1)
 FREE = 1 << 8  # in a square's mask, beside a bit for each direction in which it can be left
-
-
-def values_of(chances: ProbabilityMap) -> Ints:
-    """By row from the south, then by column."""
-    return np.frombuffer(chances.values, dtype="<i8").reshape(chances.rows, chances.columns)
 
 
 @entry

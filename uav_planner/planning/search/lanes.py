@@ -146,10 +146,8 @@ def _splice(walks: Walks, vehicle: int, first: int, last: int, count: int) -> No
         tile = walks.tiles[vehicle, position]
         walks.tiles[vehicle, position + shift], walks.visitor[tile] = tile, position + shift
     for index in range(count):
-        walks.tiles[vehicle, first + index], walks.visitor[walks.draft[index]] = (
-            walks.draft[index],
-            first + index,
-        )
+        walks.tiles[vehicle, first + index] = walks.draft[index]
+        walks.visitor[walks.draft[index]] = first + index
     walks.sizes[vehicle] = size + shift
     walks.work[0] += (size - first) >> 3
 
@@ -189,9 +187,8 @@ def _try_draft(
         turns, heading = turns + _turn(heading, direction), direction
         added += _step(tiles, direction) if index + 1 < count else 0
     luck = (walks.prices[vehicle] * stage.heat >> 10) * exponential(walks.dice) >> 10
-    if _hastened(tiles, walks, stage, vehicle, (first + last) >> 1, gain, added) + bonus + luck >= _charge(
-        tiles, walks, stage, vehicle, added, turns
-    ):
+    worth = _hastened(tiles, walks, stage, vehicle, (first + last) >> 1, gain, added)
+    if worth + bonus + luck >= _charge(tiles, walks, stage, vehicle, added, turns):
         _splice(walks, vehicle, first, last, count)
         walks.lengths[vehicle] += added
         return
@@ -209,9 +206,9 @@ def _span(dice: Ints, bits: int) -> int:
 
 @inlined
 def _next_corner(tiles: Tiles, walks: Walks, vehicle: int, position: int) -> int:
-    while 0 < position < walks.sizes[vehicle] - 1 and _heading(
-        tiles, walks, vehicle, position - 1
-    ) == _heading(tiles, walks, vehicle, position):
+    while 0 < position < walks.sizes[vehicle] - 1:
+        if _heading(tiles, walks, vehicle, position - 1) != _heading(tiles, walks, vehicle, position):
+            break
         position += 1
         walks.work[0] += 1
     return position

@@ -39,12 +39,10 @@ def _solve(board: Board, settings: Settings) -> tuple[list[Walk], int | None, bo
 
 def _path(flights: Flights, setting: Setting, index: int, walk: Walk, height: int) -> Itinerary | None:
     """Each step takes the same time, so that the vehicles keep in step."""
-    mission, vehicle, anchor, base = (
-        flights.mission,
-        flights.vehicles[index],
-        flights.snapshot.anchors[index],
-        setting.board.base,
-    )
+    mission = flights.mission
+    vehicle = flights.vehicles[index]
+    anchor = flights.snapshot.anchors[index]
+    base = setting.board.base
     away = [step for step, cell in enumerate(walk) if cell != base]
     if not away:
         return flights.path(index, (), height)

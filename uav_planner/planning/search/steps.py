@@ -47,9 +47,8 @@ def _enter(cells: Cells, state: State, cell: int, sign: int) -> None:
     """Count a visit, or with a sign of -1 take it back."""
     if cell != cells.base:
         state.visits[cell] += sign
-        state.scores[0] += sign * (
-            (cells.gains[cell] if state.visits[cell] == max(sign, 0) else 0) - cells.toll
-        )
+        gain = cells.gains[cell] if state.visits[cell] == max(sign, 0) else 0
+        state.scores[0] += sign * (gain - cells.toll)
 
 
 @inlined
@@ -61,9 +60,8 @@ def _next_cell(cells: Cells, state: State, here: int, goal: int, left: int, lure
         if cell < 0:
             break
         if _apart(cells, cell, goal) <= left and (cells.revisit or not state.visits[cell]):
-            key = (0 if state.visits[cell] else cells.gains[cell] >> 12) * (
-                32 + below(state.dice, 96)
-            ) + below(state.dice, 64)
+            gain = 0 if state.visits[cell] else cells.gains[cell] >> 12
+            key = gain * (32 + below(state.dice, 96)) + below(state.dice, 64)
             if lure != _FAILED and _apart(cells, cell, lure) < _apart(cells, here, lure):
                 key += 1 << 40
             if key > most:

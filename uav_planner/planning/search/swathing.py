@@ -113,9 +113,8 @@ class _Annealer:
     def points(self, walks: Walks, vehicle: int) -> list[Point]:
         """The walk, its likelier end first; or nothing, if the flight costs more than it finds."""
         tiles, length, (walk, finds) = self._tiles, int(walks.lengths[vehicle]), self._finds(walks, vehicle)
-        if int(finds.sum()) * tiles.straight <= int(self._tiling.floors[vehicle]) * (
-            length + self._tiling.overheads[vehicle]
-        ):
+        cost = int(self._tiling.floors[vehicle]) * (length + self._tiling.overheads[vehicle])
+        if int(finds.sum()) * tiles.straight <= cost:
             np.subtract.at(walks.passes, walk, 1)
             return []
         entry, home = tiles.distances[tiles.entries[vehicle]], tiles.distances[tiles.exits[vehicle]]

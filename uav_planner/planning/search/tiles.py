@@ -12,7 +12,7 @@ from uav_planner.model.mission import SearchJob
 from uav_planner.model.units import ceil_div
 from uav_planner.numerics.compiled import Ints, entry, filled, ints
 from uav_planner.numerics.integers import length_of
-from uav_planner.planning.search.grid import Lattice, values_of
+from uav_planner.planning.search.grid import Lattice
 
 # Where a map would have more tiles than this on a side, the likeliest stretch of it is planned.
 MAX_SIDE = 1000
@@ -50,7 +50,7 @@ def _edges(profile: Ints, cell: int, swath: int, reach: tuple[int, int]) -> Ints
 
 def tiles_of(job: SearchJob, airspace: Airspace, discs: Sequence[tuple[Point, int]]) -> tuple[Lattice, Ints]:
     """The tiles that vehicles with these places and ranges might reach, and the probability in each."""
-    chances, values = job.map, values_of(job.map)
+    chances, values = job.map, job.map.grid
     x_edges, y_edges = (
         _edges(
             values.sum(axis=axis),

@@ -37,14 +37,11 @@ def team_time(flights: Flights) -> int:
 def range_of(flights: Flights, index: int) -> int:
     """The length that a vehicle can fly in its layer."""
     vehicle, anchor = flights.vehicles[index], flights.snapshot.anchors[index]
-    vertical = vertical_time(vehicle, anchor.height, vehicle.altitude) + vertical_time(
-        vehicle, vehicle.altitude, 0
-    )
-    return (
-        min((flying_time(flights, index) - vertical) * vehicle.speed // MILLI, _FAR)
-        if flights.may_search(index)
-        else -1
-    )
+    if not flights.may_search(index):
+        return -1
+    climb = vertical_time(vehicle, anchor.height, vehicle.altitude)
+    level = flying_time(flights, index) - climb - vertical_time(vehicle, vehicle.altitude, 0)
+    return min(level * vehicle.speed // MILLI, _FAR)
 
 
 def sweep_the_past(flights: Flights, coverage: Coverage) -> list[tuple[Ints, Ints, Ints]]:
@@ -94,10 +91,8 @@ def _overhead(flights: Flights, index: int) -> int:
 
 def tiling_of(flights: Flights, seen: Seen) -> Tiling:
     job, airspace, indices = flights.job, flights.ground.airspace, range(len(flights.vehicles))
-    starts, homes = (
-        [anchor.place for anchor in flights.snapshot.anchors],
-        [home.place for home in flights.ground.homes],
-    )
+    starts = [anchor.place for anchor in flights.snapshot.anchors]
+    homes = [home.place for home in flights.ground.homes]
     ranges = [range_of(flights, index) for index in indices]
     lattice, masses = tiles_of(
         job, airspace, [(start, max(reach, 0)) for start, reach in zip(starts, ranges, strict=True)]
