@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 from mcap.reader import make_reader
 
 from support.missions import ROOT, route, run, targets, team
+from uav_planner import api
 from uav_planner.cli.main import main
 
 
@@ -152,3 +154,24 @@ def test_a_wheel_flies_a_mission_outside_the_checkout_without_ros(tmp_path):
         and "not built" in process.stdout
         and "drawMap" in (tmp_path / "out/report.html").read_text()
     )
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["cancel"], "cancel: needs target ids"),
+        (["change"], "change: needs one file"),
+        (["change", "a.yaml", "b.yaml"], "change: needs one file"),
+        (["recall", "t1"], "recall: takes nothing more"),
+    ],
+)
+def test_a_command_with_the_wrong_words_says_which_it_takes(cli, words, cause):
+    cli("init", "route")
+    status, said = cli("command", "mission.yaml", *words, "--via", "uav1")
+    assert status == 2 and cause in said
+
+
+@pytest.mark.parametrize("setting", [{"effort": -1}, {"effort": math.nan}, {"time_limit": math.inf}])
+def test_the_python_interface_refuses_settings_that_the_flags_would(setting):
+    with pytest.raises(api.InputError, match=f"{next(iter(setting))}: must be from"):
+        api.plan(route(team(1), targets((20, 0))), **setting)

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+from itertools import pairwise
 
 import pytest
 
@@ -86,3 +87,17 @@ def test_the_report_draws_the_flight_and_names_stay_text(tmp_path, kind, chart):
     if kind == "route":
         earlier = page_of(tmp_path, "#t=25")
         assert ">25.0 of" in earlier and "uav2 lost" not in earlier and "uav2 46 m" in earlier
+
+
+def test_each_obstacle_appears_when_it_was_sensed_and_names_keep_apart(tmp_path):
+    zones = [{"ellipse": {"center": [x, -200], "radii": [20, 20]}} for x in (100, -100)]
+    events = [{"at": at, "obstacle": zone} for at, zone in zip((15, 40), zones, strict=True)]
+    vehicles = [one | {"start": [6 * index, 0]} for index, one in enumerate(team(8))]
+    (tmp_path / "m.json").write_text(json.dumps(route(vehicles, scattered(8))))
+    (tmp_path / "w.json").write_text(json.dumps({"events": events}))
+    flags = ["--transport", "memory", "--effort", "0.05", "--out", str(tmp_path)]
+    main(["sim", str(tmp_path / "m.json"), "--world", str(tmp_path / "w.json"), *flags])
+    page = page_of(tmp_path, "#t=30")
+    assert re.findall(r'class="line zone"[^>]* opacity="([\d.]+)"', page) == ["1", "0.15"]
+    rows = sorted(float(y) for y in re.findall(r' y="([\d.]+)">uav\d</text></g>', page))
+    assert len(rows) == 7 and all(lower - upper >= 12 for upper, lower in pairwise(rows))

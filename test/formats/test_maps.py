@@ -32,11 +32,12 @@ def map_of(tmp_path, **keys):
             b"NCOLS 3\nNROWS 2\nxllcenter 5\nyllcenter 5\ncellsize "
             b"10\nnodata_value -1\n0.1 0.2 -1\n0 0.3 0.15\n",
         ),
+        ("f.txt", b"ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 10\n0.1 0.2 -9999\n0 0.3 0.15\n"),
     ],
 )
 def test_text_rasters(tmp_path, name, content):
     (tmp_path / name).write_bytes(content)
-    chances, values = map_of(tmp_path, file=name, **({} if name.endswith("asc") else {"cell": 10}))
+    chances, values = map_of(tmp_path, file=name, **({} if b"cellsize" in content else {"cell": 10}))
     assert values.tolist() == SOUTH_FIRST and (chances.cell, chances.corner) == (10_000, (0, 0))
 
 

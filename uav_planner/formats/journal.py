@@ -53,6 +53,8 @@ class Journal:
             self.records = records_in(path.read_bytes())
         except OSError as error:
             raise InputError(path, f"cannot be used as a journal: {error.strerror}") from None
+        except ValueError as error:
+            raise InputError(path, f"holds a record that this release cannot read: {error}") from None
 
     def append(self, record: Record) -> None:
         self._file.write(line_of(record))

@@ -56,8 +56,8 @@ def _read_npy(path: Path) -> Raster:
         raise InputError(path, f"is not a NumPy array file: {error}") from None
 
 
-def _read_csv(path: Path) -> Raster:
-    rows, grid = rows_of(read_text(path), path), list[tuple[int, list[float]]]()
+def _read_csv(text: str, path: Path) -> Raster:
+    rows, grid = rows_of(text, path), list[tuple[int, list[float]]]()
     for line, cells in rows:
         numbers = [math.nan if cell.lower() in _NO_DATA else cell_number(cell) for cell in cells]
         if (
@@ -87,15 +87,15 @@ def _read_csv(path: Path) -> Raster:
     return Raster(np.array([row[:width] for _, row in grid]))
 
 
-def _read_esri(path: Path) -> Raster:
+def _read_esri(text: str, path: Path) -> Raster:
     header: dict[str, float] = {}
     values: list[float] = []
-    for line, text in enumerate(read_text(path).split("\n"), 1):
-        words = text.replace(",", ".").split()
+    for line, row in enumerate(text.split("\n"), 1):
+        words = row.replace(",", ".").split()
         is_header = bool(words) and not values and bool(re.match("(?!nan)[a-z]", words[0], re.I))
         numbers = [math.nan if word.lower() == "nan" else parse_number(word) for word in words[is_header:]]
         if None in numbers or (is_header and len(numbers) != 1):
-            raise InputError(path, f"expected numbers, found {text.strip()[:60]!r}", f"line {line}")
+            raise InputError(path, f"expected numbers, found {row.strip()[:60]!r}", f"line {line}")
         found = [float(number) for number in numbers if number is not None]
         if is_header:
             header[words[0].lower()] = found[0]
@@ -122,7 +122,11 @@ def read_raster(path: Path, frame: Frame | None) -> Raster:
         from uav_planner.formats.geotiff import read_geotiff  # GDAL is heavy, and optional
 
         return read_geotiff(path, frame)
-    readers = {".npy": _read_npy, ".csv": _read_csv, ".tsv": _read_csv, ".txt": _read_csv, ".asc": _read_esri}
-    if suffix not in readers:
-        raise InputError(path, f"a map's name must end in one of {', '.join(readers)}, .tif or .tiff")
-    return readers[suffix](path)
+    if suffix == ".npy":
+        return _read_npy(path)
+    if suffix not in (".csv", ".tsv", ".txt", ".asc"):
+        raise InputError(path, "a map's name must end in .npy, .csv, .tsv, .txt, .asc, .tif or .tiff")
+    text = read_text(path)
+    # ArcGIS saves its ASCII grids as .txt too.
+    is_esri = suffix == ".asc" or re.match(r"\s*n(cols|rows)\s", text, re.I)
+    return _read_esri(text, path) if is_esri else _read_csv(text, path)

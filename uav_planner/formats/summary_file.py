@@ -17,6 +17,13 @@ def _flight_data(flight: Flight) -> dict[str, object]:
     return {"vehicle": flight.vehicle, "lost": flight.lost, "waypoints": waypoints}
 
 
+def events_data(outcome: Outcome) -> list[dict[str, object]]:
+    return [
+        {"time": from_milli(time), "topic": topic, "vehicle": vehicle or None, "text": text}
+        for time, topic, vehicle, text in outcome.happenings
+    ]
+
+
 def summary_data(outcome: Outcome, measures: Mapping[str, object]) -> dict[str, object]:
     return {
         "version": VERSION,
@@ -34,9 +41,6 @@ def summary_data(outcome: Outcome, measures: Mapping[str, object]) -> dict[str, 
             for vehicle, adoption in outcome.adoptions
         ],
         "unserved": unserved_data(outcome.unserved),
-        "events": [
-            {"time": from_milli(time), "topic": topic, "vehicle": vehicle or None, "text": text}
-            for time, topic, vehicle, text in outcome.happenings
-        ],
+        "events": events_data(outcome),
         **measures,
     }

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from uav_planner.model.facts import NO_FACTS, Facts
+from uav_planner.model.geometry import Zone
 from uav_planner.model.messages import Adoption, Decision, Flown
 from uav_planner.model.plan import Plan, Unserved, Waypoint
 
@@ -42,5 +43,6 @@ class Outcome:
     energy: dict[str, list[tuple[int, int]]] = field(default_factory=dict)  # time and what is left
     happenings: list[Happening] = field(default_factory=list)
     facts: Facts = NO_FACTS
+    sensed_at: dict[Zone, int] = field(default_factory=dict)  # of each of its obstacles
     unserved: list[Unserved] = field(default_factory=list)
     failure: str = ""  # why the mission did not come to its end

@@ -1,5 +1,8 @@
 """Every node parameter, with its default and its description."""
 
+from uav_planner.formats.document import to_node
+from uav_planner.formats.field import Field
+
 PARAMETERS: dict[str, tuple[str | float | int | bool, str]] = {
     "mission": ("", "The mission file."),
     "vehicle": ("", "This vehicle's id in the mission."),
@@ -27,3 +30,15 @@ PARAMETERS: dict[str, tuple[str | float | int | bool, str]] = {
     "losses": ("", "Further losses, one ID@SECONDS to a line."),
     "speedup": (0.0, "How much faster than real time a calm simulation runs; 0 chooses."),
 }
+
+
+def parsed(name: str, value: object, node: str) -> str | float | int | bool:
+    """Read as in a file, where the word `false` is false: `autostart` arms an aircraft."""
+    default, field = PARAMETERS[name][0], Field(to_node(value, node), node, f"parameter {name}")
+    if isinstance(default, bool):
+        return field.flag(default)
+    if isinstance(default, int):
+        return field.whole(least=-(2**63), most=2**63)
+    if isinstance(default, float):
+        return float(field.number(least=0.01 if name == "time_scale" else 0))
+    return str(value)

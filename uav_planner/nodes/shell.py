@@ -18,7 +18,7 @@ from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Vehicle
 from uav_planner.model.plan import Settings
 from uav_planner.nodes.convert import converter, message_type
-from uav_planner.nodes.parameters import PARAMETERS
+from uav_planner.nodes.parameters import PARAMETERS, parsed
 from uav_planner.nodes.topics import TOPICS, subscribe, topic_of
 from uav_planner.planning.solve import with_solver
 from uav_planner.wiring import OUTPUTS
@@ -51,12 +51,7 @@ class Shell(Node):
                 default,
                 ParameterDescriptor(description=description, read_only=True, dynamic_typing=True),
             )
-        try:
-            return type(default)(self.get_parameter(name).value)
-        except (TypeError, ValueError):
-            raise InputError(
-                self.get_name(), f"expected a {type(default).__name__}", f"parameter {name}"
-            ) from None
+        return parsed(name, self.get_parameter(name).value, self.get_name())
 
     def own_vehicle(self) -> Vehicle:
         return self.mission.fleet[

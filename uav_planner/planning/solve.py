@@ -16,10 +16,14 @@ from uav_planner.planning.kinds import SOLVERS, kind_of
 # A re-plan starts from good routes and has vehicles waiting for it, so it gets less of everything.
 REPLAN_SHARE = 0.15
 _REPLAN_TIME_LIMIT = 5.0
+_RANGES = {"effort": (0, 1e5), "time_limit": (0, 1e6)}
 
 
 def with_solver(mission: Mission, settings: Settings) -> Settings:
     """The settings with the solver named, and known to suit the mission."""
+    for name, (least, most) in _RANGES.items():
+        if not least <= (value := getattr(settings, name)) <= most:
+            raise InputError(name, f"must be from {least:g} to {most:g}, found {value}")
     solvers = SOLVERS[mission.kind]
     if settings.solver and settings.solver not in solvers:
         cause = f"{settings.solver!r} does not plan {mission.kind} missions; use one of {', '.join(solvers)}"

@@ -10,10 +10,11 @@ from itertools import accumulate
 from uav_planner.airspace.outline import outline_of
 from uav_planner.formats.export.maps import colour_of
 from uav_planner.formats.plan_file import unserved_data
+from uav_planner.formats.summary_file import events_data
 from uav_planner.model.facts import revised
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Flown
-from uav_planner.model.mission import ExploreJob, Mission, SearchJob
+from uav_planner.model.mission import Mission, SearchJob
 from uav_planner.model.outcome import Flight, Outcome
 from uav_planner.model.plan import Plan
 from uav_planner.model.units import BILLION, UNLIMITED, from_milli
@@ -80,23 +81,31 @@ def _vehicles(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
     ]
 
 
+def _zones(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
+    sensed = [(zone, from_milli(time)) for zone, time in outcome.sensed_at.items()]
+    return [
+        {"outline": _metres(outline_of(zone)), "sensed": time}
+        for zone, time in (*((zone, None) for zone in mission.no_fly), *sensed)
+    ]
+
+
+def _heat(job: SearchJob) -> dict[str, object]:
+    corner, cell, shares = coarse_heat(job.map, _HEAT_SIDE)
+    return {"corner": _metres([corner])[0], "cell": from_milli(cell), "shares": shares}
+
+
 def _data(
     mission: Mission, outcome: Outcome, measures: Mapping[str, object], headline: Sequence[str]
 ) -> dict[str, object]:
     job = revised(mission, outcome.facts).job
     flown = [item for flight in outcome.flights for item in flight.track]
-    by_time = sorted(flown, key=lambda item: -item.waypoint.depart)
-    done = {item.waypoint.task: item.waypoint.depart for item in by_time if item.waypoint.task}
-    reached = {item.revealed: from_milli(item.waypoint.arrive) for item in by_time if item.revealed}
-    sensed_at = [
-        from_milli(happening.time) for happening in outcome.happenings if happening.topic == "obstacle"
-    ]
-    heat = coarse_heat(job.map, _HEAT_SIDE) if isinstance(job, SearchJob) else None
+    flown.sort(key=lambda item: -item.waypoint.depart)  # so that of two visits the first stands
+    done = {item.waypoint.task: item.waypoint.depart for item in flown if item.waypoint.task}
+    reached = {item.revealed: from_milli(item.waypoint.arrive) for item in flown if item.revealed}
+    state = "as planned" if outcome.transport == "plan" else "as flown"
     return {
-        "title": (
-            f"{mission.kind.capitalize()} mission, "
-            f"{'as planned' if outcome.transport == 'plan' else 'as flown'}"
-        ),
+        "title": f"{mission.kind.capitalize()} mission, {state}",
+        "kind": mission.kind,
         "headline": list(headline),
         "vehicles": _vehicles(mission, outcome),
         "targets": [
@@ -108,23 +117,15 @@ def _data(
             }
             for target in job.targets
         ],
-        "zones": [{"outline": _metres(outline_of(zone)), "sensed": None} for zone in mission.no_fly]
-        + [
-            {"outline": _metres(outline_of(zone)), "sensed": min(sensed_at, default=0)}
-            for zone in outcome.facts.obstacles
-        ],
+        "zones": _zones(mission, outcome),
         "geofence": _metres(mission.geofence),
         "sites": _metres(job.landing_sites),
         "found": _metres(outcome.facts.found),
-        "heat": heat
-        and {"corner": _metres([heat.corner])[0], "cell": from_milli(heat.cell), "shares": heat.shares},
+        "heat": _heat(job) if isinstance(job, SearchJob) else None,
         "swath": from_milli(job.swath) if isinstance(job, SearchJob) else 0,
-        "events": [
-            {"time": from_milli(time), "topic": topic, "vehicle": vehicle, "text": text}
-            for time, topic, vehicle, text in outcome.happenings
-        ],
+        "events": events_data(outcome),
         "progress": _progress(mission, outcome, measures, done),
-        "prices": measures.get("prices", []) if isinstance(job, ExploreJob) else [],
+        "prices": measures.get("prices", []),
         "unserved": unserved_data(outcome.unserved),
     }
 

@@ -69,18 +69,12 @@ class Recorder:
 
     def _take_facts(self, vehicle: str, message: Observed | Learned, time: int) -> None:
         news = self.knowledge.add(message.facts)
-        if news.obstacles:
-            self.note(
-                time, "obstacle", vehicle, f"{vehicle} reports {len(news.obstacles)} zone to keep out of"
-            )
-        for place in news.found:
-            self.note(
-                time,
-                "found",
-                vehicle,
-                f"{vehicle} reports the target found at [{from_milli(place.x):.0f}, "
-                f"{from_milli(place.y):.0f}]",
-            )
+        for zone in news.obstacles:
+            self.outcome.sensed_at[zone] = max(time, 0)
+            self.note(time, "obstacle", vehicle, f"{vehicle} reports a zone to keep out of")
+        for x, y in news.found:
+            place = f"[{from_milli(x):.0f}, {from_milli(y):.0f}]"
+            self.note(time, "found", vehicle, f"{vehicle} reports the target found at {place}")
 
     def _take_telemetry(self, vehicle: str, telemetry: Telemetry, time: int, skew: int) -> None:
         before, self.telemetry[vehicle] = self.telemetry.get(vehicle), telemetry

@@ -3,7 +3,12 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const MARKS = { killed: "#d62728", lost: "#d62728", fault: "#d62728", plan: "#2ca02c", found: "#2ca02c", partition: "#9467bd", cut: "#9467bd", heal: "#9467bd" };
-const WIDTH = 520, LEFT = 64, RIGHT = 12;
+const KEYS = {
+  route: "Filled dots are visited targets, and red rings unserved ones.",
+  search: "The darker the ground, the likelier; the broad bands are what the sensors saw.",
+  explore: "Dark dots were searched, grey ones reached and skipped, and hollow ones not reached; red rings are unserved.",
+};
+const WIDTH = 520, LEFT = 64, RIGHT = 12, LINE = 13;
 const flights = data.vehicles.flatMap((vehicle) => vehicle.flights.map((flight) => ({ ...flight, vehicle })));
 const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
@@ -79,7 +84,7 @@ function drawTrack(map, flight) {
   });
 }
 
-function drawVehicle(vehicle, pin, index) {
+function drawVehicle(vehicle, pin) {
   const group = pin(vehicle.start);
   const body = add(group, "path", { class: "vehicle", fill: vehicle.colour, stroke: "#fff" });
   const label = add(group, "text", { x: 11, style: `fill: ${vehicle.colour}; font-weight: 600; paint-order: stroke; stroke: #fff; stroke-width: 3px` });
@@ -90,10 +95,26 @@ function drawVehicle(vehicle, pin, index) {
     const isLost = isOver && flight?.lost;
     group.place = place;
     set(body, { d: isLost ? "M-9-6-6-9 0-3 6-9 9-6 3 0 9 6 6 9 0 3-6 9-9 6-3 0z" : "M0-8 8 0 0 8-8 0z" });
-    // Those on the ground often stand side by side, so their names are stacked.
-    set(label, { y: isOver && !isLost ? 4 + 12 * (index % 6) : 4 });
     label.textContent = vehicle.id + (isLost ? " lost" : isOver ? "" : ` ${Math.round(place[2])} m`);
   });
+  return label;
+}
+
+// Vehicles often stand side by side, so each name moves down until it is clear of those above it.
+function spreadLabels(labels, scale) {
+  const boxes = labels.map((label) => {
+    const [x, y] = label.parentNode.place;
+    return { label, left: x / scale, right: x / scale + 11 + 7 * label.textContent.length, top: -y / scale };
+  }).sort((a, b) => a.top - b.top);
+  let placed = [];
+  for (const box of boxes) {
+    let top = box.top;
+    for (const other of placed) {
+      if (other.left < box.right && box.left < other.right && Math.abs(other.top - top) < LINE) top = other.top + LINE;
+    }
+    set(box.label, { y: 4 + top - box.top });
+    placed = [...placed, { ...box, top }].sort((a, b) => a.top - b.top);
+  }
 }
 
 function boundsOfAll() {
@@ -110,7 +131,7 @@ function drawMap() {
   drawGround(map, pin);
   flights.forEach((flight) => drawTrack(map, flight));
   drawTargets(pin);
-  data.vehicles.forEach((vehicle, index) => drawVehicle(vehicle, pin, index));
+  const labels = data.vehicles.map((vehicle) => drawVehicle(vehicle, pin));
   const ruler = pin([0, 0]), bar = add(ruler, "path", { stroke: "#46505f", fill: "none" }), barText = add(ruler, "text", { y: -8 });
 
   const [west, top, east, bottom] = boundsOfAll();
@@ -122,6 +143,7 @@ function drawMap() {
     ruler.place = [view.x - width / 2 + 14 * view.scale, -(view.y + height / 2 - 14 * view.scale)];
     set(bar, { d: `M0-4V0H${length / view.scale}V-4` });
     barText.textContent = `${length} m, north is up`;
+    spreadLabels(labels, view.scale);
     for (const one of pins) set(one, { transform: `translate(${one.place[0]} ${-one.place[1]}) scale(${view.scale})` });
   }
   painters.push(place);
@@ -236,6 +258,7 @@ function wireControls() {
 
 byId("title").textContent = document.title = data.title;
 byId("headline").textContent = data.headline.join(" ");
+byId("dots").textContent = KEYS[data.kind];
 drawMap();
 drawTimeline();
 drawCharts();
