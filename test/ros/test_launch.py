@@ -131,7 +131,8 @@ def test_the_other_kinds_fly_on_px4(tmp_path, kind):
     )
     (tmp_path / "m.json").write_text(json.dumps(mission | {"origin": ORIGIN}))
     process = run("sim", tmp_path / "m.json", "--px4", PX4, "--speedup", 3, "--out", tmp_path, timeout=600)
-    summary = json.loads((tmp_path / "summary.json").read_text())
     print(process.stdout)
-    assert process.returncode == 0 and all(flight["waypoints"][-1]["z"] == 0 for flight in summary["flights"])
+    assert process.returncode == 0, process.stderr
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert all(flight["waypoints"][-1]["z"] == 0 for flight in summary["flights"])
     assert summary["probability"] > 0.8 if kind == "search" else len(summary["searched"]) >= 4

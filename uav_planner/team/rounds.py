@@ -143,17 +143,16 @@ class Rounds:
         )
         self._outbox.append(Adopted(self.adoption, plan, now - self._first_opened))
 
-    def _has_failed(self, peers: Sequence[Status], now: int, clock_runs: bool) -> bool:
-        if any(peer.pledge and peer.pledge.round > self.number for peer in peers):
-            return True
-        if clock_runs or not self.pledge:
-            return now - self._opened > self._lead + BEAT
-        # Before the mission's clock starts, anchors do not go stale and solving may take any time.
-        return False
+    def _has_failed(self, peers: Sequence[Status], now: int) -> bool:
+        is_overtaken = any(peer.pledge and peer.pledge.round > self.number for peer in peers)
+        return is_overtaken or now - self._opened > self._lead + BEAT
 
     def advance(self, peers: Sequence[Status], members: tuple[int, ...], now: int, clock_runs: bool) -> None:
         """Take an open round as far as it can go."""
-        if self._has_failed(peers, now, clock_runs):
+        if self.pledge and not clock_runs:
+            # Anchors go stale only once the mission's clock starts, so until then solving may take any time.
+            self._opened = now
+        if self._has_failed(peers, now):
             self.open(peers, now)
         elif self.pledge and not (self._ballot and self._ballot.chosen):
             self._ask_planner(peers, members, now)
