@@ -111,6 +111,12 @@ def test_a_real_plan_reports_what_it_really_sees_and_keeps_the_airspace(swath):
     assert np.all(np.diff(result["growth"], axis=0) >= 0)
 
 
+def test_where_turns_take_time_each_vehicle_still_flies_its_whole_budget():
+    vehicles = [one | {"allowance": 6, "reserve": 0} for one in team(3, endurance=400)]
+    result = plan(search(vehicles, hill().tolist(), swath=30), effort=0.2)
+    assert [0.97 * 400 < airborne(one) <= 400 for one in result["routes"]] == [True] * 3
+
+
 def test_lanes_are_long_and_have_no_points_between_their_ends():
     result = plan(search([vehicle(start=[25, 25], altitude=0)], np.ones((12, 20)).tolist()))
     points = np.array([complex(one["x"], one["y"]) for one in result["routes"][0]["waypoints"]])

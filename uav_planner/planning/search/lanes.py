@@ -35,12 +35,13 @@ class Tiles(NamedTuple):
     entries: Ints  # by vehicle: its row in that
     exits: Ints
     budgets: Ints  # by vehicle, mm
+    corners: Ints  # by vehicle: the mm that it could fly in the time allowed for a turn
 
 
 class Walks(NamedTuple):
     tiles: Ints  # by vehicle and position
     sizes: Ints
-    lengths: Ints
+    lengths: Ints  # with what the corners take
     prices: Ints  # by vehicle: of a straight step
     passes: Ints  # by tile
     visitor: Ints  # by tile: the position at which some walk last passed it
@@ -65,6 +66,11 @@ def _direction(tiles: Tiles, start: int, end: int) -> int:
 @inlined
 def _turn(first: int, second: int) -> int:
     return _TURNS[min((first - second) & 7, (second - first) & 7)] if min(first, second) >= 0 else 0
+
+
+@inlined
+def _corner(tiles: Tiles, vehicle: int, first: int, second: int) -> int:
+    return int(tiles.corners[vehicle]) if first != second and min(first, second) >= 0 else 0
 
 
 @inlined
@@ -178,14 +184,16 @@ def _try_draft(
     for position in range(first, last + 1):
         gain -= _leave(tiles, walks, walks.tiles[vehicle, position])
         direction = _heading(tiles, walks, vehicle, position)
-        turns, heading = turns - _turn(heading, direction), direction
+        added -= _corner(tiles, vehicle, heading, direction)
         added -= _step(tiles, direction) if position < last else 0
+        turns, heading = turns - _turn(heading, direction), direction
     heading = arriving
     for index in range(count):
         gain += _enter(tiles, walks, draft[index])
         direction = _direction(tiles, draft[index], draft[index + 1]) if index + 1 < count else leaving
-        turns, heading = turns + _turn(heading, direction), direction
+        added += _corner(tiles, vehicle, heading, direction)
         added += _step(tiles, direction) if index + 1 < count else 0
+        turns, heading = turns + _turn(heading, direction), direction
     luck = (walks.prices[vehicle] * stage.heat >> 10) * exponential(walks.dice) >> 10
     worth = _hastened(tiles, walks, stage, vehicle, (first + last) >> 1, gain, added)
     if worth + bonus + luck >= _charge(tiles, walks, stage, vehicle, added, turns):
@@ -326,13 +334,13 @@ def _flood(tiles: Tiles, start: int, goal: int, towards: Ints, queue: Ints) -> b
 
 
 @entry
-def lay(tiles: Tiles, walks: Walks, vehicle: int, corners: Ints, towards: Ints, queue: Ints) -> None:
+def lay(tiles: Tiles, walks: Walks, vehicle: int, goals: Ints, towards: Ints, queue: Ints) -> None:
     """Begin a walk through these tiles, for as long as its budget lasts."""
     tiles, walks = held(tiles), held(walks)
-    here, size = corners[0], 1
+    here, size, heading = goals[0], 1, -1
     flown = _ends(tiles, vehicle, here, -1)
     walks.tiles[vehicle, 0] = here
-    for goal in corners[1:]:
+    for goal in goals[1:]:
         walks.draft[0] = here
         count = _draw_line(tiles, walks.draft, 1, tiles.xs[goal], tiles.ys[goal], 3)
         if count == _FAILED and not _flood(tiles, here, goal, towards, queue):
@@ -340,11 +348,12 @@ def lay(tiles: Tiles, walks: Walks, vehicle: int, corners: Ints, towards: Ints, 
         index = 1
         while here != goal and size < walks.tiles.shape[1]:
             tile = towards[here] if count == _FAILED else walks.draft[index]
-            step = _step(tiles, _direction(tiles, here, tile))
+            direction = _direction(tiles, here, tile)
+            step = _step(tiles, direction) + _corner(tiles, vehicle, heading, direction)
             if flown + step + _ends(tiles, vehicle, -1, tile) > tiles.budgets[vehicle]:
                 break
             walks.tiles[vehicle, size] = here = tile
-            flown, size, index = flown + step, size + 1, index + 1
+            flown, size, index, heading = flown + step, size + 1, index + 1, direction
         if here != goal:
             break
     for position in range(size):

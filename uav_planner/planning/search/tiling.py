@@ -19,7 +19,7 @@ from uav_planner.planning.search.tiles import distances_from, tiles_of
 Seen = Sequence[tuple[Ints, Ints, Ints]]  # batches of x, y and probability
 # Passes are worth budgeting for until they find this fraction of what the first does.
 _LEAST_PASS_DIVISOR = 50
-_STEPS_PER_TURN = 3
+_FIXED_LEGS = 3  # to the first tile, from there to the first corner, and home
 _FAR = 1 << 38  # mm; stands for an unlimited range
 
 
@@ -70,17 +70,16 @@ class Tiling(NamedTuple):
     overheads: list[int]  # by vehicle: what taking off at all costs, as a length
 
 
-def _useful_budget(flights: Flights, tiles: Tiles, index: int, sharers: int) -> int:
-    """The range, less what turning takes from it, and no more than the map has use for."""
-    vehicle, reach = flights.vehicles[index], int(tiles.budgets[index])
+def _useful_budget(tiles: Tiles, index: int, sharers: int) -> int:
+    """The range, less the allowances that every walk has, and no more than the map has use for."""
+    reach = int(tiles.budgets[index])
     trips = round_trips(tiles, index)[tiles.values > 0]
     passes = int((tiles.factors * _LEAST_PASS_DIVISOR > tiles.factors[0]).sum())
     # With no limit to share the work out by, each takes an equal part.
     steps = passes * len(trips) * 3 // 2 // (sharers if reach == _FAR else 1) + 8
-    ample = 2 * (int(trips[trips <= reach].max()) + steps * tiles.straight)
-    turning = (1 + vehicle.allowance) * vehicle.speed // MILLI + 1
-    straight_run = _STEPS_PER_TURN * tiles.straight
-    return max(min(reach * straight_run // (straight_run + turning), ample), int(trips.min()))
+    corner = int(tiles.corners[index])
+    ample = 2 * int(trips[trips <= reach].max()) + steps * (2 * tiles.straight + corner)
+    return max(min(reach - _FIXED_LEGS * corner, ample), int(trips.min()))
 
 
 def _overhead(flights: Flights, index: int) -> int:
@@ -113,11 +112,10 @@ def tiling_of(flights: Flights, seen: Seen) -> Tiling:
         entries=ints([places.index(place) for place in starts]),
         exits=ints([places.index(place) for place in homes]),
         budgets=ints(ranges),
+        corners=ints([one.allowance * one.speed // MILLI for one in flights.vehicles]),
     )
     vehicles = [index for index in indices if tiles.values[round_trips(tiles, index) <= ranges[index]].any()]
-    budgets = [
-        _useful_budget(flights, tiles, index, len(vehicles)) if index in vehicles else -1 for index in indices
-    ]
+    budgets = [_useful_budget(tiles, index, len(vehicles)) if index in vehicles else -1 for index in indices]
     time_price = 0
     if team_time(flights) and job.alpha:
         time_price = (MILLION - job.alpha) * CERTAIN * MILLI * job.swath // (job.alpha * team_time(flights))
