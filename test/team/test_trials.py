@@ -16,6 +16,14 @@ def test_random_missions_under_random_faults_keep_the_promises(first):
     assert [verdict for verdict in map(run_trial, range(first, first + 20)) if verdict.broken] == []
 
 
+RARE = {"an explorer turns from the point that it claimed before the plan comes": 1514}
+
+
+@pytest.mark.parametrize("case", RARE)
+def test_rare_orders_of_events_keep_the_promises(case):
+    assert run_trial(RARE[case]).broken == []
+
+
 def ignore_losses(patch):
     original = Rounds.cause_to_open
     patch.setattr(

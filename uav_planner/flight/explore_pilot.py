@@ -25,6 +25,7 @@ class ExplorePilot(Pilot):
         self._places = {target.id: target.at for target in mission.job.targets}
         self._share: tuple[str, ...] = ()
         self._onward: list[str] = []  # the first is the point that it is flying to
+        self._claimed: list[str] = []  # that point, as it was at its last anchor
         self._wait_at = self._gate_at = 0  # step counts: the wait at that point, and the landing
         self._question: Question | None = None
         self._asked_at = self._serial = self._tries = 0
@@ -38,7 +39,8 @@ class ExplorePilot(Pilot):
         if budget < UNLIMITED:
             budget = min(max(budget, 0) + (self._job.rounds - self._flight) * self.vehicle.budget, UNLIMITED)
         # The point that it is flying to stays its own, whatever the plan.
-        approach = tuple(position._replace(task=point) for point in self._onward[:1])
+        self._claimed = self._onward[:1]
+        approach = tuple(position._replace(task=point) for point in self._claimed)
         share = tuple(point for point in self._share if point not in self.finished)
         return Anchor(
             self.vehicle.id,
@@ -54,7 +56,8 @@ class ExplorePilot(Pilot):
         )
 
     def obey(self, order: Order) -> str:
-        share = tuple(dict.fromkeys([*self._onward[:1], *order.share]))
+        # It may have turned to another point since its claim, which no plan has dealt to anyone.
+        share = tuple(dict.fromkeys([*self._onward[:1], *self._claimed, *order.share]))
         self._has_news = (
             self._has_news or not set(share) <= set(self._share) or self.knowledge.changes.pauses != ()
         )
