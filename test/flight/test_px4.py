@@ -7,14 +7,25 @@ import time
 import pytest
 
 from support.missions import route, vehicle
-from support.px4_peer import POSITION_CONTROL, Px4Peer
+from support.px4_peer import HOLD, MISSION, POSITION_CONTROL, Px4Peer
 from uav_planner.flight.pilots import pilot_for
 from uav_planner.flight.px4.airframe import connect
 from uav_planner.formats.document import to_node
 from uav_planner.formats.field import Field
 from uav_planner.formats.mission_file import mission_from
 from uav_planner.model.facts import Facts
-from uav_planner.model.messages import AnchorOffer, AnchorRequest, Answer, Learned, Order, Telemetry, Tick
+from uav_planner.model.geometry import Point, Zone
+from uav_planner.model.messages import (
+    AnchorOffer,
+    AnchorRequest,
+    Answer,
+    Learned,
+    Order,
+    Sensed,
+    Telemetry,
+    Tick,
+)
+from uav_planner.model.mission import Target
 from uav_planner.model.plan import Settings
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.planning.planner import Planner
@@ -67,19 +78,25 @@ class Rig:
 
 
 @contextlib.contextmanager
-def flying(tasks=TASKS, sticks=False, speed=10, endurance=900, **rules):
+def connected(tasks=TASKS, sticks=False, speed=10, endurance=900, start=(0, 0), **rules):
     data = route([vehicle(altitude=12, speed=speed, endurance=endurance)], tasks, origin=ORIGIN, **rules)
     mission = mission_from(Field(to_node(data, "mission"), "mission"), real=True)
     Planner(mission, Settings()).warm_up()
-    with Px4Peer(ORIGIN, (0, 0), SPEEDUP, sticks) as peer:
+    with Px4Peer(ORIGIN, start, SPEEDUP, sticks) as peer:
         rig = Rig(mission, peer)
         try:
-            rig.until(lambda: not rig.telemetry.fault)
-            assert peer.time > 8 and not peer.armed
-            rig.plan = rig.replan()
             yield rig
         finally:
             rig.airframe.close()
+
+
+@contextlib.contextmanager
+def flying(*arguments, **options):
+    with connected(*arguments, **options) as rig:
+        rig.until(lambda: not rig.telemetry.fault)
+        assert rig.peer.time > 8 and not rig.peer.armed
+        rig.plan = rig.replan()
+        yield rig
 
 
 def test_it_flies_the_route_on_schedule_inside_its_fence_and_lands():
@@ -189,3 +206,97 @@ def test_a_pause_given_while_the_link_is_down_takes_effect_when_it_is_back():
         rig.peer.is_mute, since = False, rig.peer.time
         rig.until(lambda: rig.peer.time > since + 25)
         assert rig.peer.airborne and len({round(x) for at, x, _, _ in rig.peer.track if at > since + 18}) == 1
+
+
+def commands_after(rig, since):
+    rig.until(lambda: rig.peer.time > since + 15)
+    return [command for at, command in rig.peer.commands if at > since + 2]
+
+
+LATE = [{"id": "a", "at": [60, 0], "window": [45, 200]}]
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"), [({"armed": True}, "else has armed"), ({"mode": POSITION_CONTROL}, "taken over")]
+)
+def test_a_pilot_who_takes_it_while_it_waits_for_its_take_off_is_not_overruled(change, fault):
+    with flying(LATE) as rig:
+        rig.until(lambda: rig.peer.items)
+        rig.peer._armed_at = since = rig.peer.time
+        vars(rig.peer).update(change)
+        rig.until(lambda: rig.telemetry.time > 35_000)
+        assert not commands_after(rig, since) and fault in rig.telemetry.fault and not rig.peer.airborne
+
+
+def test_a_pilot_who_selects_hold_after_it_has_armed_is_not_overruled():
+    with flying(sticks=True) as rig:
+        rig.until(lambda: rig.peer.armed and rig.peer.mode == MISSION)
+        armed_at = rig.peer.time
+        rig.until(lambda: rig.peer.time > armed_at + 2)
+        rig.peer.mode = HOLD
+        assert not commands_after(rig, rig.peer.time) and "taken over" in rig.telemetry.fault
+
+
+@pytest.mark.parametrize("is_touched", [False, True])
+def test_it_takes_off_again_for_new_work_unless_a_pilot_has_changed_the_mode(is_touched):
+    with flying([{"id": "a", "at": [30, 0]}], speed=20) as rig:
+        rig.until(lambda: rig.telemetry.idle)
+        if is_touched:
+            rig.peer.mode = POSITION_CONTROL
+            assert not commands_after(rig, rig.peer.time) and "taken over" in rig.telemetry.fault
+        else:
+            rig.replan(added=(Target("b", Point(0, 30_000)),))
+            rig.until(lambda: "b" in rig.finished())
+
+
+def test_the_mode_of_the_switch_before_the_start_is_no_takeover():
+    with connected() as rig:
+        rig.until(lambda: rig.peer.time > 6)
+        rig.peer.mode = POSITION_CONTROL
+        rig.until(lambda: not rig.telemetry.fault)
+        rig.replan()
+        rig.until(lambda: rig.telemetry.height > 5_000, 30)
+
+
+def test_an_aircraft_that_is_in_the_air_already_is_left_alone():
+    with connected() as rig:
+        rig.peer.armed = rig.peer.airborne = True
+        assert not commands_after(rig, -2) and "already in the air" in rig.telemetry.fault
+
+
+def test_an_aircraft_on_the_wrong_pad_is_not_ready():
+    with connected(start=(0, 40)) as rig:
+        rig.until(lambda: rig.telemetry.fault == "it stands 40 m from its place in the mission", 60)
+
+
+def test_a_route_that_px4_will_not_take_is_reported():
+    with flying(LATE) as rig:
+        rig.peer.refused.add(0)
+        rig.replan()
+        rig.until(lambda: "would not take its route" in rig.telemetry.fault, 60)
+
+
+def obstacle_at(x):
+    return Sensed(
+        Facts(obstacles=(Zone((Point(x, -300_000), Point(x + 9000, -300_000), Point(x, -290_000))),))
+    )
+
+
+def test_sensed_obstacles_are_added_to_the_operators_own_fence():
+    with flying() as rig:
+        rig.peer.add_fence([(-500, -500), (500, -500), (500, 500), (-500, 500)])
+        for count, x in ((3, 0), (6, 50_000)):
+            rig.tell(obstacle_at(x))
+            rig.until(lambda count=count: len(rig.peer.fence) == 4 + count, 30)
+        assert [item.command for item in rig.peer.fence] == [5001] * 4 + [5002] * 6
+        assert [round(axis) for axis in rig.peer.place_of(rig.peer.fence[2])] == [500, 500]
+
+
+def test_a_fence_that_is_refused_in_the_air_does_not_put_it_off_its_schedule():
+    with flying() as rig:
+        rig.until(lambda: rig.telemetry.airborne)
+        rig.peer.refused.add(1)
+        rig.tell(obstacle_at(0))
+        rig.until(lambda: "a" in rig.finished() and rig.telemetry.place.y > 30_000)
+        (planned,) = (one for one in rig.plan.route_of("uav1") if one.task == "a")
+        assert rig.telemetry.time < planned.depart + 6000 and not rig.peer.fence

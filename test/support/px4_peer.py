@@ -33,6 +33,7 @@ class Px4Peer:
         self.time, self.position, self.track = 0.0, [*start, 0.0], []
         self.mode, self.armed, self.airborne, self.is_mute, self.drain = HOLD, False, False, False, 0.02
         self.items, self.fence, self.commands = [], [], []
+        self.refused = set()  # the kinds of upload for which it has no room
         self._current, self._speed, self._charge = 0, 5.0, 100.0
         self._armed_at = self._uploaded_at = self._reported_at = -99.0
         self._reached_at, self._upload, self._is_valid = None, None, False
@@ -55,6 +56,28 @@ class Px4Peer:
     @property
     def _is_armable(self):
         return self.time > 8
+
+    def add_fence(self, corners):
+        """As an operator would, from a ground station."""
+        for number, corner in enumerate(corners):
+            longitude, latitude = (round(angle * 1e7) for angle in self._plane(*corner, inverse=True))
+            vertex = (
+                mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION,
+                0,
+                0,
+                len(corners),
+                0,
+                0,
+                0,
+                latitude,
+                longitude,
+                0,
+            )
+            self.fence.append(
+                mav.MAVLink_mission_item_int_message(
+                    0, 0, number, mav.MAV_FRAME_GLOBAL_INT, *vertex, mav.MAV_MISSION_TYPE_FENCE
+                )
+            )
 
     def place_of(self, item):
         return self._plane(item.y / 1e7, item.x / 1e7)
@@ -139,6 +162,10 @@ class Px4Peer:
 
     def _on_mission_count(self, message):
         self.commands.append((self.time, "upload"))
+        if message.mission_type in self.refused:
+            sender = message.get_srcSystem(), message.get_srcComponent()
+            self._mav.mission_ack_send(*sender, mav.MAV_MISSION_NO_SPACE, message.mission_type)
+            return
         self._upload = message.count, []
         self._mav.mission_request_int_send(
             message.get_srcSystem(), message.get_srcComponent(), 0, message.mission_type
@@ -159,6 +186,17 @@ class Px4Peer:
             self._is_valid = (
                 math.dist(self.place_of(next(one for one in items if one.x)), self.position[:2]) < 900
             )
+
+    def _on_mission_request_list(self, message):
+        items = self.fence if message.mission_type == mav.MAV_MISSION_TYPE_FENCE else self.items
+        self._mav.mission_count_send(
+            message.get_srcSystem(), message.get_srcComponent(), len(items), message.mission_type
+        )
+
+    def _on_mission_request_int(self, message):
+        item = self.fence[message.seq]
+        item.target_system, item.target_component = message.get_srcSystem(), message.get_srcComponent()
+        self._mav.send(item)
 
     def _on_mission_set_current(self, message):
         self.commands.append((self.time, "set current"))

@@ -1,6 +1,7 @@
 """Members wired straight to each other, with no aircraft, to see what each lets in."""
 
 import random
+from collections import defaultdict
 from dataclasses import replace
 
 import pytest
@@ -23,11 +24,14 @@ RECALLED = Facts(commands=(RECALL,))
 class Room:
     def __init__(self, *members):
         self.members, self.now, self.aired, self.asked = list(members), 0, [], set()
+        self.clock, self.journals = None, defaultdict(list)
 
     def tell(self, member, event):
         for message in member.handle(event, self.now):
             if isinstance(message, AnchorRequest):
                 self.asked.add(self.members.index(member))
+            elif isinstance(message, Record):
+                self.journals[self.members.index(member)].append(message)
             elif isinstance(message, Heartbeat | Update):
                 self.aired.append(message)
                 for other in self.members:
@@ -37,13 +41,13 @@ class Room:
         for _ in range(5 * seconds):
             self.now += 200
             for member in self.members:
-                for event in (Solved(), Telemetry(None, Point(0, 0), 0, False, 10**6, True), Tick()):
+                for event in (Solved(), Telemetry(self.clock, Point(0, 0), 0, False, 10**6, True), Tick()):
                     self.tell(member, event)
         return self
 
 
-def member(index, incarnation=1, mission=MISSION, key=b"", salt=0, autostart=False):
-    return Member(mission, Identity(index, incarnation, salt, key), Options(autostart=autostart))
+def member(index, incarnation=1, mission=MISSION, key=b"", salt=0, autostart=False, journal=()):
+    return Member(mission, Identity(index, incarnation, salt, key), Options(autostart=autostart), journal)
 
 
 def commands_of(one):
@@ -55,6 +59,36 @@ def test_a_team_waits_for_the_operators_start_through_any_one_vehicle():
     assert room.members[0].standing.members == ("uav1", "uav2") and not room.asked
     room.tell(room.members[1], Request(Facts(commands=(START,))))
     assert room.wait(1).asked == {0, 1}
+
+
+def started_team():
+    room = Room(member(0), member(1)).wait(2)
+    room.tell(room.members[0], Request(Facts(commands=(START,))))
+    room.wait(1).clock = 5000
+    return room
+
+
+def test_a_vehicle_that_is_launched_again_needs_a_start_of_its_own():
+    room = started_team()
+    room.members[1], room.journals[1] = member(1, incarnation=2), []
+    for incarnation in (3, 4):  # nor does the journal of this launch pass for a start
+        room.asked.clear()
+        room.wait(30)
+        assert 1 not in room.asked and commands_of(room.members[1]) == (START,)
+        assert (
+            room.members[0].standing.members == ("uav1",)
+            and "start of its own" in room.members[1].standing.refusal
+        )
+        room.members[1] = member(1, incarnation, journal=room.journals[1])
+    room.wait(2).tell(room.members[1], Request(Facts(commands=(START,))))
+    assert 1 in room.wait(10).asked and not room.members[1].standing.refusal
+
+
+def test_a_replanner_that_restarts_from_its_journal_is_still_started():
+    room = started_team()
+    room.members[1] = member(1, incarnation=2, journal=room.journals[1])
+    room.asked.clear()
+    assert 1 in room.wait(10).asked and not room.members[1].standing.refusal
 
 
 def test_a_different_mission_is_refused_before_take_off():

@@ -8,6 +8,7 @@ from dataclasses import asdict
 
 from uav_planner.cli.common import compile_notice, settings_of
 from uav_planner.deploy.description import Simulation, simulation_processes, why_not_on_ros
+from uav_planner.deploy.folder import prepare_folder
 from uav_planner.deploy.supervisor import Supervisor
 from uav_planner.formats.flight_log import FlightLog
 from uav_planner.formats.text import read_key
@@ -17,7 +18,7 @@ from uav_planner.model.plan import Settings
 from uav_planner.model.world import World
 from uav_planner.planning.planner import Planner
 from uav_planner.report.console import say, tell
-from uav_planner.report.results import prepare_folder, write_results
+from uav_planner.report.results import write_results
 from uav_planner.sim.memory import Bench, MemoryTeam
 
 

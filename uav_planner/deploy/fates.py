@@ -52,5 +52,12 @@ class Fates:
         is_hopeless = status == BAD_INPUT or self._respawns[process.name] > _MOST_RESPAWNS
         return not (process.command or self.is_doomed(process) or is_hopeless)
 
+    def ends_all(self, process: Process, status: int) -> bool:
+        """Whether the others stop with a process that is not started again."""
+        if any(other.executable == "world" for other in self._processes):
+            return not self.is_doomed(process)
+        # On a real vehicle only a launch with bad input is given up: later, the others may be flying it.
+        return status == BAD_INPUT and self._respawns[process.name] == 1
+
     def is_doomed(self, process: Process) -> bool:
         return process.name in self._doomed

@@ -91,6 +91,8 @@ class RoutePilot(Pilot):
         return before + steps_of(waypoints)
 
     def obey(self, order: Order) -> str:
+        if self.knowledge.changes.is_holding:  # a pause can overtake an order, as they are on two topics
+            return "it is paused"
         if not self._offered or self._offered[0] != order.round:
             return "it has left the route that its anchor was on"
         cut = self._offered[1]

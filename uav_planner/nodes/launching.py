@@ -1,4 +1,7 @@
-"""The launch files' descriptions, built from the same processes that `sim` starts."""
+"""The launch files' descriptions, built from the same processes that `sim` starts.
+
+A stock `ros2` runs outside any virtual environment, so this imports nothing that only pip has.
+"""
 
 import secrets
 import signal
@@ -28,12 +31,12 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from uav_planner.deploy.confinement import confined_environment
 from uav_planner.deploy.description import Process, Simulation, onboard_processes, simulation_processes
-from uav_planner.deploy.fates import BAD_INPUT, RESPAWN_DELAY, Fates
+from uav_planner.deploy.fates import RESPAWN_DELAY, Fates
+from uav_planner.deploy.folder import prepare_folder
 from uav_planner.formats.field import Field
 from uav_planner.formats.mission_file import read_mission
 from uav_planner.formats.world_file import read_vehicle_id
 from uav_planner.model.world import World
-from uav_planner.report.results import prepare_folder
 
 _SHARED = {
     "mission": (None, "The mission file."),
@@ -108,13 +111,7 @@ class _Launcher:
                     period=RESPAWN_DELAY, actions=[OpaqueFunction(function=lambda _: self._restart(process))]
                 )
             ]
-        # On a real vehicle the nodes that are left may still be flying it.
-        is_vital = "world" in process.parameters or process.command or status == BAD_INPUT
-        return (
-            [Shutdown(reason=f"{process.name} ended")]
-            if is_vital and not self._fates.is_doomed(process)
-            else []
-        )
+        return [Shutdown(reason=f"{process.name} ended")] if self._fates.ends_all(process, status) else []
 
     def _restart(self, process: Process) -> list[Any]:
         return [] if self._fates.is_doomed(process) else self._start(process)

@@ -8,11 +8,12 @@ import rclpy
 from rclpy.node import Node
 
 from uav_planner.formats.names import safe_names
-from uav_planner.model.facts import Facts, Knowledge
-from uav_planner.model.messages import Learned
+from uav_planner.model.facts import START, Facts, Knowledge
+from uav_planner.model.messages import Learned, Standing
 from uav_planner.model.mission import Mission
 from uav_planner.nodes.convert import converter, message_type
 from uav_planner.nodes.topics import TOPICS, subscribe, topic_of
+from uav_planner.team.clearance import TOO_LATE
 from uav_planner.team.gate import command_for, mission_mark
 from uav_planner.team.wire import Command, Heartbeat, Seal
 
@@ -27,14 +28,24 @@ class _Operator(Node):
         self._missions = {mission_mark(mission): mission for mission in readings}
         self._heard: Seal | None = None  # on the vehicle's latest heartbeat
         self._known = Knowledge()  # in its ledger
-        learned = topic_of(Learned, safe_names(readings[0])[vehicle])
+        self._refusal = ""
+        namespace = safe_names(readings[0])[vehicle]
         subscribe(self, Heartbeat, self._on_heartbeat)
-        subscribe(self, Learned, lambda message: self._known.add(message.facts), learned)
+        subscribe(self, Learned, lambda message: self._known.add(message.facts), topic_of(Learned, namespace))
+        subscribe(self, Standing, self._on_standing, topic_of(Standing, namespace))
         self._commands = self.create_publisher(message_type(Command), *TOPICS[Command])
 
     def _on_heartbeat(self, heartbeat: Heartbeat) -> None:
         if heartbeat.seal.sender == self._via:
             self._heard = heartbeat.seal
+
+    def _on_standing(self, standing: Standing) -> None:
+        self._refusal = standing.refusal
+
+    def _is_taken(self, facts: Facts) -> bool:
+        if START in facts.commands and self._refusal == TOO_LATE:
+            return False  # the start in its ledger is the team's old one
+        return not self._known.news_in(facts.meant_for(self._known.changes))
 
     def _listen(self, seconds: float) -> None:
         until = time.monotonic() + seconds
@@ -50,7 +61,7 @@ class _Operator(Node):
                 self._commands.publish(converter(Command).to_ros(command))
             self._listen(_RESEND)
             # The ledger takes a moment to arrive, and until then a `resume` would seem to be done.
-            if sent > 1 and not self._known.news_in(facts.meant_for(self._known.changes)):
+            if sent > 1 and self._is_taken(facts):
                 return ""
         if sent:
             return f"{self._vehicle} did not take the command; is the team key right?"

@@ -18,6 +18,7 @@ from uav_planner.model.messages import (
     Tick,
 )
 from uav_planner.model.mission import Mission
+from uav_planner.team.clearance import Clearance
 from uav_planner.team.clock_sync import ClockSync
 from uav_planner.team.gate import Gate, Identity
 from uav_planner.team.gossip import Gossip
@@ -73,10 +74,11 @@ class Member:
             Answer: self._on_answer,
             Solved: self._on_solved,
         }
-        for record in journal:
-            if record.mission == mission.digest:
-                for entry in record.entries:
-                    self.ledger.add(entry)
+        records = [record for record in journal if record.mission == mission.digest]
+        self._clearance = Clearance(self._me, options.autostart, records)
+        for record in records:
+            for entry in record.entries:
+                self.ledger.add(entry)
         if facts := self.ledger.knowledge.facts:
             self._outbox.append(Learned(facts))
 
@@ -120,6 +122,8 @@ class Member:
             return
         self._roster.heard_directly[heartbeat.seal.sender] = now
         self._roster.hear(heartbeat, now)
+        if self._clearance.follows(heartbeat, self.ledger.knowledge.changes):
+            self._take_start()
         if (
             self._telemetry
             and (time := self._clock.correction(heartbeat.origin, heartbeat.clock, now)) is not None
@@ -147,22 +151,35 @@ class Member:
         if not self.gate.sanity.are_facts(facts):
             self.gate.dropped["malformed or oversized"] += 1
         elif news := self.ledger.knowledge.news_in(facts):
-            update = Update(entries=(self.ledger.next_entry(self._me, self.identity.incarnation, news),))
-            self._enter(update.entries)
-            self._gossip.note_aired(update, self._time.now)
-            self._send(update)
-            if news.changes:
-                self._advance()
+            self._append(news)
+
+    def _append(self, facts: Facts) -> None:
+        update = Update(entries=(self.ledger.next_entry(self._me, self.identity.incarnation, facts),))
+        self._enter(update.entries)
+        self._gossip.note_aired(update, self._time.now)
+        self._send(update)
+        if facts.changes:
+            self._advance()
+
+    def _take_start(self) -> None:
+        if not self._clearance.is_given:
+            self._clearance.is_given = True
+            self._append(Facts(commands=(START,)))  # news or not, so that the journal shows it
+
+    def _obey(self, facts: Facts) -> None:
+        self._author(facts.meant_for(self.ledger.knowledge.changes))
+        if START in facts.commands:
+            self._take_start()
 
     def _on_command(self, command: Command) -> None:
         if command.via == self._me and self.gate.admits(command, self._time.now):
-            self._author(command.facts.meant_for(self.ledger.knowledge.changes))
+            self._obey(command.facts)
 
     def _on_request(self, request: Request) -> None:
         if self.identity.key:
             self.gate.dropped["not authentic"] += 1
         else:
-            self._author(request.facts.meant_for(self.ledger.knowledge.changes))
+            self._obey(request.facts)
 
     def _on_telemetry(self, telemetry: Telemetry) -> None:
         before, self._telemetry, self._telemetry_at = self._telemetry, telemetry, self._time.now
@@ -196,7 +213,7 @@ class Member:
 
     def _refusal(self) -> str:
         has_flown = self.rounds.adoption or (self._telemetry and self._telemetry.airborne)
-        return "" if has_flown else self.gate.refusal(self._time.now)
+        return "" if has_flown else self.gate.refusal(self._time.now) or self._clearance.refusal
 
     def _is_able(self) -> bool:
         telemetry, now = self._telemetry, self._time.now
@@ -212,7 +229,7 @@ class Member:
     def _may_begin(self, peers: list[Status]) -> bool:
         """Whether a vehicle with no plan may ask for one."""
         now = self._time.now
-        if not (self._options.autostart or START in self.ledger.knowledge.changes.commands):
+        if not self._clearance.is_given:
             return False
         if self._waiting_since is None:
             self._waiting_since = now

@@ -16,6 +16,8 @@ MISSION, HOLD = "MISSION", "HOLD"
 _POLL = 0.02
 # In seconds of flight. PX4 disarms by itself after 10 s on the ground, which must not come first.
 _RETRY, _STUCK, _GIVE_UP = 0.5, 7.0, 45.0
+# A fence that is refused in the air must leave time for guiding the flight.
+_FENCE_RETRY = 10.0
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,10 @@ class Commander:
         self.flying: Sortie | None = None  # what PX4 has been given
         self.fault = ""  # once set, no command is ever sent again
         self._fence, self._speed = Wish().fence, (0, -1)
-        self._has_control = self._was_armed = False
+        self._fence_due = 0.0
+        self._has_control = False  # it has armed the aircraft itself
+        self._is_on_duty = False  # it has had a route
+        self._last: Reading | None = None
         self._trying_since: float | None = None
         self._armed_at: float | None = None
         self._stop = threading.Event()
@@ -55,6 +60,8 @@ class Commander:
                 attached = attached or self._link.attach(1.0)
                 if (reading := self._link.read()) and reading.age < 1.0:
                     self._step(self.wish, reading)
+                elif not self._has_control:
+                    self._last = None  # after a change of battery, PX4 starts in the mode of the switch
             except LinkError as error:
                 if str(error) != last_error:
                     self._say(f"PX4: {error}; trying again")
@@ -64,12 +71,8 @@ class Commander:
                 self.fault = f"PX4 would not take its route or take off{last_error and ': '}{last_error}"
 
     def _step(self, wish: Wish, reading: Reading) -> None:
-        if reading.is_airborne and not self._has_control:
-            self.fault = "the aircraft was already in the air"
-        elif self._is_taken_over(reading):
-            self.fault = f"a pilot or a failsafe has taken over, in mode {reading.mode}"
-        elif self._armed_at is not None and self._was_armed and not reading.is_armed:
-            self.fault = "a pilot or a failsafe has disarmed it before the take-off"
+        if takeover := self._takeover(wish, reading):
+            self.fault = takeover
         elif (
             wish.sortie and wish.sortie is not self.flying and (reading.is_airborne or wish.sortie.first == 0)
         ):
@@ -78,9 +81,10 @@ class Commander:
             # PX4 ignores a mission that it already has, and keeps its place in the old one.
             self._link.go_to_item(wish.sortie.first)
             self.flying, self._speed, self._trying_since = wish.sortie, (0, -1), None
-        elif not self.has_fence:
+        elif not self.has_fence and (not reading.is_airborne or self._now() > self._fence_due):
+            self._fence_due = self._now() + _FENCE_RETRY
             self._link.upload_fence(*wish.fence)
-            self._fence = wish.fence
+            self._fence, self._fence_due = wish.fence, 0.0
         elif reading.is_airborne:
             self._trying_since = self._armed_at = None
             self._guide(wish, reading)
@@ -91,14 +95,25 @@ class Commander:
         else:
             self._trying_since = None
             self._has_control = self._has_control and (reading.is_armed or self._armed_at is not None)
-        self._was_armed = reading.is_armed
 
-    def _is_taken_over(self, reading: Reading) -> bool:
-        """Whether PX4 is in a mode that someone else must have chosen."""
+    def _takeover(self, wish: Wish, reading: Reading) -> str:
+        """What someone else has done to the aircraft since the last reading, if anything."""
+        before, self._last = self._last or reading, reading
+        self._is_on_duty = self._is_on_duty or wish.sortie is not None
+        if reading.is_armed and not self._has_control:
+            return (
+                "the aircraft was already in the air" if reading.is_airborne else "someone else has armed it"
+            )
+        if self._armed_at is not None and before.is_armed and not reading.is_armed:
+            return "a pilot or a failsafe has disarmed it before the take-off"
         if reading.is_airborne:
-            return reading.mode != MISSION
-        # MAVSDK changes to Hold in order to arm.
-        return self._armed_at is not None and reading.mode not in (MISSION, HOLD)
+            is_own_mode = reading.mode == MISSION
+        elif self._armed_at is not None and before.is_armed:
+            is_own_mode = reading.mode in (MISSION, before.mode)
+        else:
+            # MAVSDK changes to Hold in order to arm, and PX4 may after a landing.
+            is_own_mode = reading.mode in (MISSION, HOLD, before.mode) or not self._is_on_duty
+        return "" if is_own_mode else f"a pilot or a failsafe has taken over, in mode {reading.mode}"
 
     def _disarm(self) -> None:
         self._link.disarm()

@@ -43,6 +43,14 @@ def degrees_e7(frame: Frame, place: Point) -> tuple[int, int]:
     return round(latitude * 1e7), round(longitude * 1e7)
 
 
+def _is_same(one: geofence.Polygon, other: geofence.Polygon) -> bool:
+    """To the precision of a mission item."""
+    return (one.fence_type, len(one.points)) == (other.fence_type, len(other.points)) and all(
+        abs(a.latitude_deg - b.latitude_deg) + abs(a.longitude_deg - b.longitude_deg) < 3e-7
+        for a, b in zip(one.points, other.points, strict=True)
+    )
+
+
 class Link:
     """Every command blocks until PX4 answers, and raises LinkError if it refuses or does not."""
 
@@ -117,15 +125,22 @@ class Link:
         self._missions.upload_mission([raw(number, item) for number, item in enumerate(items)])
 
     def upload_fence(self, inside: Sequence[Point], outside: Sequence[Sequence[Point]]) -> None:
+        """An upload replaces PX4's whole fence. Only a mission with a geofence of its own may drop that."""
+
         def polygon(outline: Sequence[Point], kind: geofence.FenceType) -> geofence.Polygon:
             return geofence.Polygon(
                 [geofence.Point(*self._frame.to_degrees(*vertex)) for vertex in outline], kind
             )
 
         polygons = [polygon(outline, geofence.FenceType.EXCLUSION) for outline in outside]
-        polygons += [polygon(inside, geofence.FenceType.INCLUSION)] if inside else []
-        if polygons:
-            self._fences.upload_geofence(geofence.GeofenceData(polygons, []))
+        if inside:
+            fence = geofence.GeofenceData([*polygons, polygon(inside, geofence.FenceType.INCLUSION)], [])
+        else:
+            fence = self._fences.download_geofence()
+            fence.polygons += [
+                new for new in polygons if not any(_is_same(new, old) for old in fence.polygons)
+            ]
+        self._fences.upload_geofence(fence)
 
     def go_to_item(self, number: int) -> None:
         """This one does not wait: MAVSDK's own call never returns if PX4 passes the item at once."""
