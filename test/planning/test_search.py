@@ -111,6 +111,31 @@ def test_a_real_plan_reports_what_it_really_sees_and_keeps_the_airspace(swath):
     assert np.all(np.diff(result["growth"], axis=0) >= 0)
 
 
+@pytest.mark.parametrize(
+    "airspace",
+    [
+        {"geofence": [[-10, -10], [480, 5], [380, 510], [40, 490]]},
+        {
+            "no_fly": [
+                {"ellipse": {"center": [x, y], "radii": [3, 3]}}
+                for x in (125, 375)
+                for y in range(75, 500, 100)
+            ]
+        },
+    ],
+    ids=["a slanted fence", "masts at the centres of tiles"],
+)
+def test_ground_is_searched_up_to_the_edge_of_barred_air(airspace):
+    area = airspace.get("geofence", [[0, 0], [500, 0], [500, 500], [0, 500]])
+    mission = search([vehicle(start=[250, 250])], [[1]], swath=50, **airspace)
+    result = plan(mission | {"map": {"areas": [{"polygon": area, "probability": 1}]}}, effort=0.2)
+    line, ground = line_of(result["routes"][0]), shapely.Polygon(area)
+    assert line.buffer(25).intersection(ground).area > 0.965 * ground.area
+    assert keeps_out(result["routes"], airspace.get("no_fly", [])) and (
+        ground.covers(line) or "no_fly" in airspace
+    )
+
+
 def test_where_turns_take_time_each_vehicle_still_flies_its_whole_budget():
     vehicles = [one | {"allowance": 6, "reserve": 0} for one in team(3, endurance=400)]
     result = plan(search(vehicles, hill().tolist(), swath=30), effort=0.2)

@@ -116,7 +116,7 @@ def set_up(flights: Flights) -> Setting:
     corner = Point(
         chances.corner.x + first_column * chances.cell, chances.corner.y + first_row * chances.cell
     )
-    lattice = Lattice(corner, chances.cell, window.shape, flights.ground.airspace.walls)
+    lattice = Lattice(corner, chances.cell, window, flights.ground.airspace.walls)
     base, values = lattice.nearest(start), ints(window).ravel().copy()
     values[base] = 0
     moves = [lattice.neighbours(cell) + [base] * (cell == base) for cell in range(window.size)]

@@ -65,31 +65,28 @@ def tiles_of(job: SearchJob, airspace: Airspace, discs: Sequence[tuple[Point, in
     )
     masses = _rebinned(_rebinned(values, chances.cell, y_edges).T, chances.cell, x_edges).T
     corner = Point(chances.corner.x + int(x_edges[0]), chances.corner.y + int(y_edges[0]))
-    return Lattice(corner, job.swath, masses.shape, airspace.walls), ints(masses).ravel()
+    return Lattice(corner, job.swath, masses, airspace.walls, nudges=True), ints(masses).ravel()
 
 
 @entry
-def _fill_distances(walls: Walls, sources: Ints, west: int, south: int, pitch: int, distances: Ints) -> None:
+def _fill_distances(walls: Walls, sources: Ints, places: Ints, distances: Ints) -> None:
     """`sources` holds x, y and the length flown to get there."""
-    for row in range(distances.shape[0]):
-        for column in range(distances.shape[1]):
-            x, y = west + column * pitch, south + row * pitch
-            for source in range(len(sources)):
-                length = sources[source, 2] + length_of(sources[source, 0] - x, sources[source, 1] - y)
-                if length < distances[row, column] and in_sight(
-                    walls, sources[source, 0], sources[source, 1], x, y
-                ):
-                    distances[row, column] = length
-                    if source == 0:
-                        break
+    for tile in range(len(distances)):
+        x, y = places[tile, 0], places[tile, 1]
+        for source in range(len(sources)):
+            length = sources[source, 2] + length_of(sources[source, 0] - x, sources[source, 1] - y)
+            if length < distances[tile] and in_sight(walls, sources[source, 0], sources[source, 1], x, y):
+                distances[tile] = length
+                if source == 0:
+                    break
 
 
 def distances_from(place: Point | None, lattice: Lattice, airspace: Airspace) -> Ints:
     """The detoured length to each tile; 0 from an open end."""
     if place is None:
         return filled(len(lattice.masks))
-    paths, distances = Chart(airspace, [place]).paths, filled((lattice.rows, lattice.columns), NO_PATH)
+    paths, distances = Chart(airspace, [place]).paths, filled(len(lattice.masks), NO_PATH)
     corners = np.column_stack([ints(airspace.corners).reshape(-1, 2), paths.reach[0] + paths.portals[0, 2]])
     sources = ints(np.vstack([paths.portals, corners[np.argsort(corners[:, 2], kind="stable")]]))
-    _fill_distances(airspace.walls, sources, *lattice.centre(0), lattice.pitch, distances)
-    return ints(np.where(lattice.masks > 0, distances.ravel(), NO_PATH))
+    _fill_distances(airspace.walls, sources, lattice.places, distances)
+    return ints(np.where(lattice.masks > 0, distances, NO_PATH))
