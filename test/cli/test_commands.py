@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from mcap.reader import make_reader
 
-from support.missions import ROOT, route, run, targets, team
+from support.missions import ORIGIN, ROOT, route, run, targets, team
 from uav_planner import api
 from uav_planner.cli.main import main
 
@@ -171,7 +171,41 @@ def test_a_command_with_the_wrong_words_says_which_it_takes(cli, words, cause):
     assert status == 2 and cause in said
 
 
-@pytest.mark.parametrize("setting", [{"effort": -1}, {"effort": math.nan}, {"time_limit": math.inf}])
+@pytest.mark.parametrize(
+    "setting",
+    [{"effort": -1}, {"effort": math.nan}, {"effort": "5"}, {"time_limit": math.inf}, {"seed": 1.5}],
+)
 def test_the_python_interface_refuses_settings_that_the_flags_would(setting):
-    with pytest.raises(api.InputError, match=f"{next(iter(setting))}: must be from"):
+    with pytest.raises(api.InputError, match=f"{next(iter(setting))}: must be "):
         api.plan(route(team(1), targets((20, 0))), **setting)
+
+
+def test_another_kind_of_file_is_called_what_it_is(cli, tmp_path):
+    (tmp_path / "site.kml").write_text("<kml/>")
+    cli("init", "route"), cli("plan", "mission.yaml", "-o", "plan.json", "--effort", 0.01)
+    for words, cause in (
+        (["plan", "site.kml"], "site.kml: is not a mission; `uav-planner import`"),
+        (["check", "plan.json", "mission.yaml"], "plan.json: is a plan, and a mission is expected"),
+        (["sim", "mission.yaml", "--world", "mission.yaml"], "is a mission, and a world is expected"),
+    ):
+        status, said = cli(*words)
+        assert status == 2 and cause in said
+
+
+def test_an_export_sets_aside_the_route_of_a_vehicle_that_no_longer_flies(cli, tmp_path):
+    for objective in ("makespan", "distance"):
+        mission = route(team(2), targets((0, 300), (30, -300)), origin=ORIGIN, objective=objective)
+        (tmp_path / "m.json").write_text(json.dumps(mission))
+        cli("plan", "m.json", "-o", "plan.json")
+        _, said = cli("export", "m.json", "plan.json", "--format", "qgc", "--out", "plans")
+    assert sorted(path.name for path in (tmp_path / "plans").iterdir()) == ["uav1.plan", "uav2.plan.old"]
+    assert "uav2 stays on the ground" in said
+
+
+def test_a_search_that_loses_every_vehicle_fails_and_a_loss_that_never_came_is_told(cli):
+    cli("init", "search")
+    flags = "sim", "mission.yaml", "--transport", "memory", "--effort", 0.02
+    status, said = cli(*flags, *(f"--lose=uav{number}@10" for number in (1, 2, 3)))
+    assert status == 1 and "unserved: search: no vehicle was left" in said
+    status, said = cli(*flags, "--lose", "uav2@30000")
+    assert status == 0 and "ends before 1 of its events, from `lose uav2` at 30000 s" in said

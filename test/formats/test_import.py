@@ -115,6 +115,9 @@ def test_another_code_page_can_be_named(imported):
             "line 4: 8.51, 47.4 is more than 250 km from most other places; "
             "latitude and longitude seem to be swapped",
         ),
+        ("lat,lon\n47.4,8.55\n47.401,-8.551\n47.402,8.552\n", "line 3: 47.401, -8.551 is more than"),
+        ("lat,lon,service (days)\n47.4,8.5,2\n", "column 'service (days)': a time's unit"),
+        ("kind: route\nvehicles:\n", "is a mission already"),
         ("lat,lon\n8.5E,47.4N\n", "swapped"),
         ("lat,lon\n47,4,8,5\n", "decimal comma"),
         ("lat,lon\n47.4,east\n", "line 2: expected a longitude"),

@@ -17,6 +17,7 @@ from support.missions import (
     route,
     run,
     scattered,
+    targets,
     tasks_in,
     team,
 )
@@ -163,6 +164,22 @@ def test_a_poor_radio_a_restart_and_a_keyed_command(tmp_path):
         set(tasks_in(summary_in(tmp_path)["flights"])) == {"t2", "t3", "t4", "t5", "t6", "new"}
         and (tmp_path / "logs/uav1.2.mcap").exists()
     )
+
+
+def test_a_vehicle_node_that_is_restarted_in_flight_leaves_its_aircraft_alone(tmp_path):
+    mission = route(team(2), targets((0, 300), (30, -300)), objective="makespan")
+    (tmp_path / "m.json").write_text(json.dumps(mission))
+    with running(
+        command("sim", tmp_path / "m.json", "--speedup", 20, "--out", tmp_path), stdout=subprocess.PIPE
+    ) as simulation:
+        read_until(simulation, "agreed")
+        wait_for((tmp_path / "logs/uav2.flown").exists, 10, "its first route")
+        (node,) = nodes_of(simulation, "vehicle", "__ns:=/uav2")
+        os.kill(node, signal.SIGKILL)
+        assert simulation.wait(90) == 0
+    summary = summary_in(tmp_path)
+    assert summary["adoptions"][-1]["members"] == ["uav1"]
+    assert sorted(tasks_in([one for one in summary["flights"] if one["vehicle"] == "uav1"])) == ["t1", "t2"]
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])

@@ -1,19 +1,47 @@
 """`uav-planner export`"""
 
 from argparse import Namespace
+from pathlib import Path
 
 from uav_planner.airspace.frame import Frame
 from uav_planner.formats.export.maps import geojson_files, kml_files
 from uav_planner.formats.export.stations import qgc_files, wpl_files
 from uav_planner.formats.mission_file import read_mission
+from uav_planner.formats.names import safe_names
 from uav_planner.formats.plan_file import read_plan
 from uav_planner.formats.text import write_file
 from uav_planner.model.errors import InputError
+from uav_planner.model.mission import Mission
+from uav_planner.model.plan import Plan
 from uav_planner.model.units import from_milli
 from uav_planner.planning.check.checker import check
 from uav_planner.report.console import say
 
 _WRITERS = {"qgc": qgc_files, "wpl": wpl_files, "kml": kml_files, "geojson": geojson_files}
+_SUFFIXES = {"qgc": ".plan", "wpl": ".waypoints"}  # of those that write a file for each vehicle
+
+
+def _set_aside(path: Path) -> None:
+    """A route of an earlier plan has not been checked against the new ones, and must not be uploaded."""
+    if path.is_file():
+        kept = path.with_name(f"{path.name}.old")
+        try:
+            path.replace(kept)
+        except OSError as error:
+            raise InputError(path, f"is of an earlier plan, and cannot be moved: {error.strerror}") from None
+        say(f"note: {path} was of an earlier plan, and is now {kept.name}")
+
+
+def _brief(mission: Mission, plan: Plan, folder: Path, suffix: str) -> None:
+    for vehicle, name in safe_names(mission).items():
+        if not (waypoints := plan.route_of(vehicle)):
+            say(f"note: {vehicle} stays on the ground")
+            _set_aside(folder / f"{name}{suffix}")
+        elif take_off := from_milli(waypoints[0].depart):
+            say(
+                f"note: start {vehicle} {take_off:.1f} s into the mission; "
+                "separation and windows depend on it"
+            )
 
 
 def run(arguments: Namespace) -> int:
@@ -23,18 +51,15 @@ def run(arguments: Namespace) -> int:
             arguments.mission, "is missing; an export needs to know where on Earth the mission is", "origin"
         )
     if faults := [violation for violation in check(mission, plan) if not violation.flyable]:
-        raise InputError(arguments.plan, f"does not fit {arguments.mission}: {faults[0]}")
-    is_for_flight = arguments.format in ("qgc", "wpl")
+        hint = "; was it planned with --real too?" * arguments.real
+        raise InputError(arguments.plan, f"does not fit {arguments.mission}: {faults[0]}{hint}")
+    is_for_flight = arguments.format in _SUFFIXES
     flat = [route.vehicle for route in plan.routes if not mission.fleet[route.vehicle].altitude]
     if is_for_flight and flat:
         raise InputError(arguments.mission, "is 0, which cannot be flown", f"the altitude of {flat[0]}")
     for name, text in list(_WRITERS[arguments.format](mission, plan, Frame(mission.origin))):
         write_file(arguments.out / name, text)
         say(f"wrote {arguments.out / name}")
-    for route in plan.routes if is_for_flight else ():
-        if take_off := route.waypoints[0].depart:
-            say(
-                f"note: start {route.vehicle} {from_milli(take_off):.1f} s into "
-                "the mission; separation and windows depend on it"
-            )
+    if is_for_flight:
+        _brief(mission, plan, arguments.out, _SUFFIXES[arguments.format])
     return 0

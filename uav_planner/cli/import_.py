@@ -14,7 +14,8 @@ def run(arguments: Namespace) -> int:
     check_output(arguments.output, arguments.files)
     wishes = Wishes(**{field.name: getattr(arguments, field.name) for field in fields(Wishes)})
     data, notes = imported_mission(arguments.files, wishes, arguments.encoding)
+    verb = "replaced" if arguments.output.is_file() else "wrote"
     write_mission(arguments.output, data, notes)
-    for line in (*notes, f"wrote {arguments.output}"):
+    for line in (*notes, f"{verb} {arguments.output}"):
         say(line)
     return 0

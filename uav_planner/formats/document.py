@@ -14,6 +14,7 @@ from uav_planner.model.errors import InputError
 MAX_DEPTH = 64
 # Values that aliases may stand for in all: a few lines of nested aliases can mean billions.
 MAX_ALIASED = 1_000_000
+_TELLTALES = {"vehicles": "a mission", "routes": "a plan", "flights": "a simulation's summary"}
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -124,3 +125,10 @@ def parse_json(text: str, source: object) -> Field:
 def read_document(path: Path) -> Field:
     text = read_text(path)
     return parse_json(text, path) if path.suffix.lower() == ".json" else parse_yaml(text, path)
+
+
+def require_document(root: Field, wanted: str) -> None:
+    """Says so where another of the product's own files has been given in its place."""
+    found = next((name for key, name in _TELLTALES.items() if key in root.names()), wanted)
+    if found != wanted:
+        raise InputError(root.source, f"is {found}, and {wanted} is expected here")

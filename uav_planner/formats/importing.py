@@ -1,5 +1,6 @@
 """Builds a mission from whatever files an operator or a benchmark has, judging each by its content."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -32,9 +33,13 @@ def _parse(text: str, path: Path) -> Findings | BenchmarkInstance:
         return read_gpx(root, path) if root.tag == "gpx" else read_kml(root, path)
     if opening == "{" or path.suffix.lower() in (".json", ".geojson", ".plan"):
         document = parse_json(text, path)
+        if document["vehicles"] and document["kind"]:
+            raise InputError(path, "is a mission already")
         if not (document["fileType"] or document["type"] or document["features"]):
             raise InputError(path, "is JSON, but neither a QGroundControl plan nor GeoJSON")
         return read_qgc(document) if document["fileType"] else read_geojson(document)
+    if re.search(r"^vehicles:", text, re.M) and re.search(r"^kind:", text, re.M):
+        raise InputError(path, "is a mission already")
     if is_waypoints(text) or path.suffix.lower() == ".waypoints":
         return read_waypoints(text, path)
     if path.suffix.lower() == ".poly":

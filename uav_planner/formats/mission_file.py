@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from uav_planner.formats import explore_job, route_job, search_job
-from uav_planner.formats.document import read_document
+from uav_planner.formats.document import read_document, require_document
 from uav_planner.formats.field import Field
 from uav_planner.formats.places import Places, read_origin
+from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Job, Mission, Vehicle
 from uav_planner.model.units import MAX_LEG_TIME, MILLI, MILLION, UNLIMITED
@@ -45,6 +46,7 @@ _JOBS: dict[str, tuple[Sequence[str], Callable[[Field, Places], Job]]] = {
     "explore": (explore_job.KEYS, explore_job.read_explore_job),
 }
 MAX_VEHICLES = 1000
+_IMPORTED = (".kml", ".kmz", ".gpx", ".geojson", ".csv", ".plan", ".waypoints", ".poly", ".tsp", ".vrp")
 
 _SEPARATION = 5_000
 _RESERVE = 200_000
@@ -130,6 +132,7 @@ def _check_pads(root: Field, mission: Mission, places: Places) -> None:
 
 def mission_from(root: Field, real: bool = False) -> Mission:
     """For `real` aircraft, the keys that allow for physics default to more than nothing."""
+    require_document(root, "a mission")
     root.check_version()
     if not root["kind"]:
         root.only(*KEYS, *(key for keys, _ in _JOBS.values() for key in keys))
@@ -160,4 +163,9 @@ def mission_from(root: Field, real: bool = False) -> Mission:
 
 
 def read_mission(path: Path, real: bool = False) -> Mission:
-    return mission_from(read_document(path), real)
+    try:
+        return mission_from(read_document(path), real)
+    except InputError:
+        if path.suffix.lower() in _IMPORTED and path.is_file():
+            raise InputError(path, "is not a mission; `uav-planner import` makes one of it") from None
+        raise

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from uav_planner.formats.document import parse_json
+from uav_planner.formats.document import parse_json, require_document
 from uav_planner.formats.field import Field
 from uav_planner.formats.text import read_text
 from uav_planner.model.plan import Cell, Growth, Plan, Route, Share, Unserved, Waypoint
@@ -87,6 +87,7 @@ def _billionths(field: Field) -> int:
 
 
 def plan_from(root: Field) -> Plan:
+    require_document(root, "a plan")
     root.check_version(VERSION)
     root.only(
         "version",

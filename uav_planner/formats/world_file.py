@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from uav_planner.formats.document import read_document
+from uav_planner.formats.document import read_document, require_document
 from uav_planner.formats.field import LARGEST, Field, suggestion
 from uav_planner.formats.operator_file import OPERATOR_KEYS, read_operator_facts
 from uav_planner.formats.places import Places, places_of
@@ -128,6 +128,7 @@ def _read_points(field: Field, mission: Mission) -> tuple[Revealed, ...]:
 
 
 def world_from(root: Field, mission: Mission) -> World:
+    require_document(root, "a world")
     root.check_version()
     root.only("version", "seed", "link", "events", "points", "target")
     places = places_of(mission)

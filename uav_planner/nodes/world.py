@@ -180,6 +180,4 @@ class WorldNode(Shell):
         return any(isinstance(entry[2], Command) for entry in self._in_the_air)
 
     def _finish(self, failure: str) -> None:
-        self.status = write_results(
-            self.mission, self._director.recorder.close(failure), Path(self.parameter("out"))
-        )
+        self.status = write_results(self.mission, self._director.close(failure), Path(self.parameter("out")))

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from numbers import Integral, Real
 
 from uav_planner.model.errors import InputError, PlanningError
 from uav_planner.model.facts import revised
@@ -22,8 +23,11 @@ _RANGES = {"effort": (0, 1e5), "time_limit": (0, 1e6)}
 def with_solver(mission: Mission, settings: Settings) -> Settings:
     """The settings with the solver named, and known to suit the mission."""
     for name, (least, most) in _RANGES.items():
-        if not least <= (value := getattr(settings, name)) <= most:
-            raise InputError(name, f"must be from {least:g} to {most:g}, found {value}")
+        value = getattr(settings, name)
+        if not (isinstance(value, Real) and least <= float(value) <= most):
+            raise InputError(name, f"must be from {least:g} to {most:g}, found {value!r}")
+    if not isinstance(settings.seed, Integral):
+        raise InputError("seed", f"must be a whole number, found {settings.seed!r}")
     solvers = SOLVERS[mission.kind]
     if settings.solver and settings.solver not in solvers:
         cause = f"{settings.solver!r} does not plan {mission.kind} missions; use one of {', '.join(solvers)}"

@@ -9,8 +9,8 @@ from uav_planner.flight.pilot import COUNTDOWN
 from uav_planner.model.facts import Facts
 from uav_planner.model.messages import Adopted, Question, Sensed, Telemetry
 from uav_planner.model.mission import Mission
-from uav_planner.model.outcome import Happening
-from uav_planner.model.units import UNLIMITED
+from uav_planner.model.outcome import Happening, Outcome
+from uav_planner.model.units import UNLIMITED, from_milli
 from uav_planner.model.world import Event, World
 from uav_planner.sim.radio import Radio
 from uav_planner.sim.recorder import Recorder
@@ -190,3 +190,13 @@ class Director:
             and self.is_calm()
             and all(recorder.standings[name].over and recorder.telemetry[name].idle for name in self._able())
         )
+
+    def close(self, failure: str) -> Outcome:
+        if missed := self._events:
+            first = f"{missed[0].action} {missed[0].vehicle}".strip()
+            text = (
+                f"the mission ends before {len(missed)} of its events, "
+                f"from `{first}` at {from_milli(missed[0].at):g} s"
+            )
+            self.recorder.note(self.time, "missed", "", text)
+        return self.recorder.close(failure)

@@ -225,7 +225,7 @@ class MemoryTeam:
         return self.close()
 
     def close(self) -> Outcome:
-        return self.director.recorder.close(self._failure)
+        return self.director.close(self._failure)
 
     def without_planner(self) -> set[str]:
         return {name for name, seed in self._seeds.items() if seed is None}

@@ -39,6 +39,7 @@ class Recorder:
         self._flights: dict[str, Flight] = {}  # the latest of each vehicle
         self._told: dict[tuple[str, str], int] = {}
         self._lost_at: int | None = None
+        self._was_over = False  # the mission, at the latest loss
 
     def note(self, time: int, topic: str, vehicle: str, text: str) -> None:
         happening = Happening(max(time, 0), topic, vehicle, text)
@@ -134,10 +135,16 @@ class Recorder:
     def lose(self, vehicle: str, time: int) -> None:
         self.lost.add(vehicle)
         self._lost_at = time
+        self._was_over = vehicle in self.standings and self.standings[vehicle].over
         self.note(time, "killed", vehicle, f"{vehicle} goes down")
 
     def _unserved(self) -> list[Unserved]:
         facts = self.outcome.facts
+        if self._mission.kind == "search":
+            is_cut_off = len(self.lost) == len(self._mission.vehicles) and not (
+                self._was_over or facts.called_off
+            )
+            return [Unserved("search", "no vehicle was left to finish it")] if is_cut_off else []
         reasons = {
             task: reason
             for _, adoption in self.outcome.adoptions

@@ -11,11 +11,11 @@ from uav_planner.airspace.outline import twice_area
 from uav_planner.formats.document import to_node
 from uav_planner.formats.field import Field
 from uav_planner.formats.gcs.findings import Area, Circle, Findings, Spot
+from uav_planner.formats.gcs.strays import refuse_strays
 from uav_planner.formats.places import Places
 from uav_planner.model.errors import InputError
-from uav_planner.model.geometry import Origin, Point, Zone
+from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, RouteJob
-from uav_planner.model.units import BILLION
 from uav_planner.planning.check.zones import Barriers
 
 _PAD_SPACING = 15_000  # mm
@@ -45,23 +45,16 @@ def _count(number: int, what: str) -> str:
     return f"{number} {what}{'s' * (number != 1)}"
 
 
-def _origin(spot: Spot) -> Origin:
-    return Origin(round(spot.latitude * BILLION), round(spot.longitude * BILLION), 0)
-
-
-def _check_together(files: Sequence[Findings]) -> None:
-    spots = [spot for file in files for spot in file.spots()]
-    frame = Frame(_origin(sorted(spots)[len(spots) // 2]))
-    for file in files:
-        for latitude, longitude, place in file.spots():
-            if frame.range_to(latitude, longitude) > MAX_RANGE / 2:
-                is_swapped = abs(longitude) <= 90 and frame.range_to(longitude, latitude) <= MAX_RANGE / 2
-                cause = (
-                    f"{latitude:g}, {longitude:g} is more than {MAX_RANGE / 2000:g} km from most other places"
-                )
-                raise InputError(
-                    file.source, cause + "; latitude and longitude seem to be swapped" * is_swapped, place
-                )
+def _weights(areas: Sequence[Area], sizes: Sequence[int]) -> list[float]:
+    """Areas with no probability of their own share what is left by size. The rest may be per cents."""
+    given = sum(area.probability or 0 for area in areas)
+    whole = 1 if given <= 1 else max(given, 100)
+    left = max(whole - given, whole / 100)
+    open_size = sum(size for area, size in zip(areas, sizes, strict=True) if area.probability is None)
+    return [
+        round(left * size / (open_size or 1), 6) if area.probability is None else area.probability
+        for area, size in zip(areas, sizes, strict=True)
+    ]
 
 
 class Assembler:
@@ -76,12 +69,12 @@ class Assembler:
                 ", ".join(str(file.source) for file in files),
                 f"holds no points to visit and no areas to search{left and f' ({left})'}",
             )
-        _check_together(files)
+        refuse_strays(files)
         self._settings = {key: value for file in reversed(files) for key, value in file.settings.items()}
         self._given_home = next((file.home for file in files if file.home), None)
         self._home = self._given_home or next(spot for file in files for spot in file.spots())
-        self._places = Places(_origin(self._home))
-        self._frame = Frame(_origin(self._home))
+        self._places = Places(self._home.origin)
+        self._frame = Frame(self._home.origin)
 
     def _account_for(self, file: Findings) -> None:
         counts: dict[str, Sequence[object]] = {
@@ -96,9 +89,13 @@ class Assembler:
             taken.append("the home position")
         name = getattr(file.source, "name", file.source)
         self.notes.append(f"took from {name}: {', '.join(taken) or 'nothing'}")
+        if file.home_name:
+            self.notes.append(f"assumed: the point named {file.home_name!r} is where the vehicles start")
         self.notes += [f"assumed: {text}" for text in dict.fromkeys(file.assumed)]
         self.notes += [
-            f"left out of {name}: {what} (x{number})" for what, number in file.left_out.items() if number
+            f"left out of {name}: {what}" + f" (x{number})" * (number > 1)
+            for what, number in file.left_out.items()
+            if number
         ]
 
     def _outline(self, spots: Sequence[Spot], source: object) -> list[dict[str, float]]:
@@ -186,6 +183,10 @@ class Assembler:
             f"assumed: {_count(count, 'vehicle')} at {speed:g} m/s, "
             f"starting {'at' if pads == [(0, 0)] else 'on pads 15 m apart near'} {where}"
         )
+        if (nearest := math.hypot(*pads[0])) > 2 * _PAD_SPACING:
+            self.notes.append(
+                f"assumed: as {where} is in barred air, the pads are {nearest / 1000:.0f} m from it"
+            )
         if not wishes.endurance:
             self.notes.append(
                 f"assumed: an endurance of {endurance:g} s"
@@ -225,14 +226,16 @@ class Assembler:
             abs(twice_area([self._frame.to_point(*spot[:2]) for spot in area.outline or [self._home]]))
             for area, _ in areas
         ]
-        given = [
-            area.probability for area, _ in areas if area.probability is not None and area.probability >= 0
-        ]
-        if len(given) < len(areas):
-            self.notes.append("assumed: the target is equally likely anywhere in the areas")
-        weights = (
-            given if len(given) == len(areas) else [round(size / (sum(sizes) or 1), 6) for size in sizes]
-        )
+        if unknown := sum(area.probability is None for area, _ in areas):
+            self.notes.append(
+                "assumed: the target is equally likely anywhere in the areas"
+                if unknown == len(areas)
+                else (
+                    "assumed: the probability that is left is spread over "
+                    f"the {_count(unknown, 'area')} with none"
+                )
+            )
+        weights = _weights([area for area, _ in areas], sizes)
         return [
             ({"name": area.name} if area.name.strip() else {})
             | {"probability": weight, "polygon": self._outline(area.outline, source)}

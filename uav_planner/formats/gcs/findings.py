@@ -1,23 +1,26 @@
 """What an operator's file holds, in degrees, before it becomes a mission."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from uav_planner.formats.field import LARGEST
+from uav_planner.formats.gcs import roles
+from uav_planner.formats.table import cell_number
 from uav_planner.model.errors import InputError
-
-_NO_FLY = re.compile(r"no.?fly|\bnfz|exclu|keep.?out|restricted|forbidden|prohibited|obstacle", re.I)
-_FENCE = re.compile(r"fence|inclusion|flight.?(area|boundary)", re.I)
-_HOME = re.compile(r"(home|base|launch|take.?off|pad|ipp|icp|cp)([ _-]?(point|site|pad|position))?", re.I)
+from uav_planner.model.geometry import Origin
+from uav_planner.model.units import BILLION
 
 
 class Spot(NamedTuple):
     latitude: float
     longitude: float
     place: str = ""  # in its file
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(round(self.latitude * BILLION), round(self.longitude * BILLION), 0)
 
 
 @dataclass
@@ -34,6 +37,12 @@ class Area(NamedTuple):
     probability: float | None = None
 
 
+def probability_in(properties: Mapping[str, str], parts: int) -> float | None:
+    """Of each part of an area, from its properties by their names in lower case."""
+    number = cell_number(properties.get("poa") or properties.get("probability", ""))
+    return None if number is None or number < 0 or not parts else float(number) / parts
+
+
 class Circle(NamedTuple):
     centre: Spot
     radius: float
@@ -48,6 +57,7 @@ class Findings:
     fences: list[Area | Circle] = field(default_factory=list)
     rally_points: list[Spot] = field(default_factory=list)
     home: Spot | None = None
+    home_name: str = ""  # where that is how it is known
     settings: dict[str, float] = field(default_factory=dict)  # ground, speed, altitude and swath
     left_out: Counter[str] = field(default_factory=Counter)
     assumed: list[str] = field(default_factory=list)
@@ -70,14 +80,21 @@ class Findings:
         if (-500 <= value <= 9000) if key == "ground" else (0.1 <= value <= 1000):
             self.settings.setdefault(key, value)
 
-    def add_point(self, spot: Spot, name: str = "", **extras: object) -> None:
-        if self.home is None and _HOME.fullmatch(name.strip()):
-            self.home = spot
-            self.assumed.append(f"the point named {name.strip()!r} is where the vehicles start")
+    def add_point(self, spot: Spot, name: str = "", folders: Sequence[str] = (), **extras: object) -> None:
+        name = " ".join(name.split())
+        if roles.marks_a_hazard(name, folders):
+            self.leave_out("point", name, folders)
+        elif roles.rank_as_home(name) < roles.rank_as_home(self.home_name):
+            if self.home:
+                self.markers.append(Marker(self.home, self.home_name))
+            self.home, self.home_name = spot, name
         else:
-            self.markers.append(
-                Marker(spot, " ".join(name.split()), {key: value for key, value in extras.items() if value})
-            )
+            self.markers.append(Marker(spot, name, {key: value for key, value in extras.items() if value}))
+
+    def leave_out(self, shape: str, name: str, folders: Sequence[str]) -> None:
+        if roles.marks_a_hazard(name, folders):
+            shape = f"the no-fly {shape} {name[:60]!r}, which is NOT avoided until it is drawn as a polygon"
+        self.left_out[shape] += 1
 
     def add_waypoint(self, spot: Spot, hold: float) -> None:
         """Waypoints that follow each other at one place are one target."""
@@ -88,13 +105,16 @@ class Findings:
             extras = self.markers[-1].extras
             extras["service"] = round(extras.get("service", 0) + hold, 3)
 
-    def add_polygon(self, area: Area, context: str = "") -> None:
+    def add_polygon(self, area: Area, folders: Sequence[str] = ()) -> None:
         """Its name, or its folder's, says whether it is to be searched, avoided or stayed in."""
-        for label in (area.name, context):
-            if _NO_FLY.search(label) or _FENCE.search(label):
-                (self.no_fly if _NO_FLY.search(label) else self.fences).append(area)
-                return
+        role, label = roles.role_of(area.name, folders), f"the polygon {area.name[:60]!r}"
+        if role:
+            (self.no_fly if role == roles.NO_FLY else self.fences).append(area)
+            self.assumed.append(f"{label} is a {role}, by its name or its folder's")
+            return
         self.areas.append(area)
+        for folder in filter(roles.is_mixed, folders):
+            self.assumed.append(f"{label} in {folder[:60]!r} is to be searched; to bar it, name it `no-fly`")
 
     def spots(self) -> list[Spot]:
         spots = [

@@ -1,8 +1,9 @@
 """Reads GeoJSON, with the exports of CalTopo and SARTopo."""
 
+from collections.abc import Sequence
+
 from uav_planner.formats.field import Field
-from uav_planner.formats.gcs.findings import Area, Findings, Spot
-from uav_planner.formats.table import cell_number
+from uav_planner.formats.gcs.findings import Area, Findings, Spot, probability_in
 
 _WGS84 = ("CRS84", "4326")
 
@@ -23,33 +24,27 @@ def _properties(feature: Field) -> dict[str, str]:
     }
 
 
-def _geometry(geometry: Field, properties: dict[str, str], context: str, findings: Findings) -> None:
+def _geometry(
+    geometry: Field, properties: dict[str, str], folders: Sequence[str], findings: Findings
+) -> None:
     kind, coordinates = geometry["type"].text().lower(), geometry["coordinates"]
     name = properties.get("title") or properties.get("name") or properties.get("id", "")
     parts = list(coordinates) if kind.startswith("multi") else [coordinates]
     if kind == "geometrycollection":
         for part in geometry["geometries"]:
-            _geometry(part, properties, context, findings)
+            _geometry(part, properties, folders, findings)
     elif kind.endswith("point"):
         for part in parts:
-            findings.add_point(_spot(part, findings), name)
+            findings.add_point(_spot(part, findings), name, folders)
     elif kind.endswith("polygon"):
-        probability = cell_number(properties.get("poa") or properties.get("probability", ""))
+        probability = probability_in(properties, len(parts))
         for part in parts:
             rings = [[_spot(vertex, findings) for vertex in ring] for ring in part]
             if not rings:
                 part.fail("a polygon needs an outline")
-            findings.add_polygon(
-                Area(
-                    rings[0],
-                    name,
-                    rings[1:],
-                    None if probability is None else float(probability) / len(parts),
-                ),
-                context,
-            )
+            findings.add_polygon(Area(rings[0], name, rings[1:], probability), folders)
     elif kind.endswith("linestring"):
-        findings.left_out["line"] += len(parts)
+        findings.leave_out("line", name, folders)
     else:
         geometry["type"].fail(f"{geometry['type'].text()!r} is not a GeoJSON geometry")
 
@@ -68,12 +63,8 @@ def read_geojson(root: Field) -> Findings:
         properties = _properties(feature)
         geometry = feature if feature["coordinates"] or feature["geometries"] else feature["geometry"]
         if geometry:
-            _geometry(
-                geometry,
-                properties,
-                f"{folders.get(properties.get('folderid', ''), '')} {properties.get('role', '')}",
-                findings,
-            )
+            folder = folders.get(properties.get("folderid", ""), "")
+            _geometry(geometry, properties, (properties.get("role", ""), folder), findings)
         elif properties.get("class") != "Folder":
             findings.left_out["feature with no geometry"] += 1
     return findings

@@ -6,7 +6,7 @@ import zipfile
 from xml.etree.ElementTree import Element
 
 from uav_planner.formats.field import parse_number
-from uav_planner.formats.gcs.findings import Area, Findings, Spot
+from uav_planner.formats.gcs.findings import Area, Findings, Spot, probability_in
 from uav_planner.formats.gcs.xml_tree import text_of, with_ancestors
 from uav_planner.formats.text import MAX_BYTES
 from uav_planner.model.errors import InputError
@@ -50,20 +50,29 @@ def _spots(element: Element | None, findings: Findings, place: str) -> list[Spot
     return spots
 
 
+def _properties(placemark: Element) -> dict[str, str]:
+    """Google Earth writes Data, and GIS programs SimpleData."""
+    return {
+        item.get("name", "").lower(): text_of(item, "value" if item.tag == "data" else ".")
+        for item in (*placemark.iter("data"), *placemark.iter("simpledata"))
+    }
+
+
 def read_kml(root: Element, source: object) -> Findings:
     findings = Findings(source)
     placemarks = [(root, ())] if root.tag == "placemark" else with_ancestors(root, "placemark")
     for number, (placemark, ancestors) in enumerate(placemarks, 1):
         name = text_of(placemark, "name")
         place = f"placemark {name[:60]!r}" if name else f"placemark {number}"
-        folders = " ".join(text_of(folder, "name") for folder in ancestors if folder.tag == "folder")
+        folders = [text_of(folder, "name") for folder in reversed(ancestors) if folder.tag == "folder"]
         for point in placemark.iter("point"):
-            findings.add_point(_spots(point, findings, place)[0], name)
-        for polygon in placemark.iter("polygon"):
+            findings.add_point(_spots(point, findings, place)[0], name, folders)
+        polygons = list(placemark.iter("polygon"))
+        probability = probability_in(_properties(placemark), len(polygons))
+        for polygon in polygons:
             holes = [_spots(ring, findings, place) for ring in polygon.findall("innerboundaryis/linearring")]
-            findings.add_polygon(
-                Area(_spots(polygon.find("outerboundaryis"), findings, place), name, holes), folders
-            )
+            outline = _spots(polygon.find("outerboundaryis"), findings, place)
+            findings.add_polygon(Area(outline, name, holes, probability), folders)
         for line in (*placemark.iter("linestring"), *placemark.findall("linearring")):
             spots = _spots(line, findings, place)
             # A closed line on the ground is an outline; one in the air is a route.
@@ -71,7 +80,7 @@ def read_kml(root: Element, source: object) -> Findings:
             if len(spots) > 3 and spots[0] == spots[-1] and not is_flown:
                 findings.add_polygon(Area(spots, name), folders)
             else:
-                findings.left_out["line"] += 1
+                findings.leave_out("line", name, folders)
     for tag, what in (
         ("track", "recorded track"),
         ("groundoverlay", "image overlay"),

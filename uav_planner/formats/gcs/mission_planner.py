@@ -58,5 +58,5 @@ def read_poly(text: str, source: object, name: str) -> Findings:
     findings = Findings(source)
     rows = _rows(text, source, 2, "a latitude and a longitude")
     outline = [findings.spot(latitude, longitude, place) for place, (latitude, longitude) in rows]
-    findings.add_polygon(Area(outline), name)
+    findings.add_polygon(Area(outline, name))
     return findings

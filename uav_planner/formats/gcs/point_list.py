@@ -23,12 +23,25 @@ _HEADINGS = {
     "speed": ("speed",),
 }
 _FEET = 0.3048
+_TIMES = ("service", "opens", "closes")
+_SECONDS_IN = {
+    unit: Decimal(seconds)
+    for seconds, units in (
+        ("0.001", "ms"),
+        (1, "s sec secs seconds"),
+        (60, "min mins minutes"),
+        (3600, "h hr hours"),
+    )
+    for unit in units.split()
+}
+_MOST_NAMED = 8  # columns
 _LITCHI_STAY = 0  # the action that hovers, for its parameter in ms
 
 
 def _plain(heading: str) -> str:
     heading = unicodedata.normalize("NFKC", heading[:200]).lower()
     words = re.findall(r"[^\W_]+", re.sub(r"\([^()]*\)|\[[^][]*\]", " ", heading))
+    words = words[:-1] if words[1:] and words[-1] in _SECONDS_IN else words
     return "".join(
         word
         for word in words
@@ -86,6 +99,14 @@ class _Row:
         return sum((self.number(f"actionparam{number}") or Decimal(0) for number in stays), Decimal(0)) / 1000
 
 
+def _time_unit(heading: str, source: object) -> Decimal:
+    """In seconds."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", heading[:200]).lower())
+    if words[1:] and words[-1] not in _SECONDS_IN:
+        raise InputError(source, "a time's unit must be ms, s, min or h", f"column {heading[:40]!r}")
+    return _SECONDS_IN[words[-1]] if words[1:] else Decimal(1)
+
+
 def _header(rows: Rows, findings: Findings) -> tuple[int, dict[str, int]]:
     """The index of the first row of points, and the columns."""
     for index, (_, cells) in enumerate(rows[:50]):
@@ -109,6 +130,14 @@ def read_point_list(text: str, source: object) -> Findings:
     if _plain(headings[columns["lat"]]) == "y":
         findings.assumed.append("the columns x and y are longitude and latitude")
     in_feet = "altitude" in columns and bool(re.search(r"\b(ft|feet)\b", headings[columns["altitude"]], re.I))
+    units = {key: _time_unit(headings[columns[key]], source) for key in _TIMES if key in columns}
+    # Only Litchi's altitude is surely a height to fly at; in other lists it is often the ground's.
+    is_litchi = "actiontype1" in columns
+    used = {index for key, index in columns.items() if is_litchi or key not in ("altitude", "speed")}
+    if first and (unused := [name[:30] for index, name in enumerate(headings) if name and index not in used]):
+        findings.left_out[
+            f"the columns {', '.join(unused[:_MOST_NAMED])}{', ...' * (len(unused) > _MOST_NAMED)}"
+        ] += 1
     for line, cells in rows[first:]:
         row = _Row(findings, line, cells, columns)
         if any(cells[len(headings) :]):
@@ -120,19 +149,17 @@ def read_point_list(text: str, source: object) -> Findings:
         if not row.is_placed or cells == headings:
             findings.left_out["row with no position"] += 1
             continue
-        opens, closes = row.number("opens"), row.number("closes")
+        service, opens, closes = ((time := row.number(key)) and time * units[key] for key in _TIMES)
         window = None if opens is None and closes is None else [opens or 0, closes]
-        service = row.number("service") or row.hover()
         findings.add_point(
             row.spot(),
             row.name,
-            service=service,
+            service=service or row.hover(),
             window=window,
             demand=row.number("demand"),
             priority=row.number("priority"),
         )
-        # Only Litchi's altitude is surely a height to fly at; in other lists it is often the ground's.
-        if "actiontype1" in columns:
+        if is_litchi:
             findings.set("altitude", float(row.number("altitude") or 0) * (_FEET if in_feet else 1))
             findings.set("speed", float(row.number("speed") or 0))
     return findings

@@ -100,17 +100,17 @@ function drawVehicle(vehicle, pin) {
   return label;
 }
 
-// Vehicles often stand side by side, so each name moves down until it is clear of those above it.
+// Vehicles often stand side by side, so each name moves down until it is clear of the others and their names.
 function spreadLabels(labels, scale) {
   const boxes = labels.map((label) => {
     const [x, y] = label.parentNode.place;
     return { label, left: x / scale, right: x / scale + 11 + 7 * label.textContent.length, top: -y / scale };
   }).sort((a, b) => a.top - b.top);
-  let placed = [];
+  let placed = boxes.map((box) => ({ ...box, left: box.left - 8, right: box.left + 8 }));
   for (const box of boxes) {
     let top = box.top;
     for (const other of placed) {
-      if (other.left < box.right && box.left < other.right && Math.abs(other.top - top) < LINE) top = other.top + LINE;
+      if (other.label !== box.label && other.left < box.right && box.left + 11 < other.right && Math.abs(other.top - top) < LINE) top = other.top + LINE;
     }
     set(box.label, { y: 4 + top - box.top });
     placed = [...placed, { ...box, top }].sort((a, b) => a.top - b.top);
