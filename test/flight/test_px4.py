@@ -176,6 +176,17 @@ def test_a_real_battery_that_falls_fast_turns_it_home():
         )
 
 
+def test_a_landing_that_is_late_and_off_its_mark_is_not_given_up_for_a_new_plan():
+    with flying([{"id": "a", "at": [30, 0]}], speed=20) as rig:
+        rig.peer.error, rig.peer.touchdown = (0.7, -0.5), 50
+        rig.until(lambda: rig.finished() and rig.telemetry.height < 9_000)
+        since = rig.peer.time
+        rig.replan(finished=("a",))
+        rig.until(lambda: rig.telemetry.idle or rig.telemetry.deviation)
+        heights = [height for at, _, _, height in rig.peer.track if at > since]
+        assert not rig.telemetry.deviation and heights == sorted(heights, reverse=True)
+
+
 def arms_after(rig, since):
     rig.until(lambda: rig.peer.time > since + 15)
     return [command for at, command in rig.peer.commands if at > since and command == 400]

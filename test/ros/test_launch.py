@@ -127,12 +127,18 @@ def test_the_other_kinds_fly_on_px4(tmp_path, kind):
     mission = (
         search(vehicles, [[1] * 6] * 5, 40)
         if kind == "search"
-        else explore(vehicles, scattered(10, low=40, high=160))
+        else explore(vehicles, scattered(14, low=40, high=160), rounds=2, turnaround=10)
     )
-    (tmp_path / "m.json").write_text(json.dumps(mission | {"origin": ORIGIN}))
+    # With a zone and no geofence, the autopilot's own fence is fetched and added to.
+    zones = [{"ellipse": {"center": [200, 100], "radii": [12, 8]}}]
+    (tmp_path / "m.json").write_text(json.dumps(mission | {"origin": ORIGIN, "no_fly": zones}))
     process = run("sim", tmp_path / "m.json", "--px4", PX4, "--speedup", 3, "--out", tmp_path, timeout=600)
     print(process.stdout)
     assert process.returncode == 0, process.stderr
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert all(flight["waypoints"][-1]["z"] == 0 for flight in summary["flights"])
-    assert summary["probability"] > 0.8 if kind == "search" else len(summary["searched"]) >= 4
+    assert keeps_out(summary["flights"], zones) and least_separation(summary["flights"]) >= 5
+    if kind == "search":
+        assert summary["probability"] > 0.9
+    else:
+        assert len(summary["searched"]) >= 8 and len(summary["flights"]) > 2

@@ -33,6 +33,7 @@ class Px4Peer:
         self.time, self.position, self.track = 0.0, [*start, 0.0], []
         self.mode, self.armed, self.airborne, self.is_mute, self.drain = HOLD, False, False, False, 0.02
         self.items, self.fence, self.commands = [], [], []
+        self.error, self.touchdown = (0, 0), 0  # of its position, and seconds to be sure of the ground
         self.refused = set()  # the kinds of upload for which it has no room
         self._current, self._speed, self._charge = 0, 5.0, 100.0
         self._armed_at = self._uploaded_at = self._reported_at = -99.0
@@ -100,7 +101,8 @@ class Px4Peer:
                 self._report()
 
     def _report(self):
-        send, (longitude, latitude) = self._mav, self._plane(*self.position[:2], inverse=True)
+        east, north = self.position[0] + self.error[0], self.position[1] + self.error[1]
+        send, (longitude, latitude) = self._mav, self._plane(east, north, inverse=True)
         place = round(latitude * 1e7), round(longitude * 1e7), round((self._ground + self.position[2]) * 1000)
         send.heartbeat_send(
             mav.MAV_TYPE_QUADROTOR,
@@ -228,6 +230,6 @@ class Px4Peer:
         if math.dist(goal, self.position) < 0.1:
             self._reached_at = self._reached_at or self.time
             if item.command == mav.MAV_CMD_NAV_LAND:
-                self.airborne = self.armed = False
+                self.airborne = self.armed = self.time < self._reached_at + self.touchdown
             elif self.time >= self._reached_at + item.param1:
                 self._current, self._reached_at = self._current + 1, None

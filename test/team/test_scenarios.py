@@ -132,6 +132,12 @@ def test_software_restarted_alone_recovers_from_a_torn_journal():
     assert len(before) > 2 and all(tasks_in(summary["flights"]).count(task) == 1 for task in before)
 
 
+def test_a_battery_too_low_even_for_the_way_home_is_not_planned_for_again_and_again():
+    mission = route(team(2, endurance=400), targets((1200, 0), (1200, 300), (-1200, 0)))
+    summary = fly({"at": 100, "drain": "uav1", "factor": 2.2}, mission=mission)
+    assert 1 < len({one["round"] for one in summary["adoptions"]}) <= 4
+
+
 def test_a_battery_that_drains_fast_hands_work_over_and_keeps_its_reserve():
     mission = route(
         [vehicle(1, endurance=400), vehicle(2, endurance=3000)], scattered(12), objective="makespan"

@@ -15,6 +15,11 @@ class Step(NamedTuple):
     lands: bool = False
     revealed: str = ""  # to be marked in the track
 
+    @property
+    def is_stop(self) -> bool:
+        waypoint = self.waypoint
+        return bool(waypoint.task or self.revealed or waypoint.depart > waypoint.arrive)
+
 
 def steps_of(waypoints: Sequence[Waypoint]) -> list[Step]:
     return [Step(waypoint, index == len(waypoints) - 1) for index, waypoint in enumerate(waypoints)]

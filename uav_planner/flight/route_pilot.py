@@ -108,7 +108,9 @@ class RoutePilot(Pilot):
             return "it crosses an obstacle or a barred link"
         if self.vehicle.end == "site" and order.waypoints:
             self._site = self._site or order.waypoints[-1].place
-        self._offered, self._only_homeward = None, False
+        # A vehicle that has called for help, and is sent straight home, has nothing to call for again.
+        self._only_homeward = self._only_homeward and not self._delays(order.waypoints, cut.anchor)
+        self._offered = None
         if not has_work:
             self._go_home_at = None
         self.fly(steps)
@@ -117,6 +119,13 @@ class RoutePilot(Pilot):
     def has_work(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
         """Whether a route does more than bring the vehicle home."""
         return bool(tasks_of(waypoints)) or (bool(waypoints) and not anchor.airborne)
+
+    def _delays(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
+        """Whether a route lands later than the vehicle would by going straight home."""
+        if not (waypoints and anchor.airborne):
+            return bool(waypoints)
+        snapshot = Snapshot((anchor,), self.knowledge.changes, underway=True)
+        return waypoints[-1].depart > kind_of(self.mission).salvage(self.mission, snapshot, ())[-1].depart
 
     def _airborne_time(self, steps: Sequence[Step]) -> int:
         total, since = 0, self.time if self.progress.airborne else None
@@ -191,10 +200,11 @@ class RoutePilot(Pilot):
             self._only_homeward = self._only_homeward or self._is_short()
 
     def _is_landing(self) -> bool:
-        return (
-            len(self.steps) == 1
-            and self.progress.airborne
-            and self.progress.position.z > self.steps[0].waypoint.z
+        """A landing goes on however late it is, down to the wait for the autopilot to feel the ground."""
+        here = self.progress.position
+        return self.progress.airborne and all(
+            step.waypoint.place == here.place and step.waypoint.z <= here.z and not step.is_stop
+            for step in self.steps
         )
 
     def _is_short(self) -> bool:

@@ -9,8 +9,7 @@ from uav_planner.model.facts import Facts, Sweep
 from uav_planner.model.messages import AnchorRequest, Flown
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint
-from uav_planner.model.snapshot import Anchor, Snapshot
-from uav_planner.planning.kinds import kind_of
+from uav_planner.model.snapshot import Anchor
 
 # A lane is reported in pieces of this many ms, which is the most that a loss makes anyone fly again.
 _REPORT_EVERY = 10_000
@@ -51,9 +50,4 @@ class SearchPilot(RoutePilot):
         return super().offer(request)
 
     def has_work(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
-        return bool(waypoints) and (not anchor.airborne or waypoints[-1].depart > self._home_by(anchor))
-
-    def _home_by(self, anchor: Anchor) -> int:
-        """When it would land if it went straight home."""
-        snapshot = Snapshot((anchor,), self.knowledge.changes, underway=True)
-        return kind_of(self.mission).salvage(self.mission, snapshot, ())[-1].depart
+        return self._delays(waypoints, anchor)

@@ -10,7 +10,7 @@ from uav_planner.airspace.outline import outline_of
 from uav_planner.flight.airframe import Progress, Step
 from uav_planner.flight.px4.commander import Commander
 from uav_planner.flight.px4.link import Link, Reading
-from uav_planner.flight.px4.sortie import Sortie, is_stop, sortie_of
+from uav_planner.flight.px4.sortie import Sortie, sortie_of
 from uav_planner.model.geometry import Zone
 from uav_planner.model.messages import Flown
 from uav_planner.model.mission import Mission, Vehicle
@@ -21,7 +21,7 @@ from uav_planner.planning.check.zones import boundary_of
 # In seconds. PX4's health flickers when it first comes good, and arming just then can fail.
 _LINK_TIMEOUT, _HEALTHY_FOR = 2.0, 2.0
 # In mm.
-_AT_A_STOP, _AT_A_TURN, _OFF_ITS_PAD = 2_000, 3_000, 15_000
+_AT_A_STOP, _AT_A_TURN, _IN_ITS_COLUMN, _OFF_ITS_PAD = 2_000, 3_000, 5_000, 15_000
 # In ms.
 _ARM_AHEAD, _SAMPLE_EVERY = 1_000, 500
 
@@ -130,7 +130,7 @@ class Px4Airframe:
             energy = min(energy, round(reading.charge * self._vehicle.endurance))
         # On the ground it counts as standing on its pad, whatever the noise of its position.
         position = (
-            self._in_its_layer()
+            self._without_noise()
             if self._airborne
             else self._left._replace(z=0, arrive=time, depart=time, task="")
         )
@@ -153,17 +153,20 @@ class Px4Airframe:
         self._airborne = reading.is_airborne
         return self._commander.fault
 
-    def _in_its_layer(self) -> Waypoint:
-        """Its position, without the small errors of height that would each be planned as a climb."""
-        layer = self._vehicle.altitude
-        return (
-            self._position._replace(z=layer) if abs(self._position.z - layer) < _AT_A_STOP else self._position
-        )
+    def _without_noise(self) -> Waypoint:
+        """Its position, without the small errors that would each be planned as a climb to its layer."""
+        position, layer = self._position, self._vehicle.altitude
+        is_in_layer = abs(position.z - layer) < _AT_A_STOP
+        if self._steps and (self._steps[0].lands or not is_in_layer):
+            ahead = self._steps[0].waypoint
+            if math.dist(position.place, ahead.place) < _IN_ITS_COLUMN:
+                position = position._replace(x=ahead.x, y=ahead.y)
+        return position._replace(z=layer) if is_in_layer else position
 
     def _plan_sortie(self) -> None:
         if self._sortie is None and len(self._steps) > (not self._airborne):
             grace = self.tolerance + self._vehicle.allowance
-            self._sortie = sortie_of(self._steps, self._vehicle, self._position, self._airborne, grace)
+            self._sortie = sortie_of(self._steps, self._vehicle, self._without_noise(), self._airborne, grace)
             self._done = 0
             self._has_seen_its_start = False
 
@@ -201,11 +204,11 @@ class Px4Airframe:
         if not reading.is_airborne:
             # Only on its own pad is a landing the planned one.
             is_home = math.dist(reading.place, waypoint.place) < _OFF_ITS_PAD
-            return is_home and (step.lands or not is_stop(step))
+            return is_home and (step.lands or not step.is_stop)
         if step.lands:
             return False
         here, there, origin = self._position[:3], waypoint[:3], self._left[:3]
-        if not is_stop(step):
+        if not step.is_stop:
             beyond = sum((a - b) * (b - c) for a, b, c in zip(here, there, origin, strict=True)) > 0
             return math.dist(here, there) < _AT_A_TURN or beyond or self._is_beyond(reading)
         if self._arrived_at is None and math.dist(here, there) < _AT_A_STOP:
@@ -218,7 +221,7 @@ class Px4Airframe:
         if sortie and self._airborne and self._has_seen_its_start:
             number, step = sortie.numbers[self._done], self._steps[0]
             is_held_back = 0 <= reading.item < number and sortie.items[reading.item].holds
-            item = number if is_held_back or (is_stop(step) and self._is_beyond(reading)) else None
+            item = number if is_held_back or (step.is_stop and self._is_beyond(reading)) else None
             speed = self._speed_for(step.waypoint, time)
         is_due = (
             bool(sortie)

@@ -24,11 +24,6 @@ class Sortie(NamedTuple):
     first: int  # the item to begin with
 
 
-def is_stop(step: Step) -> bool:
-    waypoint = step.waypoint
-    return bool(waypoint.task or step.revealed or waypoint.depart > waypoint.arrive)
-
-
 def _is_on_the_way(before: Waypoint, here: Waypoint, after: Waypoint) -> bool:
     """Whether a point adds nothing, as an anchor on a leg that stays in the route does not."""
     a, b, c = before[:3], here[:3], after[:3]
@@ -49,7 +44,7 @@ def sortie_of(
     items, numbers, last = [opening, speed_item(vehicle.speed)], [], position
     for index, step in enumerate(steps):
         waypoint = step.waypoint
-        if not airborne and index < 2 and not is_stop(step if index else Step(position)):
+        if not airborne and index < 2 and not (step if index else Step(position)).is_stop:
             numbers.append(0)
             last = waypoint
             continue
@@ -57,7 +52,7 @@ def sortie_of(
         if step.lands:
             items.append(Item(LAND, waypoint.place))
             break
-        if is_stop(step):
+        if step.is_stop:
             items.append(
                 waypoint_item(
                     waypoint.place,
