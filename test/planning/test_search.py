@@ -142,6 +142,17 @@ def test_where_turns_take_time_each_vehicle_still_flies_its_whole_budget():
     assert [0.97 * 400 < airborne(one) <= 400 for one in result["routes"]] == [True] * 3
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_no_vehicle_is_left_idle_for_one_that_cannot_afford_its_lanes(seed):
+    """Two of the six lanes for each vehicle just fit, so nearly all of the map can be seen."""
+    vehicles = [
+        one | {"altitude": 10 + 8 * index, "speed": 8, "climb": 1.5, "allowance": 5.2}
+        for index, one in enumerate(team(3, endurance=240))
+    ]
+    result = plan(search(vehicles, [[1] * 8] * 6, 40), seed=seed)
+    assert area_seen(np.full((6, 8), 1 / 48), result["routes"], 40, cell=40) > 0.9
+
+
 def test_lanes_are_long_and_have_no_points_between_their_ends():
     result = plan(search([vehicle(start=[25, 25], altitude=0)], np.ones((12, 20)).tolist()))
     points = np.array([complex(one["x"], one["y"]) for one in result["routes"][0]["waypoints"]])

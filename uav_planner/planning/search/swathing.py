@@ -68,11 +68,11 @@ class _Annealer:
                 self._reprice(walks, vehicle, min(max((over << 9) // stage.give, -160), 256))
 
     def _trim(self, walks: Walks, vehicle: int) -> None:
-        """Raise the price until the walk fits its budget."""
-        for _ in range(40):
+        """Raise the price until the walk fits its budget; ever faster, as it may have sunk very low."""
+        for attempt in range(40):
             if walks.lengths[vehicle] <= self._tiles.budgets[vehicle]:
                 return
-            self._reprice(walks, vehicle, 64)
+            self._reprice(walks, vehicle, 64 + 8 * attempt)
             anneal(self._tiles, walks, Stage(100 * int(walks.sizes[vehicle]), 0, 0, _HASTE), vehicle)
 
     def cool(self, walks: Walks, work: int, hot: int) -> Walks:
