@@ -8,7 +8,11 @@ import shapely
 
 from support.missions import airborne, search, team, vehicle
 from support.oracle import keeps_out, least_separation, line_of
-from uav_planner.api import InputError, check, plan, simulate
+from uav_planner.api import InputError, check, load_mission, plan, simulate
+from uav_planner.model.facts import Facts, Sweep
+from uav_planner.model.plan import Settings
+from uav_planner.model.snapshot import Snapshot, opening_snapshot
+from uav_planner.planning.solve import solve
 
 
 def walks_from(base, size, steps):
@@ -202,6 +206,22 @@ def test_survivors_search_the_share_of_a_lost_vehicle():
     )
     assert area_seen(values / 100, summary["flights"], 50) > 0.95 and summary["probability"] > 0.95
     assert least_separation(summary["flights"]) >= 4.99
+
+
+@pytest.mark.parametrize("detection", [1, 0.7])
+def test_rounds_do_not_send_for_ever_for_ground_that_cannot_be_seen(detection):
+    zones = [{"ellipse": {"center": [204, 160], "radii": [53, 34], "angle": 124}}]
+    mission = load_mission(search(team(1), [[1] * 6] * 6, no_fly=zones, detection=detection))
+    sweeps, flights = [], 0
+    anchors = opening_snapshot(mission).anchors
+    while routes := solve(
+        mission, Settings(effort=0.05), Snapshot(anchors, Facts(sweeps=tuple(sweeps)), underway=True)
+    ).routes:
+        legs = itertools.pairwise(routes[0].waypoints)
+        sweeps += [Sweep("uav1", len(sweeps) + n, a.place, b.place, n == 0) for n, (a, b) in enumerate(legs)]
+        flights += 1
+        assert flights <= 3
+    assert flights
 
 
 def test_a_stepped_search_flies_and_is_planned_again_after_a_loss():

@@ -8,10 +8,10 @@ from itertools import pairwise
 from math import isqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_planner.airspace.detours import distance
 from uav_planner.model.facts import Sweep
-from uav_planner.model.geometry import Point
 from uav_planner.model.mission import SearchJob
 from uav_planner.model.plan import Growth, Waypoint, between
 from uav_planner.model.units import BILLION, CERTAIN, MILLION, ceil_div
@@ -48,6 +48,20 @@ def sweeps_of(
             start, opens = end, False
 
 
+def under_footprint(x: Ints, y: Ints, sweep: Sweep, width: int) -> NDArray[np.bool_]:
+    """The places, given from the sweep's start, that a disc of this width comes over."""
+    dx, dy = sweep.end.x - sweep.start.x, sweep.end.y - sweep.start.y
+    along, radius_squared = x * dx + y * dy, width * width // 4
+    beside = (
+        (along > 0)
+        & (along < dx * dx + dy * dy)
+        & (abs(x * dy - y * dx) <= width * distance(sweep.start, sweep.end) // 2)
+    )
+    seen = beside | ((x - dx) ** 2 + (y - dy) ** 2 <= radius_squared)
+    at_start = x * x + y * y <= radius_squared
+    return np.asarray(seen | at_start if sweep.opens else seen & ~at_start)
+
+
 class Coverage:
     def __init__(self, job: SearchJob) -> None:
         self._job, self._values = job, job.map.grid
@@ -69,24 +83,15 @@ class Coverage:
         first, last = ((edge - corner) * self._split // cell for edge in (min(ends) - half, max(ends) + half))
         return np.arange(max(first, 0), min(last + 1, size), dtype=np.int64)
 
-    def _sweep_piece(self, start: Point, end: Point, opens: bool) -> tuple[Ints, Ints, Ints]:
-        chances, split, swath = self._job.map, self._split, self._job.swath
+    def _sweep_piece(self, piece: Sweep) -> tuple[Ints, Ints, Ints]:
+        chances, split, start, end = self._job.map, self._split, piece.start, piece.end
         rows = self._span((start.y, end.y), chances.corner.y, self._passes.shape[0])[:, None]
         columns = self._span((start.x, end.x), chances.corner.x, self._passes.shape[1])[None, :]
         east = (rows * _GOLDEN + columns * 977 + 32768) & 65535
         north = (columns * _SILVER + rows * 1597 + 32768) & 65535
         x = (((columns << 16) + east) * chances.cell // split >> 16) + chances.corner.x - start.x
         y = (((rows << 16) + north) * chances.cell // split >> 16) + chances.corner.y - start.y
-        dx, dy = end.x - start.x, end.y - start.y
-        along, radius_squared = x * dx + y * dy, swath * swath // 4
-        beside = (
-            (along > 0)
-            & (along < dx * dx + dy * dy)
-            & (abs(x * dy - y * dx) <= swath * distance(start, end) // 2)
-        )
-        seen = beside | ((x - dx) ** 2 + (y - dy) ** 2 <= radius_squared)
-        at_start = x * x + y * y <= radius_squared
-        inner_rows, inner_columns = np.nonzero(seen | at_start if opens else seen & ~at_start)
+        inner_rows, inner_columns = np.nonzero(under_footprint(x, y, piece, self._job.swath))
         row, column = rows[inner_rows, 0], columns[0, inner_columns]
         passes = self._passes[row, column]
         gains = self._values[row // split, column // split] * self._factors[passes] >> FACTOR_BITS
@@ -103,7 +108,7 @@ class Coverage:
         length = distance(sweep.start, sweep.end)
         ends = Waypoint(*sweep.start, 0, 0, 0), Waypoint(*sweep.end, 0, length, length)
         pieces = sweeps_of(sweep.vehicle, ends, self.longest_piece, sweep.opens)
-        return [self._sweep_piece(piece.start, piece.end, piece.opens) for _, piece in pieces]
+        return [self._sweep_piece(piece) for _, piece in pieces]
 
     def fly(self, tracks: Sequence[tuple[str, Sequence[Waypoint], bool]]) -> tuple[Growth, ...]:
         """The growth of probability along these (vehicle, waypoints, whether it takes off)."""

@@ -84,6 +84,15 @@ class Lattice:
         row = min(max((place.y - self.corner.y) // self.pitch, 0), self.rows - 1)
         return row * self.columns + column
 
+    def around(self, one: Point, other: Point) -> Ints:
+        """The squares within one square of the box that holds the two places."""
+        (low_row, low_column), (high_row, high_column) = (
+            divmod(self.nearest(Point(pick(one.x, other.x) + by, pick(one.y, other.y) + by)), self.columns)
+            for pick, by in ((min, -self.pitch), (max, self.pitch))
+        )
+        rows, columns = np.arange(low_row, high_row + 1), np.arange(low_column, high_column + 1)
+        return ints((rows[:, None] * self.columns + columns).ravel())
+
     def neighbours(self, square: int) -> list[int]:
         mask = int(self.masks[square])
         return [square + offset for direction, offset in enumerate(self.offsets) if mask >> direction & 1]

@@ -15,13 +15,13 @@ from uav_planner.planning.search.flights import Flights, salvage
 from uav_planner.planning.search.patterns import Pattern, patterns
 from uav_planner.planning.search.stepped import plan_steps
 from uav_planner.planning.search.swathing import lay_lanes
-from uav_planner.planning.search.tiling import range_of, sweep_the_past, team_time, tiling_of
+from uav_planner.planning.search.tiling import range_of, team_time, tiling_of
 from uav_planner.planning.timetable import draw_up
 
 
 def _plan_lanes(flights: Flights, settings: Settings) -> Plan:
     job, coverage = flights.job, Coverage(flights.job)
-    tiling = tiling_of(flights, sweep_the_past(flights, coverage))
+    tiling = tiling_of(flights, coverage)
     options = [lay_lanes(tiling, settings) if job.alpha else {}]
     if options[0] and not flights.snapshot.underway:
         x, y = corner = job.map.corner

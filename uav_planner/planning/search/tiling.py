@@ -7,16 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_planner.airspace.itinerary import vertical_time
+from uav_planner.model.facts import Sweep
+from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import CERTAIN, MILLI, MILLION, UNLIMITED
-from uav_planner.numerics.compiled import Ints, ints
-from uav_planner.planning.search.coverage import Coverage, pass_factors, sweeps_of
+from uav_planner.numerics.compiled import Ints, filled, ints
+from uav_planner.planning.search.coverage import (
+    MOST_PASSES,
+    Coverage,
+    pass_factors,
+    sweeps_of,
+    under_footprint,
+)
 from uav_planner.planning.search.flights import Flights
 from uav_planner.planning.search.grid import Lattice
 from uav_planner.planning.search.lanes import Tiles
 from uav_planner.planning.search.seeding import round_trips
 from uav_planner.planning.search.tiles import distances_from, tiles_of
 
-Seen = Sequence[tuple[Ints, Ints, Ints]]  # batches of x, y and probability
 # Passes are worth budgeting for until they find this fraction of what the first does.
 _LEAST_PASS_DIVISOR = 50
 _FIXED_LEGS = 3  # to the first tile, from there to the first corner, and home
@@ -44,21 +51,33 @@ def range_of(flights: Flights, index: int) -> int:
     return min(level * vehicle.speed // MILLI, _FAR)
 
 
-def sweep_the_past(flights: Flights, coverage: Coverage) -> list[tuple[Ints, Ints, Ints]]:
-    """Take in the ground that has been seen, or will have been at the anchors."""
-    sweeps = list(flights.snapshot.facts.sweeps)
-    for anchor in flights.snapshot.anchors:
+def _past_sweeps(snapshot: Snapshot) -> list[Sweep]:
+    """Over the ground that has been seen, or will have been at the anchors."""
+    sweeps = list(snapshot.facts.sweeps)
+    for anchor in snapshot.anchors:
         sweeps += [sweep for _, sweep in sweeps_of(anchor.vehicle, anchor.approach, _FAR, opens=False)]
-    return [batch for sweep in sweeps for batch in coverage.sweep(sweep)]
+    return sweeps
 
 
-def _unseen(lattice: Lattice, masses: Ints, seen: Seen) -> Ints:
+def _passes(lattice: Lattice, sweeps: Sequence[Sweep]) -> Ints:
+    """How often each tile has been flown through, near the place at which a walk would pass it."""
+    passes = filled(len(lattice.masks))
+    for sweep in sweeps:
+        near = lattice.around(sweep.start, sweep.end)
+        x, y = (lattice.places[near] - sweep.start).T
+        passes[near[under_footprint(x, y, sweep, lattice.pitch // 2)]] += 1
+    return np.minimum(passes, MOST_PASSES)
+
+
+def _unseen(lattice: Lattice, masses: Ints, factors: Ints, coverage: Coverage, past: Sequence[Sweep]) -> Ints:
     left = masses.copy()
-    for xs, ys, found in seen:
+    for xs, ys, found in (batch for sweep in past for batch in coverage.sweep(sweep)):
         columns, rows = (xs - lattice.corner.x) // lattice.pitch, (ys - lattice.corner.y) // lattice.pitch
         inside = (columns >= 0) & (columns < lattice.columns) & (rows >= 0) & (rows < lattice.rows)
         np.subtract.at(left, (rows * lattice.columns + columns)[inside], found[inside])
-    # What is left of a tile that has been flown through is its corners and the sampling's noise.
+    # What a pass missed, in a corner or under a zone, the next would miss too. Each round would send for it.
+    left = np.minimum(left, masses * factors[_passes(lattice, past)] // max(factors[0], 1))
+    # Less than this is a sliver between lanes, or the sampling's noise.
     return ints(np.where((left * 12 > masses) & (lattice.masks > 0), left, 0))
 
 
@@ -88,7 +107,8 @@ def _overhead(flights: Flights, index: int) -> int:
     return 0 if flights.snapshot.anchors[index].airborne else vertical * vehicle.speed // MILLI
 
 
-def tiling_of(flights: Flights, seen: Seen) -> Tiling:
+def tiling_of(flights: Flights, coverage: Coverage) -> Tiling:
+    """`coverage` takes in what has been seen so far."""
     job, airspace, indices = flights.job, flights.ground.airspace, range(len(flights.vehicles))
     starts = [anchor.place for anchor in flights.snapshot.anchors]
     homes = [home.place for home in flights.ground.homes]
@@ -97,15 +117,16 @@ def tiling_of(flights: Flights, seen: Seen) -> Tiling:
         job, airspace, [(start, max(reach, 0)) for start, reach in zip(starts, ranges, strict=True)]
     )
     places = list(dict.fromkeys([*starts, *homes]))
+    factors = pass_factors(job.detection)
     ys, xs = np.divmod(np.arange(len(masses), dtype=np.int64), lattice.columns)
     tiles = Tiles(
-        values=_unseen(lattice, masses, seen),
+        values=_unseen(lattice, masses, factors, coverage, _past_sweeps(flights.snapshot)),
         masks=lattice.masks,
         xs=xs,
         ys=ys,
         columns=lattice.columns,
         rows=lattice.rows,
-        factors=pass_factors(job.detection),
+        factors=factors,
         straight=job.swath,
         diagonal=isqrt(2 * job.swath**2) + 1,
         distances=ints([distances_from(place, lattice, airspace) for place in places]),
