@@ -16,7 +16,10 @@ def test_random_missions_under_random_faults_keep_the_promises(first):
     assert [verdict for verdict in map(run_trial, range(first, first + 20)) if verdict.broken] == []
 
 
-RARE = {"an explorer turns from the point that it claimed before the plan comes": 1514}
+RARE = {
+    "an explorer turns from the point that it claimed before the plan comes": 1514,
+    "the only vehicle that heard of a pause is lost": 20829,
+}
 
 
 @pytest.mark.parametrize("case", RARE)

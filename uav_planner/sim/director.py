@@ -95,7 +95,7 @@ class Director:
     def is_calm(self) -> bool:
         """Whether every vehicle has settled on a plan with just those that it can really talk to."""
         recorder, able = self.recorder, self._able()
-        if recorder.knowledge.changes.is_holding:
+        if recorder.is_holding:
             return True
         groups = self.radio.groups(self.alive)
         for name in able:
@@ -169,7 +169,7 @@ class Director:
     def dead_end(self, has_stalled: bool) -> str:
         """Why the mission will never begin or end, if that is plain already."""
         is_resumed = any(event.facts.pauses or event.facts.commands for event in self._events)
-        if self.recorder.knowledge.changes.is_holding and not (is_resumed or self.is_anyone_airborne()):
+        if self.recorder.is_holding and not (is_resumed or self.is_anyone_airborne()):
             return "the team was paused, and not resumed before it had to land"
         if not self.alive and self.time <= 0 and self.absent:
             return "every vehicle joins late, so there is no mission to join"

@@ -115,7 +115,7 @@ class Promises:
             for name, group in groups.items()
             if not group <= team.without_planner()
         )
-        if agreed or circumstances != self._circumstances or known.paused:
+        if agreed or circumstances != self._circumstances or director.recorder.is_holding:
             self._agreed_at, self._circumstances = team.now, circumstances
         if team.now - self._agreed_at > AGREEMENT_TIME:
             self.broken.append(

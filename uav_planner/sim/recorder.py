@@ -1,5 +1,6 @@
 """Gathers what the vehicles report into the outcome of a flight, and tells it as it happens."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -36,6 +37,7 @@ class Recorder:
         self.planner_failures: dict[str, str] = {}
         self.lost: set[str] = set()
         self.knowledge = Knowledge()
+        self._pauses: dict[str, tuple[int, ...]] = defaultdict(tuple)  # that each vehicle has heard of
         self._flights: dict[str, Flight] = {}  # the latest of each vehicle
         self._told: dict[tuple[str, str], int] = {}
         self._lost_at: int | None = None
@@ -70,6 +72,7 @@ class Recorder:
 
     def _take_facts(self, vehicle: str, message: Observed | Learned, time: int) -> None:
         news = self.knowledge.add(message.facts)
+        self._pauses[vehicle] += message.facts.pauses
         for zone in news.obstacles:
             self.outcome.sensed_at[zone] = max(time, 0)
             self.note(time, "obstacle", vehicle, f"{vehicle} reports a zone to keep out of")
@@ -128,6 +131,12 @@ class Recorder:
             self.note(
                 time, "separation", vehicle, f"no separated route exists for {', '.join(plan.unseparated)}"
             )
+
+    @property
+    def is_holding(self) -> bool:
+        """A pause that only lost vehicles heard of holds nobody."""
+        heard = tuple(count for name, own in self._pauses.items() if name not in self.lost for count in own)
+        return replace(self.knowledge.changes, pauses=heard).is_holding
 
     def faults(self) -> list[str]:
         return [f"{name}: {report.fault}" for name, report in self.telemetry.items() if report.fault]
