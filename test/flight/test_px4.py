@@ -8,6 +8,7 @@ import pytest
 
 from support.missions import route, vehicle
 from support.px4_peer import HOLD, MISSION, POSITION_CONTROL, Px4Peer
+from uav_planner.flight.airframe import Step
 from uav_planner.flight.pilots import pilot_for
 from uav_planner.flight.px4.airframe import connect
 from uav_planner.formats.document import to_node
@@ -26,7 +27,7 @@ from uav_planner.model.messages import (
     Tick,
 )
 from uav_planner.model.mission import Target
-from uav_planner.model.plan import Settings
+from uav_planner.model.plan import Settings, Waypoint
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.planning.planner import Planner
 from uav_planner.planning.solve import solve
@@ -174,6 +175,17 @@ def test_a_real_battery_that_falls_fast_turns_it_home():
             and not rig.finished()
             and math.dist(rig.peer.position, (0, 0, 0)) < 1
         )
+
+
+def test_it_does_not_turn_back_for_the_place_from_which_it_was_given_a_route():
+    with flying([{"id": "a", "at": [400, 0]}]) as rig:
+        rig.until(lambda: rig.telemetry.place.x > 20_000)
+        here = Waypoint(*rig.telemetry.place, 12_000, rig.telemetry.time, rig.telemetry.time)
+        time.sleep(1 / SPEEDUP)  # a second of planning
+        rig.pilot.fly([Step(here), *rig.pilot.steps])
+        rig.until(lambda: rig.telemetry.place.x > 100_000)
+        easts = [round(x) for _, x, _, _ in rig.peer.track]
+        assert easts == sorted(easts)
 
 
 def test_a_landing_that_is_late_and_off_its_mark_is_not_given_up_for_a_new_plan():

@@ -13,6 +13,7 @@ import yaml
 from support.missions import (
     EXAMPLES,
     ORIGIN,
+    airborne,
     explore,
     last_digests,
     route,
@@ -138,6 +139,8 @@ def test_the_other_kinds_fly_on_px4(tmp_path, kind):
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert all(flight["waypoints"][-1]["z"] == 0 for flight in summary["flights"])
     assert keeps_out(summary["flights"], zones) and least_separation(summary["flights"]) >= 5
+    # A slow touchdown may take a little of the reserve of 48 s, but no landing is begun twice.
+    assert max(map(airborne, summary["flights"])) < 205
     if kind == "search":
         assert summary["probability"] > 0.9
     else:

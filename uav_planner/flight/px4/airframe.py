@@ -36,6 +36,7 @@ class Px4Airframe:
         self._sortie: Sortie | None = None
         self._done = 0  # steps of the sortie
         self._position = self._left = Waypoint(*vehicle.start, 0, 0, 0)  # and the last step left
+        self._reported = self._position  # what the pilot last saw, and so plans from
         self._airborne = self._has_flown = self._has_seen_its_start = False
         self._arrived_at: int | None = None
         self._used = self._sampled_at = 0
@@ -45,7 +46,7 @@ class Px4Airframe:
 
     def follow(self, steps: Sequence[Step]) -> None:
         if not (steps and self._steps and steps[0] == self._steps[0]):
-            self._arrived_at, self._left = None, self._position
+            self._arrived_at, self._left = None, self._reported
         self._steps, self._sortie = list(steps), None
 
     def shift_clock(self, gap: int) -> None:
@@ -129,13 +130,13 @@ class Px4Airframe:
         if reading and not math.isnan(reading.charge):
             energy = min(energy, round(reading.charge * self._vehicle.endurance))
         # On the ground it counts as standing on its pad, whatever the noise of its position.
-        position = (
+        self._reported = (
             self._without_noise()
             if self._airborne
             else self._left._replace(z=0, arrive=time, depart=time, task="")
         )
         return Progress(
-            position,
+            self._reported,
             self._airborne,
             energy,
             count - len(self._steps),
@@ -166,7 +167,7 @@ class Px4Airframe:
     def _plan_sortie(self) -> None:
         if self._sortie is None and len(self._steps) > (not self._airborne):
             grace = self.tolerance + self._vehicle.allowance
-            self._sortie = sortie_of(self._steps, self._vehicle, self._without_noise(), self._airborne, grace)
+            self._sortie = sortie_of(self._steps, self._vehicle, self._reported, self._airborne, grace)
             self._done = 0
             self._has_seen_its_start = False
 
@@ -209,7 +210,7 @@ class Px4Airframe:
             return False
         here, there, origin = self._position[:3], waypoint[:3], self._left[:3]
         if not step.is_stop:
-            beyond = sum((a - b) * (b - c) for a, b, c in zip(here, there, origin, strict=True)) > 0
+            beyond = sum((a - b) * (b - c) for a, b, c in zip(here, there, origin, strict=True)) >= 0
             return math.dist(here, there) < _AT_A_TURN or beyond or self._is_beyond(reading)
         if self._arrived_at is None and math.dist(here, there) < _AT_A_STOP:
             self._arrived_at = time
