@@ -166,6 +166,13 @@ def test_exploring_vehicles_need_layers_of_their_own():
         load_mission(explore(team(2, altitude=30), POINTS))
 
 
+@pytest.mark.parametrize(("gap", "reason"), [(4, "pads so close together"), (20, None)])
+def test_pads_too_close_for_anyone_to_get_a_turn_are_named_as_the_cause(gap, reason):
+    vehicles = [vehicle(n + 1, [gap * n, 0], allowance=6, endurance=300) for n in range(5)]
+    unserved = plan(explore(vehicles, [{"id": "near", "at": [0, 100]}]))["unserved"]
+    assert [reason in one["reason"] for one in unserved] == [True] if reason else not unserved
+
+
 def test_the_way_out_of_a_shared_pad_never_crosses_a_zone():
     wall = [{"polygon": [[-4, -50], [-3, -50], [-3, 50], [-4, 50]]}]
     summary = simulate(explore(team(2, start=[0, 0]), targets((-100, 0), (100, 0)), no_fly=wall))

@@ -213,9 +213,9 @@ def test_rounds_do_not_send_for_ever_for_ground_that_cannot_be_seen(detection):
     zones = [{"ellipse": {"center": [204, 160], "radii": [53, 34], "angle": 124}}]
     mission = load_mission(search(team(1), [[1] * 6] * 6, no_fly=zones, detection=detection))
     sweeps, flights = [], 0
-    anchors = opening_snapshot(mission).anchors
+    anchors, settings = opening_snapshot(mission).anchors, Settings(effort=0.05)
     while routes := solve(
-        mission, Settings(effort=0.05), Snapshot(anchors, Facts(sweeps=tuple(sweeps)), underway=True)
+        mission, settings, Snapshot(anchors, Facts(sweeps=tuple(sweeps)), underway=True)
     ).routes:
         legs = itertools.pairwise(routes[0].waypoints)
         sweeps += [Sweep("uav1", len(sweeps) + n, a.place, b.place, n == 0) for n, (a, b) in enumerate(legs)]

@@ -15,7 +15,7 @@ from uav_planner.planning.explore.terrain import Terrain
 from uav_planner.planning.kinds import Kind
 from uav_planner.planning.route.kind import plan_routes
 from uav_planner.planning.route.measures import flown_length
-from uav_planner.planning.route.reasons import IMPOSSIBLE, OVER_A_PAD, RECALLED
+from uav_planner.planning.route.reasons import IMPOSSIBLE, NO_TURN, OVER_A_PAD, RECALLED
 
 # Shares need only be roughly even, as each vehicle plans its own travel.
 _DIVIDING_EFFORT = 0.1
@@ -42,11 +42,17 @@ def _why_out_of_reach(mission: Mission, airspace: Airspace, airways: list[Airway
         return closed
     if not all(ways.airspace.allows(point.at) for ways in airways):
         return OVER_A_PAD
-    hops = [(ways.vehicle, ways.hop(Waypoint(*ways.vehicle.start, 0, 0, 0), point.at)) for ways in airways]
-    spare = [vehicle.budget - hop.waypoints[-1].depart for vehicle, hop in hops if hop]
-    if not spare:
+    trips = [
+        (ways, hop.waypoints[-1].depart)
+        for ways in airways
+        if (hop := ways.hop(Waypoint(*ways.vehicle.start, 0, 0, 0), point.at, in_turn=False))
+    ]
+    if not trips:
         return no_way
-    return too_late if max(spare) >= 0 and mission.deadline < UNLIMITED else too_far
+    affordable = [(ways, time) for ways, time in trips if time <= ways.vehicle.budget]
+    if any(ways.slots.cycle and time <= mission.deadline for ways, time in affordable):
+        return NO_TURN
+    return too_late if affordable and mission.deadline < UNLIMITED else too_far
 
 
 def _tours(
