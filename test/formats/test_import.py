@@ -122,6 +122,10 @@ def test_another_code_page_can_be_named(imported):
         ("lat,lon\n47,4,8,5\n", "decimal comma"),
         ("lat,lon\n47.4,east\n", "line 2: expected a longitude"),
         ("lat;lon;service\n47.4;8.5;1,500\n", "thousands"),
+        (
+            "lat;lon;service\n47,4;8,5;1.500\n",
+            "line 2: '1.500' for service could have a decimal or a thousands",
+        ),
         ("x,y\n462000,5250000\n", "not a latitude and longitude"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><kml>&b;</kml>', "entities"),
         ("<kml><Placemark></kml>", "line 1: is not valid XML"),

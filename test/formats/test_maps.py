@@ -56,6 +56,7 @@ def test_values_above_one_in_all_are_scaled(tmp_path):
     [
         ("a.csv", b"1,2\n3,x\n", "line 2, column 2"),
         ("b.csv", b"1,2\n3,4,5\n", "line 2"),
+        ("p.csv", b"0,5;2\n3;1.500\n", "line 2, column 2: '1.500' could"),
         ("c.csv", b"1,-9999\n", "nodata"),
         ("d.npy", b"junk", "not a NumPy"),
         ("e.csv", b"0,0\n", "no probability"),

@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 
 from uav_planner.airspace.frame import Frame
 from uav_planner.formats.field import parse_number
-from uav_planner.formats.table import cell_number, rows_of
+from uav_planner.formats.table import (
+    THOUSANDS_POINT,
+    cell_number,
+    has_decimal_commas,
+    point_may_mark_thousands,
+    rows_of,
+)
 from uav_planner.formats.text import read_bytes, read_text
 from uav_planner.model.errors import InputError
 
@@ -58,6 +64,7 @@ def _read_npy(path: Path) -> Raster:
 
 def _read_csv(text: str, path: Path) -> Raster:
     rows, grid = rows_of(text, path), list[tuple[int, list[float]]]()
+    has_commas = has_decimal_commas(rows)
     for line, cells in rows:
         numbers = [math.nan if cell.lower() in _NO_DATA else cell_number(cell) for cell in cells]
         if (
@@ -71,6 +78,10 @@ def _read_csv(text: str, path: Path) -> Raster:
                 path,
                 f"expected a number, found {cells[numbers.index(None)][:40]!r}",
                 f"line {line}, column {numbers.index(None) + 1}",
+            )
+        if has_commas and (cell := next(filter(point_may_mark_thousands, cells), "")):
+            raise InputError(
+                path, f"{cell!r} {THOUSANDS_POINT}", f"line {line}, column {cells.index(cell) + 1}"
             )
         grid.append((line, [float(number) for number in numbers if number is not None]))
     for line, row in grid:

@@ -10,6 +10,7 @@ from uav_planner.formats.field import parse_number
 from uav_planner.model.errors import InputError
 
 Rows = list[tuple[int, list[str]]]  # with their line numbers; none is empty
+THOUSANDS_POINT = "could have a decimal or a thousands point, among decimal commas; write it with no point"
 
 
 def _split(text: str, delimiter: str, source: object) -> Rows:
@@ -38,6 +39,15 @@ def rows_of(text: str, source: object) -> Rows:
         if widths[True] and widths[True] >= min(widths[False], 2):
             return _split(text, delimiter, source)
     return _split(text, ",", source)
+
+
+def has_decimal_commas(rows: Rows) -> bool:
+    return any("," in cell and cell_number(cell) is not None for _, cells in rows for cell in cells)
+
+
+def point_may_mark_thousands(cell: str) -> bool:
+    """Which it does in most countries that write decimal commas."""
+    return bool(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell))
 
 
 def cell_number(cell: str) -> Decimal | None:

@@ -6,7 +6,14 @@ from decimal import Decimal
 
 from uav_planner.formats.gcs.angles import parse_angle
 from uav_planner.formats.gcs.findings import Findings, Spot
-from uav_planner.formats.table import Rows, cell_number, rows_of
+from uav_planner.formats.table import (
+    THOUSANDS_POINT,
+    Rows,
+    cell_number,
+    has_decimal_commas,
+    point_may_mark_thousands,
+    rows_of,
+)
 from uav_planner.model.errors import InputError
 
 # By what a column means: its headings, best first, once case, units and punctuation are gone.
@@ -60,8 +67,10 @@ def _columns(cells: list[str]) -> dict[str, int]:
 
 
 class _Row:
-    def __init__(self, findings: Findings, line: int, cells: list[str], columns: dict[str, int]) -> None:
-        self._findings, self._place = findings, f"line {line}"
+    def __init__(
+        self, findings: Findings, line: int, cells: list[str], columns: dict[str, int], has_commas: bool
+    ) -> None:
+        self._findings, self._place, self._has_commas = findings, f"line {line}", has_commas
         self._cells = {
             meaning: cells[index] if index < len(cells) else "" for meaning, index in columns.items()
         }
@@ -92,6 +101,8 @@ class _Row:
                 f"{cell!r} for {meaning} could be a decimal or a thousands comma; "
                 "write it with a point or with neither"
             )
+        if self._has_commas and point_may_mark_thousands(cell):
+            raise self._fail(f"{cell!r} for {meaning} {THOUSANDS_POINT}")
         return cell_number(cell) if cell else None
 
     def hover(self) -> Decimal:
@@ -138,8 +149,9 @@ def read_point_list(text: str, source: object) -> Findings:
         findings.left_out[
             f"the columns {', '.join(unused[:_MOST_NAMED])}{', ...' * (len(unused) > _MOST_NAMED)}"
         ] += 1
+    has_commas = has_decimal_commas(rows)
     for line, cells in rows[first:]:
-        row = _Row(findings, line, cells, columns)
+        row = _Row(findings, line, cells, columns, has_commas)
         if any(cells[len(headings) :]):
             raise InputError(
                 source,
