@@ -77,6 +77,19 @@ def import_and_load(path):
         pytest.fail(f"the import wrote a mission that does not load: {error}")
 
 
+def test_a_vanishingly_small_number_is_imported_as_one_that_loads(tmp_path):
+    (tmp_path / "a.tsp").write_text(samples.TSP.replace("4 0 4e1", "4 1e-999 4e1"))
+    import_and_load(tmp_path / "a.tsp")
+    assert "at: [0, 40]" in (tmp_path / "out.yaml").read_text()
+
+
+def test_a_log_with_a_damaged_plan_still_shows_its_flight(tmp_path):
+    whole = (STORED / "uav1.mcap").read_bytes()
+    (tmp_path / "uav1.mcap").write_bytes(re.sub(rb'"objective":\d', b'"objective":7', whole))
+    flights = [flight_from_logs([folder / "uav1.mcap"])[1].flights for folder in (STORED, tmp_path)]
+    assert flights[0] == flights[1] != []
+
+
 CASES = {
     **{name: (data, import_and_load) for name, data in (samples.POINT_FILES | samples.OTHER_FILES).items()},
     **{

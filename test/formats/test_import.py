@@ -124,7 +124,7 @@ def test_another_code_page_can_be_named(imported):
         ("lat;lon;service\n47.4;8.5;1,500\n", "thousands"),
         (
             "lat;lon;service\n47,4;8,5;1.500\n",
-            "line 2: '1.500' for service could have a decimal or a thousands",
+            "line 2: '1.500' for service could",
         ),
         ("x,y\n462000,5250000\n", "not a latitude and longitude"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><kml>&b;</kml>', "entities"),

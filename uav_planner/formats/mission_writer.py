@@ -35,7 +35,8 @@ def _inline(value: object) -> str:
     if isinstance(value, Sequence):
         return "[" + ", ".join(map(_inline, value)) + "]"
     if isinstance(value, Decimal | float):
-        return f"{Decimal(str(value)).normalize():f}"
+        number = Decimal(str(value)).normalize()
+        return f"{number:f}" if number.adjusted() > -100 else "0"  # or it would be too long to read back
     return json.dumps(value)
 
 

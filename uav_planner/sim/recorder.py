@@ -110,7 +110,7 @@ class Recorder:
         ):
             return
         self.outcome.adoptions.append((vehicle, replace(adoption, time=max(time, 0))))
-        self.outcome.plans.setdefault(plan.digest, plan)
+        self.outcome.plans.setdefault(adoption.digest, plan)
         agreed = [
             name
             for name, other in self.outcome.adoptions
