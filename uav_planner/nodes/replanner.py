@@ -17,6 +17,7 @@ from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
 from uav_planner.model.messages import Decision, Notice, Question, Tick
 from uav_planner.model.units import from_milli, to_milli
 from uav_planner.nodes.health import Health
+from uav_planner.nodes.inbox import Inbox
 from uav_planner.nodes.shell import Shell, steady_ms
 from uav_planner.nodes.topics import radio_topic
 from uav_planner.team.gate import Identity
@@ -25,6 +26,9 @@ from uav_planner.team.timing import BEAT
 from uav_planner.team.wire import Heartbeat, Record, Request, Update
 from uav_planner.wiring import INPUTS
 
+# Updates come first, as they show which of the lacks in the heartbeats have been made good.
+_RADIO = (Update, Heartbeat)
+_POLLS_PER_BEAT = 4
 _SERVICES = {
     "start": Facts(commands=(START,)),
     "recall": Facts(commands=(RECALL,)),
@@ -55,14 +59,25 @@ class ReplannerNode(Shell):
         self._member = Member(self.mission, identity, options, records)
         self._log = FlightLog(Path(out) / "logs", self.mission, vehicle.id, self.settings()) if out else None
         self._health = Health(self, vehicle.id, self._member)
+        is_relayed = self.parameter("simulated_radio")
+        self._radio = Inbox(self, {kind: radio_topic(kind, name) if is_relayed else "" for kind in _RADIO})
+        self._polls = 0
         for kind in INPUTS["replanner"]:
-            is_relayed = kind in (Heartbeat, Update) and self.parameter("simulated_radio")
-            self.listen(kind, self._handle, radio_topic(kind, name) if is_relayed else "")
+            if kind not in _RADIO:
+                self.listen(kind, self._handle)
         for kind in (Question, Decision):
             self.listen(kind, self._record)
         for service, facts in _SERVICES.items():
             self.create_service(Trigger, service, partial(self._serve, facts))
-        self.every(from_milli(BEAT), self._tick)
+        self.every(from_milli(BEAT) / _POLLS_PER_BEAT, self._poll)
+
+    def _poll(self) -> None:
+        """The radio is read before the tick, so that a busy computer takes nobody for silent."""
+        for message in self._radio.take():
+            self._handle(message)
+        self._polls += 1
+        if self._polls % _POLLS_PER_BEAT == 0:
+            self._tick()
 
     def _tick(self) -> None:
         self._handle(Tick())

@@ -17,9 +17,9 @@ from uav_planner.formats.world_file import read_vehicle_id
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Vehicle
 from uav_planner.model.plan import Settings
-from uav_planner.nodes.convert import converter, message_type
+from uav_planner.nodes.convert import converter
 from uav_planner.nodes.parameters import PARAMETERS, parsed
-from uav_planner.nodes.topics import TOPICS, subscribe, topic_of
+from uav_planner.nodes.topics import TOPICS, publisher_of, subscribe, topic_of
 from uav_planner.planning.solve import with_solver
 from uav_planner.wiring import OUTPUTS
 
@@ -71,7 +71,7 @@ class Shell(Node):
         self.create_timer(seconds, action, clock=self._steady_clock)
 
     def advertise(self, kind: type, topic: str) -> None:
-        self._outlets[topic] = self.create_publisher(message_type(kind), topic, TOPICS[kind][1])
+        self._outlets[topic] = publisher_of(self, kind, topic)
 
     def listen(self, kind: type, action: Callable[[Any], None], topic: str = "") -> None:
         subscribe(self, kind, action, topic)

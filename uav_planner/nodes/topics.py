@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
+from rclpy.publisher import PublisherEventCallbacks
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.subscription import SubscriptionEventCallbacks
 
 from uav_planner.model import messages
 from uav_planner.nodes.convert import converter, message_type
@@ -52,12 +54,21 @@ def radio_topic(kind: type, namespace: str) -> str:
     return f"/{namespace}/radio/{TOPICS[kind][0].rpartition('/')[2]}"
 
 
-def subscribe(node: Node, kind: type, action: Callable[[Any], object], topic: str = "") -> None:
-    """`action` is given the model's own type."""
+def subscribe(
+    node: Node, kind: type, action: Callable[[Any], object], topic: str = "", group: Any = None
+) -> Any:
+    """`action` is given the model's own type. Watching for a mismatch of QoS would cost on every wake."""
     from_ros = converter(kind).from_ros
-    node.create_subscription(
+    return node.create_subscription(
         message_type(kind),
         topic or topic_of(kind),
         lambda message: action(from_ros(message)),
         TOPICS[kind][1],
+        callback_group=group,
+        event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
     )
+
+
+def publisher_of(node: Node, kind: type, topic: str) -> Any:
+    unwatched = PublisherEventCallbacks(use_default_callbacks=False)
+    return node.create_publisher(message_type(kind), topic, TOPICS[kind][1], event_callbacks=unwatched)
