@@ -153,8 +153,13 @@ def _usage(pid):
 
 def twelve(options):
     """In real time, with one process for each vehicle; one is killed after the measurement."""
-    path, out = options.out / "twelve.json", options.out / "twelve"
-    data = _mission(12, service=0, each=2)
+    heading("vehicles", "memory of each (MB)", "CPU of each in steady flight", "plans", "unserved")
+    for vehicles in (3, 12):
+        _fly_on_ros(vehicles, options.out / f"team-of-{vehicles}")
+
+
+def _fly_on_ros(count, out):
+    path, data = out.with_suffix(".json"), _mission(count, service=0, each=2)
     data["targets"] = [
         target | {"at": [target["at"][0] / 4, target["at"][1] / 4]} for target in data["targets"]
     ]
@@ -171,7 +176,7 @@ def twelve(options):
         "--speedup",
         "1",
         "--lose",
-        "uav003@25",
+        "uav001@25",
         "--out",
         out,
     ]
@@ -185,7 +190,6 @@ def twelve(options):
         after = [_usage(pid) for pid in vehicles]
         simulation.stdout.read()
     summary = json.loads((out / "summary.json").read_text())
-    heading("vehicles", "memory of each (MB)", "CPU of each in steady flight", "plans", "unserved")
     load = statistics.mean(late[0] - early[0] for early, late in zip(before, after, strict=True)) / 15
     row(
         len(vehicles),

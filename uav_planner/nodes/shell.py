@@ -66,9 +66,9 @@ class Shell(Node):
     def team_key(self) -> bytes:
         return read_key(Path(self.parameter("key_file"))) if self.parameter("key_file") else b""
 
-    def every(self, seconds: float, action: Callable[[], None]) -> None:
+    def every(self, seconds: float, action: Callable[[], None]) -> Any:
         """By the steady clock, whatever simulated time does."""
-        self.create_timer(seconds, action, clock=self._steady_clock)
+        return self.create_timer(seconds, action, clock=self._steady_clock)
 
     def advertise(self, kind: type, topic: str) -> None:
         self._outlets[topic] = publisher_of(self, kind, topic)

@@ -45,7 +45,7 @@ class VehicleNode(Shell):
         self._pilot = pilot_for(self.mission, vehicle, self._airframe)
         self._display = Display(self, self._pilot)
         self._simulated_time: int | None = None
-        self._ticked_at = 0, 0  # by the flight's clock and by the steady one
+        self._ticked_at = 0  # by the flight's clock
         if self.get_parameter("use_sim_time").value:
             self._simulated_time = 0
             self.create_subscription(Clock, "/clock", self._on_clock, qos_profile_sensor_data)
@@ -53,8 +53,8 @@ class VehicleNode(Shell):
             self.listen(kind, self._handle)
         self.create_subscription(PolygonStamped, "obstacle", self._on_obstacle, STREAM)
         self.create_subscription(PointStamped, "target_found", self._on_found, STREAM)
-        self._period = _TICK / max(self._time_scale, 1) * (1 if self.parameter("autopilot") else 2)
-        self.every(self._period / 1000, self._on_timer)
+        period = _TICK / max(self._time_scale, 1) * (1 if self.parameter("autopilot") else 2)
+        self._timer = self.every(period / 1000, self._tick)
 
     def _connect(self) -> Airframe:
         try:
@@ -76,15 +76,12 @@ class VehicleNode(Shell):
 
     def _on_clock(self, message: Any) -> None:
         self._simulated_time = message.clock.sec * 1000 + message.clock.nanosec // 1_000_000
-        if abs(self._simulated_time - self._ticked_at[0]) >= _TICK:
-            self._tick()
-
-    def _on_timer(self) -> None:
-        if steady_ms() - self._ticked_at[1] >= self._period / 2:
+        if abs(self._simulated_time - self._ticked_at) >= _TICK:
+            self._timer.reset()  # it is needed only while simulated time stands still
             self._tick()
 
     def _tick(self) -> None:
-        self._ticked_at = self._flight_clock(), steady_ms()
+        self._ticked_at = self._flight_clock()
         self._handle(Tick())
 
     def _handle(self, event: object) -> None:

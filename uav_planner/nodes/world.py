@@ -55,6 +55,8 @@ class WorldNode(Shell):
         self._director = Director(self.mission, world, self, "ros", tell)
         self._names, self._key = safe_names(self.mission), self.team_key()
         self._speedup, self._keeps_time = self.parameter("speedup"), self.parameter("shared_clock")
+        # Each step of the clock wakes every node, and real time needs few.
+        self._calm_step = _ROUND_STEP if 0 < self._speedup <= 1 else _CALM_STEP
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10) if self._keeps_time else None
         self._nonces: dict[int, int] = {}
         self._operator_nonce, self._serial = secrets.randbits(64), count(1)
@@ -120,7 +122,7 @@ class WorldNode(Shell):
     def _next_step(self, waited: float) -> int:
         director = self._director
         calm = director.is_calm()
-        if not director.has_begun or waited < (_CALM_STEP if calm else _ROUND_STEP):
+        if not director.has_begun or waited < (self._calm_step if calm else _ROUND_STEP):
             return 0
         if not self._has_caught_up() and waited < _LONGEST_WAIT:
             return 0
@@ -128,7 +130,7 @@ class WorldNode(Shell):
         duration = from_milli(max(director.horizon, director.time))
         speedup = self._speedup or max(duration / _CHOSEN_DURATION, 1.0)
         step = (
-            min(waited, 2 * _CALM_STEP) * speedup
+            min(waited, 2 * self._calm_step) * speedup
             if calm
             else min(waited, 2 * _ROUND_STEP) * min(speedup, 1.0)
         )
@@ -145,7 +147,7 @@ class WorldNode(Shell):
         director, now = self._director, time.monotonic()
         while self._in_the_air and self._in_the_air[0][0] <= now:
             self.send(*heapq.heappop(self._in_the_air)[2:])
-        if self.status is not None or now - self._stepped < _CALM_STEP:
+        if self.status is not None or now - self._stepped < self._calm_step:
             return
         is_waiting = self._keeps_time and now - self._stepped <= _LONGEST_WAIT and not self._has_caught_up()
         if director.has_begun and not is_waiting:
