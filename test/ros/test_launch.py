@@ -144,4 +144,4 @@ def test_the_other_kinds_fly_on_px4(tmp_path, kind):
     if kind == "search":
         assert summary["probability"] > 0.9
     else:
-        assert len(summary["searched"]) >= 8 and len(summary["flights"]) > 2
+        assert len(summary["searched"]) >= 8 and len(summary["flights"]) == 4

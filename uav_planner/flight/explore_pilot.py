@@ -14,6 +14,8 @@ from uav_planner.planning.explore.values import quantised
 
 # A question on the ground is asked again after this long, in ms, and given up after so many tries.
 _ASK_AGAIN, _TRIES = 10_000, 6
+# A real battery counts as changed at this per cent of charge, and is awaited this long past the turnaround.
+_FRESH, _BATTERY_WAIT = 90, 10_000
 
 
 class ExplorePilot(Pilot):
@@ -31,7 +33,7 @@ class ExplorePilot(Pilot):
         self._asked_at = self._serial = self._tries = 0
         self._flight, self._ready_at = 1, 0
         self._has_news = False  # worth asking the policy about
-        self._was_airborne = self._only_homeward = False
+        self._was_airborne = self._only_homeward = self._has_old_battery = False
         self.handlers[Decision] = self._on_decision
 
     def offer(self, request: AnchorRequest) -> Anchor:
@@ -214,6 +216,8 @@ class ExplorePilot(Pilot):
         if self._was_airborne and not self.progress.airborne:
             self._on_landing()
         self._was_airborne = self.progress.airborne
+        if self._has_old_battery and self.progress.energy * 100 >= self.vehicle.endurance * _FRESH:
+            self._has_old_battery, self._has_news = False, True
         if self.progress.airborne and not self.steps:  # a take-off was called off too late
             self._set_out(self._first_waypoint())
         if self._onward and self.steps and self.passed > self._wait_at:
@@ -226,6 +230,7 @@ class ExplorePilot(Pilot):
         if (
             self._has_news
             and self._may_work()
+            and not (self._has_old_battery and self.time < self._ready_at + _BATTERY_WAIT)
             and not (self._question or self._onward or self._is_landing() or self._is_searching())
         ):
             self._ask("")
@@ -258,7 +263,7 @@ class ExplorePilot(Pilot):
         if self._flight < self._job.rounds:
             self._flight = self._flight + 1
             self._ready_at = self.time + self._job.turnaround
-            self._has_news = True
+            self._has_news = self._has_old_battery = True
             self.airframe.recharge()
             self._was_airborne = False
             self.fly([])
