@@ -15,6 +15,8 @@ _FIRST_PORT = 14540
 _AIRFRAMES = {"sih": ("10040", "sihsim_quadx"), "gazebo": ("4001", "gz_x500")}
 # The simulated battery lasts this much longer than the stated endurance, as a real one should.
 _BATTERY_HEADROOM = 1.2
+# N per m/s. With its own 1.0, SIH's 1 kg leans 39 degrees at 8 m/s, and needs 8 s to settle at each stop.
+_DRAG = 0.2
 
 
 class Command(NamedTuple):
@@ -68,7 +70,7 @@ def px4_command(
             "PX4_HOME_LAT": str(round(latitude * 1e7)),
             "PX4_HOME_LON": str(round(longitude * 1e7)),
         }
-        parameters["SIH_LOC_H0"] = from_milli(mission.origin.altitude)
+        parameters |= {"SIH_LOC_H0": from_milli(mission.origin.altitude), "SIH_KDV": _DRAG}
     else:
         # The first instance starts Gazebo, and the others join it.
         environment["PX4_GZ_MODEL_POSE"] = f"{from_milli(vehicle.start.x)},{from_milli(vehicle.start.y)}"
