@@ -44,7 +44,7 @@ def sortie_of(
     items, numbers, last = [opening, speed_item(vehicle.speed)], [], position
     for index, step in enumerate(steps):
         waypoint = step.waypoint
-        if not airborne and index < 2 and not (step if index else Step(position)).is_stop:
+        if not airborne and (index == 0 or (index == 1 and not step.is_stop)):
             numbers.append(0)
             last = waypoint
             continue
