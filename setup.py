@@ -19,6 +19,7 @@ setup(
         "numpy>=1.22",
         "pulp>=3.3,<5",
         "pyyaml>=5.4",
+        "shapely>=1.8",
     ],
     extras_require={"px4": ["mavsdk>=4,<5"], "gis": ["rasterio>=1.3"]},
     entry_points={"console_scripts": ["uav-planner = uav_planner.cli.main:main"]},

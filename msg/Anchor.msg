@@ -9,3 +9,5 @@ Place[<=1] site  # the landing site that it has been given
 string[] finished
 Waypoint[] approach  # what it flies until then
 string[] remaining  # the tasks of its present route after the anchor
+bool grounded  # it may not take off from there
+int64 pace 1000  # the thousandths of its speed that it really makes

@@ -1,2 +1,3 @@
 uint32 round
 int64 lead  # ms
+string[] absent  # those that take no part, and yet may be flying

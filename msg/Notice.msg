@@ -1,4 +1,4 @@
 # An event that an operator should know of.
-string topic  # lost, joined, round, disagreement, planner or refused
+string topic  # such as lost, joined, round, start, diverted, dropped or refused
 string text
 string vehicle  # that it is about

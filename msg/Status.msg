@@ -10,3 +10,4 @@ uint32 solve_time  # ms
 Pledge[<=1] pledge
 Vote[<=1] vote
 Adoption[<=1] adoption
+bool may_be_started  # it stands on the ground, and can fly again

@@ -8,3 +8,6 @@ Flown[] flown  # since the last telemetry
 string fault  # why it can take no route
 string deviation  # why it has left the agreed route
 int64[<=1] next_question  # ms of mission time
+string state  # of its pilot, such as flying, holding or parked
+Notice[] notices  # since the last telemetry
+Tally[] dropped  # the reports of its perception that changed nothing, so far

@@ -11,6 +11,7 @@ from uav_planner.model.messages import (
     Observed,
     Order,
     Question,
+    Receipt,
     RevealedPoint,
     Sensed,
     SetClock,
@@ -30,7 +31,19 @@ INPUTS: dict[str, frozenset[type]] = {
 OUTPUTS: dict[str, frozenset[type]] = {
     "mission_planner": frozenset({Solved}),
     "replanner": frozenset(
-        {Heartbeat, Update, Learned, SetClock, AnchorRequest, Order, SolveRequest, Adopted, Notice, Standing}
+        {
+            Heartbeat,
+            Update,
+            Learned,
+            SetClock,
+            AnchorRequest,
+            Order,
+            SolveRequest,
+            Adopted,
+            Notice,
+            Standing,
+            Receipt,
+        }
     ),
     "online_search": frozenset({Decision}),
     "vehicle": frozenset({Telemetry, Observed, AnchorOffer, Answer, Question}),

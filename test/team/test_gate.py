@@ -100,9 +100,9 @@ def test_a_different_mission_is_refused_before_take_off():
 def test_a_different_protocol_is_refused_before_take_off():
     theirs, room = Room(member(1)).wait(3).aired[-1], Room(member(0, autostart=True))
     for _ in range(40):
-        room.tell(room.members[0], replace(theirs, seal=theirs.seal._replace(protocol=2)))
+        room.tell(room.members[0], replace(theirs, seal=theirs.seal._replace(protocol=1)))
         room.wait(1)
-    assert not room.asked and "protocol 2" in room.members[0].standing.refusal
+    assert not room.asked and "protocol 1" in room.members[0].standing.refusal
 
 
 @pytest.mark.parametrize("head_start", [0, 5])

@@ -10,6 +10,7 @@ from itertools import pairwise
 from uav_planner.airspace.detours import Chart, airspace_of, distance
 from uav_planner.airspace.itinerary import Itinerary, Stop, fly_through
 from uav_planner.airspace.outline import square_round
+from uav_planner.airspace.own_air import own_airs, pads_of
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, Vehicle
@@ -17,16 +18,14 @@ from uav_planner.model.mission import Mission, Vehicle
 _TRIES = 4  # going round one column may meet another
 
 
-def pads_of(vehicle: Vehicle) -> set[Point]:
-    return {vehicle.start, vehicle.end} if isinstance(vehicle.end, Point) else {vehicle.start}
-
-
 def columns_above(mission: Mission, vehicle: Vehicle) -> list[Point]:
-    above = (
-        [other for other in mission.vehicles if other.altitude > vehicle.altitude]
-        if mission.separation
-        else []
-    )
+    """The pads of those that may climb through its layer, to their own or to a spare one."""
+    airs = own_airs(mission)
+    above = [
+        other
+        for other in mission.vehicles
+        if mission.separation and other.id != vehicle.id and airs[other.id].layer > vehicle.altitude
+    ]
     sites = mission.job.landing_sites if any(other.end == "site" for other in above) else ()
     return sorted({*sites, *(pad for other in above for pad in pads_of(other))})
 
@@ -68,8 +67,10 @@ def _way_round(
     return way[1:-1]
 
 
-def skirting(mission: Mission, obstacles: tuple[Zone, ...], path: Itinerary) -> Itinerary:
-    """The path round the columns, where the vehicle can afford that."""
+def skirting(
+    mission: Mission, obstacles: tuple[Zone, ...], path: Itinerary, at_any_cost: bool = False
+) -> Itinerary:
+    """The path round the columns, where the vehicle can afford that or is told to."""
     vehicle = mission.fleet[path.anchor.vehicle]
     columns, cruise, has_turned = columns_above(mission, vehicle), list[Stop](), False
     for before, stop in pairwise(path.stops if columns else ()):
@@ -82,4 +83,4 @@ def skirting(mission: Mission, obstacles: tuple[Zone, ...], path: Itinerary) -> 
         vehicle, path.anchor, cruise, path.deadline, max(stop.height for stop in path.stops[1:])
     )
     is_going_home = not any(stop.task for stop in cruise) and not path.fits(path.thrifty_departures())
-    return longer if is_going_home or longer.fits(longer.thrifty_departures()) else path
+    return longer if at_any_cost or is_going_home or longer.fits(longer.thrifty_departures()) else path

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import NamedTuple
 
 from uav_planner.airspace.detours import distance
@@ -15,6 +16,30 @@ from uav_planner.model.units import MILLI, UNLIMITED, ceil_div
 _LANDING_ALLOWANCES = 3
 
 
+class Slots(NamedTuple):
+    """A vehicle may enter a shared column from `first`, for `window` ms in each `cycle`."""
+
+    first: int = 0
+    window: int = 0
+    cycle: int = 0  # 0 where it has the column to itself
+
+    def next_entry(self, time: int) -> int:
+        into = (time - self.first) % self.cycle if self.cycle else 0
+        return time if into <= self.window else time + self.cycle - into
+
+    def last_entry(self, time: int) -> int:
+        into = (time - self.first) % self.cycle if self.cycle else 0
+        return time - max(into - self.window, 0)
+
+
+class Turn(Enum):
+    """A stop's part in taking turns in a shared column."""
+
+    NONE = auto()
+    WAITS = auto()  # it is left only in the vehicle's slot
+    HURRIES = auto()  # it is inside the column, and no place to give way
+
+
 class Stop(NamedTuple):
     place: Point
     height: int = 0
@@ -23,6 +48,7 @@ class Stop(NamedTuple):
     service: int = 0
     opens: int = 0
     closes: int = UNLIMITED
+    turn: Turn = Turn.NONE
 
     @property
     def position(self) -> tuple[int, int, int]:
@@ -45,6 +71,11 @@ class Itinerary:
     anchor: Anchor
     stops: tuple[Stop, ...]  # the first is the anchor
     deadline: int
+    slots: Slots = Slots()
+
+    def in_turn(self, stop: Stop, time: int) -> int:
+        """The first time from this one on at which a stop may be left."""
+        return self.slots.next_entry(time) if stop.turn is Turn.WAITS else time
 
     @property
     def moving_time(self) -> int:
@@ -60,13 +91,15 @@ class Itinerary:
             elapsed += stop.travel
             latest = min(latest, stop.closes - elapsed)
             elapsed += stop.service
+        if self.stops[0].turn is Turn.WAITS:
+            latest = self.slots.last_entry(latest)
         return max(latest, self.anchor.time)
 
     def departures(self, take_off: int) -> list[int]:
         """When each stop is left, with no traffic in the way."""
-        times = [take_off]
+        times = [self.in_turn(self.stops[0], take_off)]
         for stop in self.stops[1:]:
-            times.append(max(times[-1] + stop.travel, stop.opens) + stop.service)
+            times.append(self.in_turn(stop, max(times[-1] + stop.travel, stop.opens) + stop.service))
         return times
 
     def thrifty_departures(self) -> list[int]:

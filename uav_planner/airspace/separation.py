@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from uav_planner.airspace.itinerary import Itinerary
+from uav_planner.airspace.itinerary import Itinerary, Turn
 from uav_planner.airspace.traffic import Move, Traffic, clearing_delay, moves_of
+from uav_planner.model.facts import Intent
 from uav_planner.model.plan import Route
 from uav_planner.model.snapshot import Anchor
 
@@ -26,10 +27,18 @@ def _give_way(itinerary: Itinerary, traffic: Traffic, take_off: int, grace: int)
     stops, anchor = itinerary.stops, itinerary.anchor
     departures = [take_off] + [0] * (len(stops) - 1)
     index = 0
+
+    def delay(at: int, wait: int) -> int:
+        while at and stops[at].turn is Turn.HURRIES:
+            at -= 1
+        departures[at] += wait + grace
+        return at
+
     while index < len(stops):
         stop = stops[index]
         arrive = departures[index - 1] + stop.travel if index else anchor.time
-        departures[index] = max(departures[index], max(arrive, stop.opens) + stop.service)
+        ready = max(departures[index], max(arrive, stop.opens) + stop.service)
+        departures[index] = itinerary.in_turn(stop, ready)
         if index or anchor.airborne:
             hold = Move(stop.position, stop.position, arrive, departures[index])
             if other := next(traffic.conflicts(anchor.vehicle, hold), None):
@@ -37,14 +46,13 @@ def _give_way(itinerary: Itinerary, traffic: Traffic, take_off: int, grace: int)
                     return None
                 # It cannot leave sooner, so it has to come after the other has passed.
                 waiting = hold._replace(ends=max(hold.ends, other.ends))
-                index -= 1
-                departures[index] += clearing_delay(waiting, other, traffic.separation) + grace
+                index = delay(index - 1, clearing_delay(waiting, other, traffic.separation))
                 continue
         if index + 1 < len(stops):
             following, leaves = stops[index + 1], departures[index]
             leg = Move(stop.position, following.position, leaves, leaves + following.travel)
             if other := next(traffic.conflicts(anchor.vehicle, leg), None):
-                departures[index] += clearing_delay(leg, other, traffic.separation) + grace
+                index = delay(index, clearing_delay(leg, other, traffic.separation))
                 continue
         index += 1
     return departures
@@ -55,7 +63,8 @@ def _earliest_fit(itinerary: Itinerary, traffic: Traffic, grace: int) -> list[in
     departures = _give_way(itinerary, traffic, anchor.time, grace)
     while departures and not anchor.airborne and not itinerary.first_late(departures):
         excess = itinerary.airborne_time(departures) - anchor.budget
-        if excess <= 0 or itinerary.moving_time > anchor.budget:
+        # The wait for a turn comes round again, however late the take-off.
+        if excess <= 0 or itinerary.moving_time > anchor.budget or itinerary.slots.cycle:
             break
         # Steps of at least a grace keep this from creeping behind a vehicle that flies ahead.
         departures = _give_way(itinerary, traffic, departures[0] + max(excess, GRACE), grace)
@@ -78,11 +87,17 @@ def _time_one(itinerary: Itinerary, traffic: Traffic) -> list[int] | Blocked:
 
 
 def _time_in_order(
-    order: Sequence[Itinerary], anchors: Sequence[Anchor], separation: int, slack: int
+    order: Sequence[Itinerary],
+    anchors: Sequence[Anchor],
+    absent: Sequence[Intent],
+    separation: int,
+    slack: int,
 ) -> list[Route] | Blocked:
     traffic = Traffic(separation, slack)
     for anchor in anchors:
         traffic.add(anchor.vehicle, moves_of(anchor.approach, airborne=True))
+    for intent in absent:
+        traffic.add(intent.vehicle, moves_of(intent.waypoints, intent.airborne))
     routes = []
     for itinerary in order:
         departures = _time_one(itinerary, traffic)
@@ -94,9 +109,13 @@ def _time_in_order(
 
 
 def separate(
-    itineraries: Sequence[Itinerary], anchors: Sequence[Anchor], separation: int, slack: int
+    itineraries: Sequence[Itinerary],
+    anchors: Sequence[Anchor],
+    absent: Sequence[Intent],
+    separation: int,
+    slack: int,
 ) -> list[Route] | Blocked:
-    """Timed routes that keep the separation, and every window, deadline and budget."""
+    """Timed routes that keep the separation, from `absent` vehicles too, and every window and limit."""
     if any(anchor.airborne for anchor in anchors):
         # Anchors are rounded to the millimetre, which may have brought two a little closer.
         separation = max(separation - 2, 0)
@@ -105,11 +124,11 @@ def separate(
         itineraries, key=lambda one: (not one.anchor.airborne, -one.moving_time, one.anchor.vehicle)
     )
     for _ in range(_ORDERS_TRIED + len(order)):
-        outcome = _time_in_order(order, anchors, separation, slack)
+        outcome = _time_in_order(order, anchors, absent, separation, slack)
         if not isinstance(outcome, Blocked) or order[0].anchor.vehicle == outcome.vehicle:
             break
         blocked = outcome.vehicle
         order.sort(key=lambda one: one.anchor.vehicle != blocked)
     if isinstance(outcome, Blocked) and outcome.trapped and slack:
-        return separate(itineraries, anchors, separation, 0)  # they are closer than the slack already
+        return separate(itineraries, anchors, absent, separation, 0)  # they are closer than the slack already
     return outcome

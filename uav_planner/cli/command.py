@@ -20,7 +20,11 @@ def _wanted(action: str, what: list[str]) -> Field:
     if action == "change":
         if len(what) != 1:
             raise InputError(action, "needs one file")
-        return read_document(Path(what[0])).only("add", "cancel", "zone")
+        return read_document(Path(what[0])).only("add", "cancel", "zone", "withdraw")
+    if action == "withdraw":
+        if len(what) != 3:
+            raise InputError(action, "needs `obstacle` or `found`, and the X and Y of its place")
+        return Field(to_node({action: {what[0]: what[1:]}}, action), action)
     if bool(what) != (action == "cancel"):
         raise InputError(action, "takes nothing more" if what else "needs target ids")
     return Field(to_node({"pause": False} if action == "resume" else {action: what or True}, action), action)
@@ -38,6 +42,6 @@ def run(arguments: Namespace) -> int:
         raise InputError("command", obstacle)
     from uav_planner.nodes.operator import send_command
 
-    failure = send_command(readings, vehicle, facts, key, arguments.timeout)
-    say(failure or f"{vehicle} has the command, and passes it on")
-    return int(bool(failure))
+    is_taken, answer = send_command(readings, vehicle, facts, key, arguments.timeout)
+    say(answer)
+    return int(not is_taken)

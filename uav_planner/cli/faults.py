@@ -4,11 +4,13 @@ import multiprocessing
 import signal
 import time
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
 
 from uav_planner.cli.common import compile_notice
 from uav_planner.report.console import say
+from uav_planner.sim.judges.findings import Check, Limit, Promise
 from uav_planner.sim.trials import Verdict, run_trial, warm_up, write_trial
 
 _PROGRESS_EVERY = 15.0  # seconds
@@ -21,15 +23,26 @@ def _verdicts(seeds: range, jobs: int | None, stack: ExitStack) -> Iterator[Verd
     return stack.enter_context(pool).imap(run_trial, seeds, chunksize=4)
 
 
+def _tally_lines(tally: Counter[object]) -> Iterator[str]:
+    yield "Missions in which each promise was checked:"
+    for promise in Promise:
+        yield f"{tally[promise]:8}  {promise.value}"
+        yield from (f"{tally[check]:8}    {check.value[1]}" for check in Check if check.value[0] is promise)
+    yield "Missions with a breach that falls under a stated limit:"
+    yield from (f"{tally[limit]:8}  {limit.value}" for limit in Limit)
+
+
 def run(arguments: Namespace) -> int:
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
     with compile_notice():
         warm_up()
     failures, plans, started = 0, 0, time.monotonic()
-    told = started
+    told, tally = started, Counter[object]()
     with ExitStack() as stack:
         for count, verdict in enumerate(_verdicts(seeds, arguments.jobs, stack), 1):
             plans += verdict.rounds
+            checked = verdict.findings.checked
+            tally.update([*checked, *{check.value[0] for check in checked}, *verdict.findings.excused])
             if verdict.broken:
                 failures += 1
                 mission, world = write_trial(verdict.seed, arguments.out)
@@ -41,6 +54,8 @@ def run(arguments: Namespace) -> int:
             if time.monotonic() - told > _PROGRESS_EVERY:
                 told = time.monotonic()
                 say(f"... {count} of {len(seeds)}")
+    for line in _tally_lines(tally):
+        say(line)
     say(
         f"{len(seeds)} missions, {plans} plans adopted, {failures} with "
         f"a violation, in {time.monotonic() - started:.0f} s"

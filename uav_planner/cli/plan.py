@@ -4,6 +4,7 @@ import contextlib
 import sys
 from argparse import Namespace
 
+from uav_planner.airspace.cautions import cautions
 from uav_planner.cli.common import check_output, compile_notice, settings_of
 from uav_planner.formats.mission_file import read_mission
 from uav_planner.formats.plan_file import json_text, plan_data
@@ -16,6 +17,8 @@ from uav_planner.report.console import plan_lines, say
 def run(arguments: Namespace) -> int:
     check_output(arguments.output, [arguments.mission])
     mission = read_mission(arguments.mission, arguments.real)
+    for caution in cautions(mission):
+        say(f"note: {caution}", sys.stderr)
     with compile_notice():
         plan = solve(mission, settings_of(arguments, mission))
     if arguments.output:

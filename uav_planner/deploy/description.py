@@ -16,7 +16,7 @@ from uav_planner.planning.policies import has_policy
 Parameters = Mapping[str, str | float | int | bool]
 # Fast DDS finds no more processes than this on one computer when it is confined to it.
 MOST_PROCESSES = 30
-_IN_MEMORY_ONLY = ("drain", "jump", "drift")
+_IN_MEMORY_ONLY = ("drain", "jump", "drift", "lag", "autopilot", "companion")
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def why_not_on_ros(mission: Mission, world: World, one_process: bool) -> str:
     if len(mission.vehicles) >= MOST_PROCESSES:
         return f"one computer runs at most {MOST_PROCESSES - 1} vehicles over ROS"
     for event in world.events:
-        if event.action in _IN_MEMORY_ONLY or event.word in ("differs", "torn"):
+        if event.action in _IN_MEMORY_ONLY or event.word in ("differs", "slow", "torn"):
             return f"a `{event.action}{event.word and ': '}{event.word}` event cannot be staged over ROS"
         if event.action in ("restart", "planner") and (one_process or _is_crowded(mission)):
             return f"a `{event.action}` event needs a process for each node"

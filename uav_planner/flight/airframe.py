@@ -53,9 +53,9 @@ class Airframe(Protocol):
         """Mission time has been set forward by this much, with no time having passed."""
 
     def keep_out(self, zones: Sequence[Zone]) -> None:
-        """These have been sensed since the mission began."""
+        """These have been sensed since the mission began, and not withdrawn."""
 
     def recharge(self) -> None:
-        """Its battery has been changed."""
+        """Its battery is due to be changed. A real one counts as changed once the autopilot shows that."""
 
     def close(self) -> None: ...

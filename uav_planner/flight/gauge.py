@@ -1,25 +1,40 @@
-"""How long the battery will last at the rate at which it has really been draining."""
+"""How fast the battery really drains, and how fast the aircraft really flies."""
 
+import math
 from collections import deque
 
 from uav_planner.flight.airframe import Progress
 from uav_planner.model.mission import Vehicle
+from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import MILLI, UNLIMITED
+
+# An emergency landing aims to end with this many thousandths of the endurance, or a quarter of the reserve.
+_LAST_CHARGE = 30
+_NORMAL_RATE = 1_100
+# The speed is measured over this many ms, and counts once two readings agree to a tenth.
+_SPEED_WINDOW = 500
+# In thousandths of the planned speed: below this it is not cruising; and what is kept in hand.
+_SLOWEST, _PACE_MARGIN = 250, 30
 
 
 class Gauge:
     def __init__(self, vehicle: Vehicle, window: int) -> None:
         """`window` is the airborne time, in ms, over which the rate is measured."""
-        self._reserve = vehicle.endurance - vehicle.budget
+        self._reserve, self._speed = vehicle.endurance - vehicle.budget, vehicle.speed
+        self._last_charge = min(vehicle.endurance * _LAST_CHARGE // MILLI, self._reserve // 4)
         self._window, self._energy = window, vehicle.endurance
         self._samples: deque[tuple[int, int]] = deque()
         self._rate = MILLI  # thousandths of the planned one, and never less
+        self._mark: tuple[int, Waypoint, int] | None = None  # the clock, position and pace, while it is late
+        self.pace = MILLI  # thousandths of its speed that it makes when it hurries
 
     def read(self, progress: Progress, clock: int) -> None:
         self._energy, samples = progress.energy, self._samples
         if not progress.airborne:
             samples.clear()
+            self._mark, self.pace = None, MILLI
             return
+        self._read_speed(progress, clock)
         samples.append((clock, progress.energy))
         while len(samples) > 2 and clock - samples[1][0] >= self._window:
             samples.popleft()
@@ -27,9 +42,31 @@ class Gauge:
         if clock - since >= self._window:
             self._rate = max((energy - progress.energy) * MILLI // (clock - since), MILLI)
 
+    def _read_speed(self, progress: Progress, clock: int) -> None:
+        """Only an aircraft that is late is sure to be flying as fast as it can."""
+        if not (progress.lag and self._mark):
+            self._mark = (clock, progress.position, 0) if progress.lag else None
+        elif (elapsed := clock - self._mark[0]) >= _SPEED_WINDOW:
+            _, start, before = self._mark
+            pace = round(math.dist(start.place, progress.position.place) * MILLI**2 / (elapsed * self._speed))
+            if pace >= _SLOWEST and abs(pace - before) * 10 <= pace:
+                self.pace = min(max(pace, before) - _PACE_MARGIN, MILLI)
+            self._mark = clock, progress.position, pace
+
+    @property
+    def is_draining(self) -> bool:
+        """Faster than was planned, by more than the steps of a battery's reading."""
+        return self._rate > _NORMAL_RATE
+
+    def _lasts(self, down_to: int) -> int:
+        return UNLIMITED if self._energy >= UNLIMITED else (self._energy - down_to) * MILLI // self._rate
+
     @property
     def budget(self) -> int:
         """The airborne time that leaves the reserve intact."""
-        return (
-            UNLIMITED if self._energy >= UNLIMITED else (self._energy - self._reserve) * MILLI // self._rate
-        )
+        return self._lasts(self._reserve)
+
+    @property
+    def reach(self) -> int:
+        """The airborne time within which it has to be on the ground."""
+        return self._lasts(self._last_charge)

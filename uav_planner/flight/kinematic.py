@@ -12,14 +12,18 @@ from uav_planner.model.mission import Vehicle
 from uav_planner.model.plan import Waypoint, between
 from uav_planner.model.units import MILLI, UNLIMITED
 
+FLAT = "its battery is flat, and it has fallen"
+# A route with no reserve may overrun the battery by its rounding, in ms.
+_ROUNDING = 50
+
 
 class KinematicAirframe:
     tolerance = gauge_window = 1_000
 
     def __init__(self, vehicle: Vehicle, fault: str = "") -> None:
         """With a `fault`, it stands in for an aircraft that must not be commanded."""
-        self._fault = fault
-        self._vehicle = replace(vehicle, allowance=0)
+        self.fault = fault
+        self._planned = self._vehicle = replace(vehicle, allowance=0)
         self._steps: deque[Step] = deque()
         self._origin = Waypoint(*vehicle.start, 0, 0, 0)  # the last point left
         self._airborne = False
@@ -54,16 +58,16 @@ class KinematicAirframe:
             else between(self._origin, ahead, time)
         )
 
-    def follow(self, steps: Sequence[Step]) -> None:
-        if (
-            self._airborne
-            and self._time is not None
-            and not (steps and self._steps and steps[0] == self._steps[0])
-        ):
+    def _start_leg_here(self) -> None:
+        if self._airborne and self._time is not None:
             here = self._position(self._time)
             if here.depart > self._origin.depart:
                 self._flown.append(Flown(here))
                 self._origin = here
+
+    def follow(self, steps: Sequence[Step]) -> None:
+        if not (steps and self._steps and steps[0] == self._steps[0]):
+            self._start_leg_here()
         self._steps = deque(steps)
 
     def _pass_time(self, time: int) -> None:
@@ -71,25 +75,52 @@ class KinematicAirframe:
             self._used += max(time - self._time, 0) * self.drain
         self._time = time if self._time is None else max(time, self._time)
 
+    def _flat_at(self) -> int:
+        if not self._airborne or self._time is None or self._vehicle.endurance == UNLIMITED:
+            return UNLIMITED
+        return self._time + ((self._vehicle.endurance + _ROUNDING) * MILLI - self._used) // self.drain
+
+    def _fall(self, time: int) -> None:
+        self._pass_time(time)
+        self._start_leg_here()
+        self._origin = self._origin._replace(z=0, arrive=time, depart=time, task="")
+        self._flown.append(Flown(self._origin))
+        self._steps.clear()
+        self._airborne, self.fault = False, FLAT
+
+    def _lag(self, planned: Waypoint, actual: Waypoint, time: int) -> int:
+        """As an autopilot would reckon it, which expects to make its full speed from here on."""
+        if not self._airborne:
+            return max(time - planned.depart, 0)
+        here = self._position(time).place
+        slowness = level_time(self._vehicle, here, planned.place) - level_time(
+            self._planned, here, planned.place
+        )
+        return max(actual.depart - planned.depart - slowness, 0)
+
     def advance(self, time: int) -> Progress:
-        passed, lag, arrived = 0, 0, False
+        count, lag, arrived = len(self._steps), 0, False
         while self._steps:
             step = self._steps[0]
             actual = self._timed(step.waypoint)
-            if actual.depart > time:
-                lag, arrived = actual.depart - step.waypoint.depart, self._airborne and actual.arrive <= time
+            if actual.depart > min(time, self._flat_at()) or (self.fault and not self._airborne):
+                lag, arrived = (
+                    self._lag(step.waypoint, actual, time),
+                    self._airborne and actual.arrive <= time,
+                )
                 break
             self._pass_time(actual.depart)
             self._flown.append(Flown(actual, not self._airborne, step.revealed))
             self._origin, self._airborne = actual, not self._steps.popleft().lands
-            passed += 1
+        if self._flat_at() <= time:
+            self._fall(self._flat_at())
+            lag, arrived = 0, False
         self._pass_time(time)
         endurance = self._vehicle.endurance
-        energy = endurance if endurance == UNLIMITED else endurance - self._used // MILLI
+        energy = endurance if endurance == UNLIMITED else max(endurance - self._used // MILLI, 0)
         flown, self._flown = tuple(self._flown), []
-        return Progress(
-            self._position(time), self._airborne, energy, passed, flown, arrived, lag, self._fault
-        )
+        passed = count - len(self._steps)
+        return Progress(self._position(time), self._airborne, energy, passed, flown, arrived, lag, self.fault)
 
     def shift_clock(self, gap: int) -> None:
         self._origin = self._origin._replace(

@@ -1,13 +1,20 @@
-"""What every pilot does: keep the mission's clock, command the airframe and report."""
+"""What every pilot does: keep the mission's clock, command the airframe, follow the rules and report."""
 
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import count
 from typing import Any
 
+from uav_planner.airspace.own_air import own_airs
 from uav_planner.flight.airframe import Airframe, Step
 from uav_planner.flight.gauge import Gauge
-from uav_planner.model.facts import NO_FACTS, Facts, Knowledge, revised
+from uav_planner.flight.perception import Perception
+from uav_planner.flight.permit import Permit
+from uav_planner.flight.states import ALWAYS, WHILE_COMMANDED, Action, Rule, Sign, State
+from uav_planner.model.facts import Facts, Intent, Knowledge, is_called_off, revised
+from uav_planner.model.geometry import Point
 from uav_planner.model.messages import (
     AnchorOffer,
     AnchorRequest,
@@ -16,6 +23,7 @@ from uav_planner.model.messages import (
     Decision,
     Flown,
     Learned,
+    Notice,
     Observed,
     Order,
     Sensed,
@@ -25,40 +33,69 @@ from uav_planner.model.messages import (
 )
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.snapshot import Anchor
-from uav_planner.team.sanity import Sanity
 
 # Mission time starts this far below zero, so that every member has the plan before any takes off.
 COUNTDOWN = 1_500
-# In ms: the rounding by which a route may overrun its budget, and the end of a pause that no battery ends.
-OVERRUN, LONGEST_PAUSE = 10, 24 * 3_600_000
 
 
 class Pilot(ABC):
-    """Events and the time go in, messages come out. It is safe with no word from the team."""
+    """Events and the time go in, messages come out. It is safe with no word from the team.
 
-    def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe) -> None:
+    The rules are in `states`. This class has the signs and actions of the ground, `SafePilot` those of the
+    air, and the pilot of each kind of mission those of its work.
+    """
+
+    def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe, autostart: bool) -> None:
         self.mission, self.vehicle, self.airframe = mission, vehicle, airframe
-        self._given_mission, self._sanity = mission, Sanity(mission)
+        self._given_mission, self.air = mission, own_airs(mission)[vehicle.id]
         self._offset: int | None = None  # mission time less the clock
-        self._clock = 0
+        self._clock, self._serials = 0, count()
         self.time = -COUNTDOWN
+        self.state = State.READY
+        self.permit = Permit(mission.relaunch == "auto" if mission.relaunch else autostart)
         self.progress = airframe.advance(self.time)
         self.gauge = Gauge(vehicle, airframe.gauge_window)
-        self.knowledge, self._unheeded = Knowledge(), Knowledge()
+        self.knowledge = Knowledge()
         self.steps: deque[Step] = deque()
         self.passed = 0  # steps, since the start
         self.finished: list[str] = []
+        self.end = vehicle.end if isinstance(vehicle.end, Point) else None  # or the site that it is given
         self.deviation = ""
+        self.is_left_out = True  # the latest plan could not count on it as it is now
+        self._take_offs = self._flights = 0  # that the airframe has made, and that the rules have seen
         self.outbox: list[object] = []
         self.flown: list[Flown] = []
+        self.notices: list[Notice] = []
+        self.perception = Perception(mission, vehicle.id, self.notices)
         self.handlers: dict[type, Callable[[Any], None]] = {
-            Tick: lambda _: None,
             Decision: lambda _: None,
             Sensed: self._on_sensed,
             Learned: lambda learned: self._learn(learned.facts),
             SetClock: self._on_set_clock,
             AnchorRequest: self._on_anchor_request,
             Order: self._on_order,
+        }
+        self.signs: dict[Sign, Callable[[], object]] = dict.fromkeys(Sign, bool) | {
+            Sign.TOOK_OFF: lambda: self.progress.airborne or self._take_offs > self._flights,
+            Sign.LANDED: lambda: not self.progress.airborne,
+            Sign.LANDED_AWAY: lambda: not self.progress.airborne and self.progress.position.place != self.end,
+            Sign.STOPPED: lambda: self.is_stopped,
+            Sign.RELEASED: lambda: not self.is_stopped,
+            Sign.HAS_BATTERY: lambda: True,
+            Sign.CLEARED: lambda: self.permit,
+            Sign.NOT_CLEARED: lambda: not self.permit,
+            Sign.MISSED_TAKE_OFF: lambda: self.progress.fault and self.progress.lag > airframe.tolerance,
+            Sign.LEFT_OUT: lambda: self.is_left_out and not self.deviation,
+            Sign.NOTHING_DUE: lambda: not (self.permit.is_automatic or self.is_left_out) and self.is_idle(),
+        }
+        self.actions: dict[Action, Callable[[], object]] = {
+            Action.NONE: bool,
+            Action.BEGIN_FLIGHT: self.begin_flight,
+            Action.END_FLIGHT: self.end_flight,
+            Action.STAY_DOWN: self.stay_down,
+            Action.ASK_FOR_START: self._ask_for_start,
+            Action.CALL_ROUND: lambda: self.deviate("is free to fly"),
+            Action.LET_START_LAPSE: self.permit.lapse,
         }
 
     @abstractmethod
@@ -70,11 +107,11 @@ class Pilot(ABC):
 
     @abstractmethod
     def react(self, changes: Facts) -> None:
-        """Make the route safe in view of what is new."""
+        """Take note of what is new. The rules then act on it."""
 
     @abstractmethod
-    def watch(self) -> None:
-        """Called after every event: keep the way home affordable."""
+    def why_diverted(self, landing: Point) -> str:
+        """Why it lands there, unless that is its end."""
 
     def next_question(self) -> int | None:
         return None
@@ -85,6 +122,7 @@ class Pilot(ABC):
     def record(self, flown: Sequence[Flown]) -> None:
         """Take in the latest stretch of track."""
         self.flown += flown
+        self._take_offs += sum(item.takes_off for item in flown)
         if tasks := [item.waypoint.task for item in flown if item.waypoint.task]:
             self.finished += tasks
             self.observe(Facts(finished=tuple(tasks)))
@@ -93,21 +131,43 @@ class Pilot(ABC):
     def underway(self) -> bool:
         return self._offset is not None
 
+    @property
+    def is_called_off(self) -> bool:
+        return is_called_off(self.mission, self.knowledge.changes)
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.knowledge.changes.paused or self.is_called_off
+
     def time_at(self, clock: int) -> int:
         return self.time if self._offset is None else max(clock + self._offset, self.time)
 
     def handle(self, event: object, clock: int) -> list[object]:
         """`clock` is in ms and runs at the rate of the flight, which in simulation is not real time."""
-        self._clock = clock
+        self._clock, before = clock, self.time
         self._fly_on()
-        self.handlers[type(event)](event)
-        self._heed()
+        self._count_waiting(self.time - before)
+        if not isinstance(event, Tick):
+            self._follow(ALWAYS)
+            self.handlers[type(event)](event)
+        self._follow(ALWAYS)
         if self.underway and not self.progress.fault:
-            self.watch()
-        if isinstance(event, Tick | Order | Sensed) or self.flown or self.outbox:
+            self._follow(WHILE_COMMANDED)
+        if isinstance(event, Tick | Order | Sensed) or self.flown or self.outbox or self.notices:
             self.outbox.append(self._telemetry())
         messages, self.outbox = self.outbox, []
         return messages
+
+    def _follow(self, rules: Sequence[Rule]) -> None:
+        for states, sign, action, then in rules:
+            if self.state in states and self.signs[sign]():
+                self.state = then or self.state
+                self.actions[action]()
+
+    def _count_waiting(self, elapsed: int) -> None:
+        is_due = self.steps or self.state is State.TURNAROUND or self.knowledge.changes.paused
+        if not self.progress.airborne and (self.progress.fault or not is_due):
+            self.permit.wait(elapsed)
 
     def _fly_on(self) -> None:
         self.time = self.time_at(self._clock)
@@ -120,64 +180,99 @@ class Pilot(ABC):
 
     def _telemetry(self) -> Telemetry:
         progress, flown, self.flown = self.progress, tuple(self.flown), []
-        time, position = self.time if self.underway else None, progress.position
-        idle = not progress.airborne and self.is_idle()
+        time, position, notices = self.time if self.underway else None, progress.position, tuple(self.notices)
+        self.notices.clear()
         return Telemetry(
             time,
             position.place,
             position.z,
             progress.airborne,
             progress.energy,
-            idle,
+            not progress.airborne and self.is_idle(),
             flown,
             progress.fault,
             self.deviation,
             self.next_question(),
+            self.state.name.lower(),
+            notices,
+            self.perception.tallies,
         )
 
     def fly(self, steps: Sequence[Step]) -> None:
+        """Fly these in place of all that is left, and tell the team."""
         self.steps = deque(steps)
         self.airframe.follow(steps)
         self.outbox.append(Course(tuple(step.waypoint for step in steps)))
+        self.observe(Facts(intents=(self.intent(),)))
         self._fly_on()
+
+    def intent(self) -> Intent:
+        airborne, waypoints = self.progress.airborne, [step.waypoint for step in self.steps]
+        if airborne or not waypoints:
+            waypoints.insert(0, self.progress.position._replace(arrive=self.time, depart=self.time))
+        diverted = self.why_diverted(waypoints[-1].place) if self.steps else ""
+        return Intent(self.vehicle.id, self.time, next(self._serials), airborne, tuple(waypoints), diverted)
+
+    def deviate(self, cause: str) -> None:
+        """Call for a round."""
+        self.deviation = f"{self.vehicle.id} {cause}"
+
+    def begin_flight(self) -> None:
+        self._flights = self._take_offs
+        self.permit.spend()
+
+    def end_flight(self) -> None:
+        self.permit.stand(self.time)
+
+    def stay_down(self) -> None:
+        self.is_left_out = True
+        if self.steps:
+            self.fly([])
+
+    def _ask_for_start(self) -> None:
+        self.stay_down()
+        self.notices.append(Notice("start", "stays on the ground until it is given a start", self.vehicle.id))
 
     def observe(self, facts: Facts) -> None:
         self.outbox.append(Observed(facts))
         self._learn(facts)
 
     def _on_sensed(self, sensed: Sensed) -> None:
-        facts = Facts(obstacles=sensed.facts.obstacles, risks=sensed.facts.risks, found=sensed.facts.found)
-        if self._sanity.are_facts(facts) and (news := self.knowledge.news_in(facts)):
-            self.observe(news)
+        for facts in filter(None, self.perception.sift(sensed.facts, self.mission, self.knowledge)):
+            self.observe(facts)
 
     def _learn(self, facts: Facts) -> None:
-        if changes := self.knowledge.add(facts).changes:
+        news = self.knowledge.add(facts)
+        if news.starts and not self.is_called_off and self.permit.take(news.starts, self.time):
+            self.is_left_out = self.is_left_out or not self.steps
+        if changes := news.changes:
             self.mission = revised(self._given_mission, self.knowledge.changes)
-            self._unheeded.add(changes)
-            self._heed()
-            if changes.obstacles:
+            self.react(changes)
+            if changes.obstacles or changes.withdrawn:
                 self.airframe.keep_out(self.knowledge.changes.obstacles)
 
-    def _heed(self) -> None:
-        """What is learned while the aircraft cannot be commanded is acted on as soon as it can."""
-        if self._unheeded.changes is not NO_FACTS and not self.progress.fault:
-            changes, self._unheeded = self._unheeded.changes, Knowledge()
-            self.react(changes)
+    def _start_clock(self) -> None:
+        if self._offset is None and not self.progress.airborne:
+            self.permit.stand(self.time)
+        self._offset = self.time - self._clock
 
     def _on_set_clock(self, message: SetClock) -> None:
         if self._offset is None or message.time > self.time:
             self.airframe.shift_clock(message.time - self.time)
-            self._offset, self.time = message.time - self._clock, message.time
+            self.permit.shift_clock(message.time - self.time)
+            self.time = message.time
+            self._start_clock()
             self._fly_on()
             self.outbox.append(self._telemetry())
 
     def _on_anchor_request(self, request: AnchorRequest) -> None:
-        self.outbox.append(AnchorOffer(request.round, self.offer(request), self.underway))
+        anchor = replace(self.offer(request), pace=self.gauge.pace)
+        self.outbox.append(AnchorOffer(request.round, anchor, self.underway))
 
     def _on_order(self, order: Order) -> None:
         refusal = self.progress.fault or self.obey(order)
         if not refusal:
             self.deviation = ""
             if self._offset is None:
-                self._offset = self.time - self._clock
+                self._start_clock()
         self.outbox.append(Answer(order.round, max(self.time, 0), refusal))

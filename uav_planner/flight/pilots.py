@@ -10,5 +10,6 @@ from uav_planner.model.mission import Mission, Vehicle
 _PILOTS: dict[str, type[Pilot]] = {"route": RoutePilot, "search": SearchPilot, "explore": ExplorePilot}
 
 
-def pilot_for(mission: Mission, vehicle: Vehicle, airframe: Airframe) -> Pilot:
-    return _PILOTS[mission.kind](mission, vehicle, airframe)
+def pilot_for(mission: Mission, vehicle: Vehicle, airframe: Airframe, autostart: bool = True) -> Pilot:
+    """Without `autostart` each flight after the first needs a start, unless the mission says otherwise."""
+    return _PILOTS[mission.kind](mission, vehicle, airframe, autostart)

@@ -2,214 +2,140 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
-from typing import NamedTuple
+from itertools import islice
 
-from uav_planner.flight.airframe import Airframe, Step, steps_of
-from uav_planner.flight.pilot import LONGEST_PAUSE, OVERRUN, Pilot
-from uav_planner.model.facts import Facts
-from uav_planner.model.geometry import Point
+from uav_planner.flight.airframe import Airframe, Step
+from uav_planner.flight.cuts import Cut
+from uav_planner.flight.safe_pilot import OVERRUN, SafePilot
+from uav_planner.flight.states import State
 from uav_planner.model.messages import AnchorRequest, Order
-from uav_planner.model.mission import Mission, RouteJob, Vehicle
-from uav_planner.model.plan import Waypoint, between, tasks_of
-from uav_planner.model.snapshot import Anchor, Snapshot
-from uav_planner.model.units import UNLIMITED
-from uav_planner.planning.check.zones import Barriers
+from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.plan import Waypoint, tasks_of
+from uav_planner.model.snapshot import Anchor
 from uav_planner.planning.kinds import kind_of
 
-# A recalled vehicle waits this long, in ms, for a separated way home before it finds its own.
-_RECALL_WAIT = 15_000
-_LOW_BATTERY = "has less energy than its route needs"
+# In these states it flies its route to the ground, whatever the team would like.
+_COMMITTED = (State.LANDING, State.LOW, State.DIVERTING, State.FORCED)
+# In ms: the steps in which it looks for the end of a shared column; and how long it hovers on after a
+# resume, for a round that separates it from the others.
+_LOOK_AHEAD, _RESUME_WAIT = 250, 4_000
 
 
-class _Cut(NamedTuple):
-    """A place at which the present route can be left."""
+class RoutePilot(SafePilot):
+    """Its steps hold at most one flight."""
 
-    anchor: Anchor
-    kept: int  # the steps before it, counted from the start of the mission
-    last: Step | None  # a step that it cuts short
+    recall_wait = 15_000
 
+    def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe, autostart: bool) -> None:
+        super().__init__(mission, vehicle, airframe, autostart)
+        self._offered: tuple[int, Cut, Anchor] | None = None
+        self._shelved: tuple[Waypoint, ...] = ()  # the work that a pause has put off
 
-class RoutePilot(Pilot):
-    def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe) -> None:
-        super().__init__(mission, vehicle, airframe)
-        self._offered: tuple[int, _Cut] | None = None
-        self._site: Point | None = None
-        self._go_home_at: int | None = None
-        self._only_homeward = False  # no repair could shorten the route further
+    def _work_after(self, cut: Cut) -> tuple[Waypoint, ...]:
+        ahead = tuple(step.waypoint for step in islice(self.steps, cut.kept - self.passed, None))
+        return () if self.is_called_off else self._shelved or (() if self.is_bound_home else ahead)
 
-    def _cut(self, time: int, hasty: bool = False) -> _Cut:
-        """Where it will be at `time` by its schedule; or, unless `hasty`, when a service then ends."""
-        progress = self.progress
-        here, airborne, spent = progress.position._replace(depart=self.time), progress.airborne, 0
-        approach, kept, last = [here] if airborne else [], 0, None
-        for step in self.steps if not hasty else ():
-            ahead = step.waypoint
-            if airborne and ahead.task and ahead.arrive <= time:
-                time = max(time, ahead.depart)
-            if ahead.depart > time:
-                if airborne:
-                    ahead = (
-                        ahead._replace(depart=time) if ahead.arrive <= time else between(here, ahead, time)
-                    )
-                    spent, here, last = spent + time - here.depart, ahead, Step(ahead)
-                    approach.append(here._replace(arrive=max(here.arrive, approach[-1].depart)))
-                break
-            if airborne:
-                spent += max(ahead.depart - here.depart, 0)
-                here = ahead._replace(
-                    arrive=max(ahead.arrive, here.depart), depart=max(ahead.depart, here.depart)
-                )
-            else:
-                here = ahead._replace(arrive=ahead.depart)
-            approach.append(here)
-            airborne, kept = not step.lands, kept + 1
-        budget = self.gauge.budget
-        if budget < UNLIMITED:
-            budget -= spent + (progress.lag if progress.airborne and not hasty else 0)
-        remaining = tasks_of([step.waypoint for step in islice(self.steps, kept, None)])
-        anchor = Anchor(
-            self.vehicle.id,
-            here.place,
-            here.z,
-            time,
-            airborne,
-            budget,
-            self._site,
-            tuple(self.finished),
-            tuple(approach),
-            remaining,
-        )
-        return _Cut(anchor, self.passed + kept, last)
+    def _keeps_its_timetable(self, cut: Cut, absent: Sequence[str]) -> bool:
+        """In a shared layer that is all that an absent vehicle can count on. Over a shared pad it is the
+        cheaper way, where waiting for a turn would cost it work of its own."""
+        ahead = [step.waypoint for step in self.steps]
+        is_cancelled = not set(tasks_of(ahead)).isdisjoint(self.knowledge.changes.cancelled)
+        if not (absent and cut.airborne) or self.is_called_off or is_cancelled:
+            return False
+        if self.air.shares_layer and all(waypoint.z < self.air.layer for waypoint in ahead):
+            return True
+        if self.air.pad_partners.isdisjoint(absent):
+            return False
+        anchor, work = self.anchor_at(cut), self._work_after(cut)
+        in_turn = self._salvage(anchor, work if tasks_of(work) else ())
+        return tasks_of(in_turn) != tasks_of(work) or in_turn[-1].depart > anchor.time + anchor.budget
+
+    def _cut_for(self, request: AnchorRequest) -> Cut:
+        time = max(self.time + request.lead, 0) if self.underway else 0
+        cut = self.cut(time)
+        if not self.steps:
+            return cut
+        if self.air.pad_partners.intersection(request.absent):
+            while cut.airborne and self.air.needs_turn(cut.at.place, cut.at.z):
+                cut = self.cut(cut.at.depart + _LOOK_AHEAD)
+        if self.state in _COMMITTED or self._keeps_its_timetable(cut, request.absent):
+            return self.cut(max(time, self.steps[-1].waypoint.depart))
+        return cut
 
     def offer(self, request: AnchorRequest) -> Anchor:
-        self._offered = request.round, self._cut(max(self.time + request.lead, 0) if self.underway else 0)
-        return self._offered[1].anchor
+        cut = self._cut_for(request)
+        # After a landing that is still to come it calls for another round, if it may then fly.
+        is_grounded = not cut.airborne and (self.state is not State.READY or bool(cut.approach))
+        anchor = replace(self.anchor_at(cut), remaining=tasks_of(self._work_after(cut)), grounded=is_grounded)
+        self._offered = request.round, cut, anchor
+        return anchor
 
-    def _steps_to(self, cut: _Cut, waypoints: Sequence[Waypoint]) -> list[Step]:
-        before = [*islice(self.steps, cut.kept - self.passed), *([cut.last] if cut.last else [])]
-        return before + steps_of(waypoints)
+    def _refusal(self, order: Order, cut: Cut, anchor: Anchor) -> str:
+        if self.time > anchor.time or self.passed > cut.kept:
+            return "it has passed its anchor"
+        if anchor.airborne and not order.waypoints:
+            return "the plan has no way down for it"
+        if order.waypoints and not (self.progress.airborne or self.state is State.READY):
+            return "it may not take off"
+        has_work, steps = self.has_work(order.waypoints, anchor), self.steps_to(cut, order.waypoints)
+        if has_work and self._airborne_time(steps) > self.gauge.budget + OVERRUN:
+            return "it would eat into its reserve"
+        if self.is_barred(order.waypoints, anchor.airborne, anchor.served):
+            return "it crosses an obstacle or a barred link"
+        return ""
 
     def obey(self, order: Order) -> str:
-        if self.knowledge.changes.is_holding:  # a pause can overtake an order, as they are on two topics
+        if self.knowledge.changes.paused:  # a pause can overtake an order, as they are on two topics
             return "it is paused"
         if not self._offered or self._offered[0] != order.round:
             return "it has left the route that its anchor was on"
-        cut = self._offered[1]
-        if self.time > cut.anchor.time or self.passed > cut.kept:
-            return "it has passed its anchor"
-        if cut.anchor.airborne and not order.waypoints:
-            return "the plan has no way down for it"
-        steps = self._steps_to(cut, order.waypoints)
-        has_work = self.has_work(order.waypoints, cut.anchor)
-        if has_work and self._airborne_time(steps) > self.gauge.budget + OVERRUN:
-            return "it would eat into its reserve"
-        if self._is_barred(order.waypoints, cut.anchor):
-            return "it crosses an obstacle or a barred link"
-        if self.vehicle.end == "site" and order.waypoints:
-            self._site = self._site or order.waypoints[-1].place
-        # A vehicle that has called for help, and is sent straight home, has nothing to call for again.
-        self._only_homeward = self._only_homeward and not self._delays(order.waypoints, cut.anchor)
-        self._offered = None
-        if not has_work:
-            self._go_home_at = None
-        self.fly(steps)
+        _, cut, anchor = self._offered
+        if refusal := self._refusal(order, cut, anchor):
+            return refusal
+        self._offered, self._shelved, self.is_left_out = None, (), anchor.grounded
+        if not anchor.grounded:
+            self.is_bound_home = not self.has_work(order.waypoints, anchor)
+            self.note_landing(order.waypoints)
+            self.fly(self.steps_to(cut, order.waypoints))
         return ""
 
     def has_work(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
         """Whether a route does more than bring the vehicle home."""
         return bool(tasks_of(waypoints)) or (bool(waypoints) and not anchor.airborne)
 
-    def _delays(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
-        """Whether a route lands later than the vehicle would by going straight home."""
-        if not (waypoints and anchor.airborne):
-            return bool(waypoints)
-        snapshot = Snapshot((anchor,), self.knowledge.changes, underway=True)
-        return waypoints[-1].depart > kind_of(self.mission).salvage(self.mission, snapshot, ())[-1].depart
-
     def _airborne_time(self, steps: Sequence[Step]) -> int:
-        total, since = 0, self.time if self.progress.airborne else None
-        for step in steps:
-            since = max(step.waypoint.depart, self.time) if since is None else since
-            if step.lands:
-                total, since = total + step.waypoint.depart - since, None
-        return total
+        since = self.time if self.progress.airborne else max(steps[0].waypoint.depart, self.time)
+        return steps[-1].waypoint.depart - since
 
-    def _is_barred(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
-        changes, job = self.knowledge.changes, self.mission.job
-        barriers = Barriers(self.mission, changes.obstacles) if changes.obstacles and waypoints else None
-        if barriers and any(barriers.check(self.vehicle.id, waypoints, anchor.airborne)):
-            return True
-        if not (changes.risks and isinstance(job, RouteJob)):
-            return False
-        barred = {frozenset(risk[:2]) for risk in changes.risks if risk.level > job.risk_threshold}
-        links = pairwise(anchor.served[-1:] * anchor.airborne + tasks_of(waypoints))
-        return any(frozenset(link) in barred for link in links)
+    def leave(self, cut: Cut, waypoints: Sequence[Waypoint], cause: str) -> None:
+        self._offered = None
+        super().leave(cut, waypoints, cause)
 
-    def _repair(self, cause: str, keep_work: bool = True, hold: bool = False) -> None:
-        """Leave the agreed route for one of its own making, which the next round will replace."""
-        here = self.progress.position.place
-        caught = bool(Barriers(self.mission, self.knowledge.changes.obstacles).breach(here, here))
-        serving = self.progress.arrived and bool(self.steps[0].waypoint.task) and not self.progress.lag
-        cut = self._cut(self.time, hasty=caught or not serving or cause == _LOW_BATTERY)
-        ahead = (
-            [step.waypoint for step in islice(self.steps, cut.kept - self.passed, None)] if keep_work else []
-        )
-        snapshot = Snapshot((cut.anchor,), self.knowledge.changes, underway=True)
-        waypoints = kind_of(self.mission).salvage(self.mission, snapshot, ahead)
-        if hold and waypoints and not caught:
-            spare = min(cut.anchor.budget + cut.anchor.time, self.mission.deadline) - waypoints[-1].depart
-            wait = min(max(spare, 0), LONGEST_PAUSE)
-            later = [
-                waypoint._replace(arrive=waypoint.arrive + wait, depart=waypoint.depart + wait)
-                for waypoint in waypoints
-            ]
-            waypoints = (later[0]._replace(arrive=waypoints[0].arrive), *later[1:])
-        self._offered, self.deviation = None, f"{self.vehicle.id} {cause}"
-        self._only_homeward = not self.has_work(waypoints, cut.anchor) and not hold
-        self.fly(self._steps_to(cut, waypoints))
+    def _salvage(self, anchor: Anchor, work: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
+        return kind_of(self.mission).salvage(*self.alone(anchor), work)
 
-    def react(self, changes: Facts) -> None:
-        known = self.knowledge.changes
-        if known.called_off and self._go_home_at is None:
-            self._go_home_at = self.time + _RECALL_WAIT
-        if not self.steps:
-            return
-        now = self._cut(self.time, hasty=True).anchor
-        if known.is_holding:
-            self._repair("is paused", keep_work=False, hold=True)
-        elif self._is_barred(
-            [*now.approach, *(step.waypoint for step in self.steps)], replace(now, approach=())
-        ):
-            self._repair("has turned aside from an obstacle or a barred link")
+    def way_home(self, anchor: Anchor) -> Sequence[Waypoint]:
+        return self._salvage(anchor, ())
 
-    def watch(self) -> None:
-        if not self.steps:
-            if self.progress.airborne:
-                self._repair(
-                    "has taken off with no route", keep_work=False, hold=self.knowledge.changes.is_holding
-                )
-            return
-        if self._go_home_at is not None and self.time > self._go_home_at and not self._only_homeward:
-            self._repair("is going home by itself", keep_work=False)
-        elif self.progress.lag > self.airframe.tolerance and not self._is_landing():
-            self._repair("is behind its schedule")
-        elif self.progress.airborne and not (self._only_homeward or self._is_landing()) and self._is_short():
-            changes = self.knowledge.changes
-            self._repair(_LOW_BATTERY, keep_work=not changes.paused, hold=changes.is_holding)
-            self._only_homeward = self._only_homeward or self._is_short()
+    def _repair_from(self, cut: Cut, cause: str) -> None:
+        anchor = self.anchor_at(cut)
+        waypoints, self._shelved = self._salvage(anchor, self._work_after(cut)), ()
+        self.is_bound_home = not self.has_work(waypoints, anchor)
+        self.leave(cut, waypoints, cause)
 
-    def _is_landing(self) -> bool:
-        """A landing goes on however late it is, down to the wait for the autopilot to feel the ground."""
-        here = self.progress.position
-        return self.progress.airborne and all(
-            step.waypoint.place == here.place and step.waypoint.z <= here.z and not step.is_stop
-            for step in self.steps
-        )
+    def repair(self, cause: str, hasty: bool = False) -> None:
+        self._repair_from(self.cut_now(hasty), cause)
 
-    def _is_short(self) -> bool:
-        allowed = self.gauge.budget + OVERRUN - self.progress.lag
-        # The first test spares the walk over the route nearly every time.
-        return (
-            self.steps[-1].waypoint.depart - self.time > allowed and self._airborne_time(self.steps) > allowed
-        )
+    def go_on(self) -> None:
+        self._repair_from(self.cut(self.time + _RESUME_WAIT), "has been paused")
+
+    def put_work_aside(self, cut: Cut) -> None:
+        self._shelved = self._work_after(cut) if self.state is State.HOLDING else ()
+
+    def stay_down(self) -> None:
+        self._offered, self._shelved = None, self._work_after(self.cut_now(hasty=True))
+        super().stay_down()
+
+    def end_flight(self) -> None:
+        super().end_flight()
+        self._shelved, self.is_bound_home = (), False

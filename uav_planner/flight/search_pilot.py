@@ -1,6 +1,7 @@
 """A route pilot that also reports the ground that it has seen."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from uav_planner.airspace.detours import distance
 from uav_planner.flight.airframe import Airframe
@@ -17,11 +18,15 @@ _REPORT_EVERY = 10_000
 _DRIFT = 2_000
 
 
+def _level_length(waypoints: Sequence[Waypoint]) -> int:
+    return sum(distance(before.place, after.place) for before, after in pairwise(waypoints))
+
+
 class SearchPilot(RoutePilot):
-    def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe) -> None:
+    def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe, autostart: bool) -> None:
         self._mark: Waypoint | None = None  # the end of what has been reported
         self._opens = True
-        super().__init__(mission, vehicle, airframe)
+        super().__init__(mission, vehicle, airframe, autostart)
 
     def record(self, flown: Sequence[Flown]) -> None:
         super().record(flown)
@@ -50,4 +55,8 @@ class SearchPilot(RoutePilot):
         return super().offer(request)
 
     def has_work(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
-        return self._delays(waypoints, anchor)
+        if not (waypoints and anchor.airborne):
+            return bool(waypoints)
+        # The team's way home may be a little longer than its own, to keep out of an absent vehicle's column.
+        detour = _level_length(waypoints) - _level_length(self.way_home(anchor))
+        return detour > 4 * (self.mission.separation + self.mission.margin) + _DRIFT

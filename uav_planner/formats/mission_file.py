@@ -11,7 +11,7 @@ from uav_planner.formats.field import Field
 from uav_planner.formats.places import Places, read_origin
 from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import Job, Mission, Vehicle
+from uav_planner.model.mission import Job, Mission, Vehicle, layer_spacing
 from uav_planner.model.units import MAX_LEG_TIME, MILLI, MILLION, UNLIMITED
 from uav_planner.planning.check.zones import Barriers
 
@@ -26,6 +26,7 @@ KEYS = (
     "geofence",
     "margin",
     "slack",
+    "relaunch",
 )
 VEHICLE_KEYS = (
     "id",
@@ -53,8 +54,6 @@ _RESERVE = 200_000
 # PX4's own default rates for a multicopter in a mission.
 _CLIMB, _TAKE_OFF, _DESCENT = 3_000, 1_500, 1_500
 _LOWEST_LAYER = 30_000
-# Default layers are this much further apart than the separation, for errors in holding a height.
-_LAYER_SLACK = 3_000
 _STEPPED_SPEED = 10_000
 # For real aircraft, as measured on PX4's default multicopter.
 _ACCELERATION, _SETTLING = 2_500, 2_000
@@ -94,7 +93,7 @@ def _read_vehicle(field: Field, root: Field, places: Places, real: bool) -> Vehi
 
 
 def _free_layers(vehicles: Sequence[Vehicle], separation: int) -> Iterator[int]:
-    spacing = (separation or _SEPARATION) + _LAYER_SLACK
+    spacing = layer_spacing(separation or _SEPARATION)
     altitude = _LOWEST_LAYER
     while True:
         if all(
@@ -153,6 +152,7 @@ def mission_from(root: Field, real: bool = False) -> Mission:
         geofence=places.polygon(root["geofence"]) if root["geofence"] else (),
         margin=root["margin"].scaled(_REAL_MARGIN * real, most=10_000),
         slack=root["slack"].scaled(_REAL_SLACK * real, most=600),
+        relaunch=root["relaunch"].choice("operator", "auto") if root["relaunch"] else "",
     )
     _check_pads(root, mission, places)
     if mission.kind == "search":

@@ -6,9 +6,10 @@ from uav_planner.formats.field import Field
 from uav_planner.formats.places import Places
 from uav_planner.formats.route_job import TARGET_KEYS, read_targets, read_task
 from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
+from uav_planner.model.geometry import Zone
 from uav_planner.model.mission import Mission
 
-OPERATOR_KEYS = ("add", "cancel", "zone", "start", "recall", "pause")
+OPERATOR_KEYS = ("add", "cancel", "zone", "withdraw", "start", "recall", "pause")
 
 
 def read_operator_facts(
@@ -23,7 +24,12 @@ def read_operator_facts(
     for target in added:
         if target.id in known:
             field["add"].fail(f"there is a target {target.id!r} already")
+    withdraw = field["withdraw"]
+    if withdraw and not withdraw.only("obstacle", "found").names():
+        withdraw.fail("expected `obstacle` or `found`, with a position")
     return Facts(
+        withdrawn=(Zone((places.point(withdraw["obstacle"]),)),) if withdraw["obstacle"] else (),
+        dismissed=(places.point(withdraw["found"]),) if withdraw["found"] else (),
         obstacles=(places.zone(field["zone"]),) if field["zone"] else (),
         added=added,
         cancelled=tuple(

@@ -75,6 +75,13 @@ class Places:
         center = self.include(field, self.point(shape["center"]), max(along, across))
         return Zone(ellipse=Ellipse(center, along, across, shape["angle"].scaled(0, -360, 360) % 180_000))
 
+    def sensed_zone(self, field: Field) -> Zone:
+        """As perception may report it: a polygon can also be one point, or a line of two."""
+        points = list(field.only("polygon", "ellipse")["polygon"])
+        if field["ellipse"] or not 0 < len(points) < 3:
+            return self.zone(field)
+        return Zone(tuple(map(self.point, points)))
+
 
 def places_of(mission: Mission) -> Places:
     """For reading further places of a mission that has been read."""

@@ -14,7 +14,12 @@ def _flight_data(flight: Flight) -> dict[str, object]:
     waypoints = [
         waypoint | mark for waypoint, mark in zip(waypoints_data(flight.waypoints), marks, strict=True)
     ]
-    return {"vehicle": flight.vehicle, "lost": flight.lost, "waypoints": waypoints}
+    return {
+        "vehicle": flight.vehicle,
+        "lost": flight.lost,
+        "diverted": flight.diverted or None,
+        "waypoints": waypoints,
+    }
 
 
 def events_data(outcome: Outcome) -> list[dict[str, object]]:
@@ -42,5 +47,6 @@ def summary_data(outcome: Outcome, measures: Mapping[str, object]) -> dict[str, 
         ],
         "unserved": unserved_data(outcome.unserved),
         "events": events_data(outcome),
+        "dropped": outcome.dropped,
         **measures,
     }

@@ -41,7 +41,10 @@ class _Events:
             "drain": (self._drain, ("factor",)),
             "jump": (self._jump, ("by",)),
             "drift": (self._drift, ("ppm",)),
-            "planner": (self._planner, ("fault",)),
+            "planner": (self._planner, ("fault", "by")),
+            "lag": (self._lag, ("factor",)),
+            "autopilot": (self._autopilot, ("fault",)),
+            "companion": (self._companion, ("fault",)),
             **dict.fromkeys(OPERATOR_KEYS, (self._command, ("via",))),
         }
 
@@ -79,7 +82,7 @@ class _Events:
         return Event(at, "heal")
 
     def _obstacle(self, item: Field, at: int) -> Event:
-        facts = Facts(obstacles=(self._places.zone(item["obstacle"]),))
+        facts = Facts(obstacles=(self._places.sensed_zone(item["obstacle"]),))
         return Event(at, "obstacle", facts=facts, amount=item["sensed_within"].scaled(UNLIMITED))
 
     def _risk(self, item: Field, at: int) -> Event:
@@ -101,7 +104,21 @@ class _Events:
         return Event(at, "drift", self._id(item["drift"]), amount=rate)
 
     def _planner(self, item: Field, at: int) -> Event:
-        return Event(at, "planner", self._id(item["planner"]), word=item["fault"].choice("dies", "differs"))
+        fault = item["fault"].choice("dies", "differs", "slow")
+        if item["by"] and fault != "slow":
+            item["by"].fail("goes only with `fault: slow`")
+        delay = item["by"].scaled(most=600) if fault == "slow" else 0
+        return Event(at, "planner", self._id(item["planner"]), amount=delay, word=fault)
+
+    def _lag(self, item: Field, at: int) -> Event:
+        return Event(at, "lag", self._id(item["lag"]), amount=item["factor"].scaled(least=0.3, most=1))
+
+    def _autopilot(self, item: Field, at: int) -> Event:
+        fault = item["fault"].choice("silent", "takeover", "none")
+        return Event(at, "autopilot", self._id(item["autopilot"]), word=fault)
+
+    def _companion(self, item: Field, at: int) -> Event:
+        return Event(at, "companion", self._id(item["companion"]), word=item["fault"].choice("dies"))
 
     def _command(self, item: Field, at: int) -> Event:
         facts = read_operator_facts(item, self._mission, self._places, self._tasks)
@@ -111,10 +128,18 @@ class _Events:
 
 def _read_link(field: Field) -> Link:
     if field:
-        field.only("loss", "repeat", "delay", "jitter", "range")
+        field.only("loss", "repeat", "delay", "jitter", "range", "fade", "bursts")
     loss, repeat = (field[key].scaled(0, most=1, unit=MILLION) for key in ("loss", "repeat"))
     delay, jitter = (field[key].scaled(0, most=60) for key in ("delay", "jitter"))
-    return Link(loss, repeat, delay, jitter, field["range"].scaled(UNLIMITED))
+    if field["fade"] and not field["range"]:
+        field["fade"].fail("needs a `range`, beyond which the radio fades")
+    link = Link(loss, repeat, delay, jitter, field["range"].scaled(UNLIMITED), field["fade"].scaled(0))
+    if not field["bursts"]:
+        return link
+    every, longest = (
+        field["bursts"].only("every", "longest")[key].scaled(least=0.1) for key in ("every", "longest")
+    )
+    return replace(link, burst_every=every, burst_length=longest)
 
 
 def _read_points(field: Field, mission: Mission) -> tuple[Revealed, ...]:

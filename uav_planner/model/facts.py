@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, Risk, SearchJob, Target
+from uav_planner.model.plan import Waypoint
 
 START, RECALL = "start", "recall"
 
@@ -26,6 +27,21 @@ class Revealed(NamedTuple):
     cost: int  # ms of hovering
 
 
+class Intent(NamedTuple):
+    """What a vehicle is going to fly. Its latest stands."""
+
+    vehicle: str
+    time: int
+    serial: int  # orders those of one moment
+    airborne: bool
+    waypoints: tuple[Waypoint, ...]  # only where it stands, if it stays on the ground
+    diverted: str = ""  # why it lands somewhere other than at its end
+
+    @property
+    def landing(self) -> Waypoint:
+        return self.waypoints[-1]
+
+
 @dataclass(frozen=True)
 class Facts:
     # Progress.
@@ -39,41 +55,45 @@ class Facts:
     added: tuple[Target, ...] = ()
     cancelled: tuple[str, ...] = ()
     commands: tuple[str, ...] = ()  # START and RECALL
-    pauses: tuple[int, ...] = ()  # pausing and resuming count up in turn, from 1
+    pauses: tuple[int, ...] = ()  # each pause has an odd number of its own, and is ended by the next even one
+    withdrawn: tuple[Zone, ...] = ()  # obstacles that no longer count
+    dismissed: tuple[Point, ...] = ()  # finds that no longer count
+    # Neither.
+    starts: tuple[int, ...] = ()  # the mission time of each start after the mission began
+    intents: tuple[Intent, ...] = ()
 
     def __bool__(self) -> bool:
         return self != NO_FACTS
 
     @property
     def changes(self) -> "Facts":
-        return replace(self, finished=(), sweeps=(), revealed=())
+        return Facts(**{kind: getattr(self, kind) for kind in _CHANGES})
 
     @property
-    def paused(self) -> bool:
-        return max(self.pauses, default=0) % 2 == 1
-
-    @property
-    def is_holding(self) -> bool:
-        """A recall ends a pause."""
-        return self.paused and not self.called_off
-
-    def meant_for(self, known: "Facts") -> "Facts":
-        """An operator's facts, with PAUSE or RESUME turned into the count that has that effect."""
-        if not self.pauses:
-            return self
+    def in_force(self) -> "Facts":
+        """Without what has been withdrawn or replaced."""
+        withdrawn = set(self.withdrawn)
         return replace(
-            self, pauses=(max(known.pauses, default=0) + 1,) if self.paused != known.paused else ()
+            self,
+            obstacles=tuple(zone for zone in self.obstacles if zone not in withdrawn),
+            found=tuple(place for place in self.found if place not in self.dismissed),
+            intents=tuple({intent.vehicle: intent for intent in sorted(self.intents)}.values()),
         )
 
     @property
-    def called_off(self) -> bool:
-        """Whether all that is left to do is to go home."""
-        return RECALL in self.commands or bool(self.found)
+    def open_pauses(self) -> tuple[int, ...]:
+        """A resume ends only the pauses that it knew of, so one given at the same time holds."""
+        return tuple(number for number in self.pauses if number % 2 and number + 1 not in self.pauses)
+
+    @property
+    def paused(self) -> bool:
+        return bool(self.pauses and self.open_pauses)
 
 
 NO_FACTS = Facts()
 PAUSE, RESUME = Facts(pauses=(1,)), Facts(pauses=(2,))
 _KINDS = tuple(field.name for field in fields(Facts))
+_CHANGES = _KINDS[_KINDS.index("obstacles") : _KINDS.index("starts")]
 
 
 class Knowledge:
@@ -81,28 +101,44 @@ class Knowledge:
 
     def __init__(self, bundles: Iterable[Facts] = ()) -> None:
         self._known: dict[str, set[Any]] = {kind: set() for kind in _KINDS}
-        self.changes = NO_FACTS
+        self.changes = NO_FACTS  # those in force
+        self.intents: dict[str, Intent] = {}  # the latest of each vehicle
         for facts in bundles:
             self.add(facts)
 
+    def _unknown(self, facts: Facts) -> dict[str, tuple[Any, ...]]:
+        return {
+            kind: news
+            for kind in _KINDS
+            if (items := getattr(facts, kind)) and (news := tuple(sorted(set(items) - self._known[kind])))
+        }
+
     def news_in(self, facts: Facts) -> Facts:
-        return Facts(*(tuple(sorted(set(getattr(facts, kind)) - self._known[kind])) for kind in _KINDS))
+        return Facts(**self._unknown(facts))
 
     def add(self, facts: Facts) -> Facts:
         """Returns what was new."""
-        news = self.news_in(facts)
-        for kind in _KINDS:
-            self._known[kind].update(getattr(news, kind))
-        if news.changes:
-            changed = {
-                kind: tuple(sorted(self._known[kind])) for kind in _KINDS if getattr(news.changes, kind)
-            }
-            self.changes = replace(self.changes, **changed)
-        return news
+        news = self._unknown(facts)
+        for kind, items in news.items():
+            self._known[kind].update(items)
+        for intent in news.get("intents", ()):
+            self.intents[intent.vehicle] = max(intent, self.intents.get(intent.vehicle, intent))
+        if not news.keys().isdisjoint(_CHANGES):
+            self.changes = self._sorted(_CHANGES).in_force
+        return Facts(**news)
+
+    def _sorted(self, kinds: Iterable[str]) -> Facts:
+        return Facts(**{kind: tuple(sorted(self._known[kind])) for kind in kinds})
 
     @property
     def facts(self) -> Facts:
-        return Facts(*(tuple(sorted(self._known[kind])) for kind in _KINDS))
+        """All that are in force."""
+        return self._sorted(_KINDS).in_force
+
+
+def is_called_off(mission: Mission, facts: Facts) -> bool:
+    """Whether all that is left to do is to go home. A find ends only a search."""
+    return RECALL in facts.commands or (bool(facts.found) and isinstance(mission.job, SearchJob))
 
 
 def revised(mission: Mission, facts: Facts) -> Mission:

@@ -24,9 +24,11 @@ class Zone:
 
     polygon: tuple[Point, ...] = ()
     ellipse: Ellipse | None = None
+    serial: int = 0  # tells an obstacle that is reported again from the same shape that was withdrawn
 
     def __lt__(self, other: "Zone") -> bool:
-        return (self.polygon, self.ellipse or ()) < (other.polygon, other.ellipse or ())
+        mine, theirs = ((zone.polygon, zone.ellipse or (), zone.serial) for zone in (self, other))
+        return mine < theirs
 
 
 class Origin(NamedTuple):

@@ -43,6 +43,20 @@ class Flown(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Notice:
+    """An event that an operator should know of."""
+
+    topic: str  # such as lost, joined, round, start, diverted, dropped or refused
+    text: str
+    vehicle: str = ""  # that it is about
+
+
+class Tally(NamedTuple):
+    cause: str
+    number: int
+
+
+@dataclass(frozen=True)
 class Telemetry:
     time: int | None  # mission time; None until the mission has begun
     place: Point
@@ -54,6 +68,9 @@ class Telemetry:
     fault: str = ""  # why it can take no route
     deviation: str = ""  # why it has left the agreed route
     next_question: int | None = None  # when it will next need an answer from its policy
+    state: str = ""  # of its pilot
+    notices: tuple[Notice, ...] = ()  # since the last telemetry
+    dropped: tuple[Tally, ...] = ()  # the reports of its perception that changed nothing, so far
 
 
 @dataclass(frozen=True)
@@ -67,6 +84,7 @@ class SetClock:
 class AnchorRequest:
     round: int
     lead: int  # the anchor lies at least this far ahead, in ms
+    absent: tuple[str, ...] = ()  # those that take no part, and yet may be flying
 
 
 @dataclass(frozen=True)
@@ -161,12 +179,13 @@ class Adopted:
 
 
 @dataclass(frozen=True)
-class Notice:
-    """An event that an operator should know of."""
+class Receipt:
+    """The answer to an operator's command."""
 
-    topic: str  # lost, joined, round, disagreement, planner, failure or refused
+    nonce: int  # with the counter, of the command's seal; both 0 for a service
+    counter: int
+    taken: bool
     text: str
-    vehicle: str = ""  # that it is about
 
 
 @dataclass(frozen=True)

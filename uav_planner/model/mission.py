@@ -1,6 +1,6 @@
 """What the team is asked to do. Every list is sorted, so the order of the file leaves no trace."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple
 
@@ -34,6 +34,11 @@ class Vehicle:
         if self.endurance == UNLIMITED:
             return UNLIMITED
         return self.endurance * (MILLION - self.reserve) // MILLION
+
+
+def layer_spacing(separation: int) -> int:
+    """Layers are 3 m further apart than the separation, for errors in holding a height."""
+    return separation + 3_000
 
 
 @dataclass(frozen=True, order=True)
@@ -128,6 +133,9 @@ class Mission:
     geofence: tuple[Point, ...] = ()
     margin: int = 0  # kept from zones and from the geofence
     slack: int = 0  # ms by which vehicles may be off their schedule, and still be separated and on time
+    relaunch: Literal["", "operator", "auto"] = ""  # who lets a landed vehicle fly; empty: whoever did first
+    # The mission as the team agreed on it, where this one has its vehicles as they now fly.
+    given: "Mission | None" = field(default=None, compare=False, repr=False)
 
     @property
     def kind(self) -> str:

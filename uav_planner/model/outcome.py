@@ -16,6 +16,7 @@ class Flight:
     vehicle: str
     track: list[Flown] = field(default_factory=list)
     lost: bool = False
+    diverted: str = ""  # why it landed somewhere other than at its end
 
     @property
     def waypoints(self) -> list[Waypoint]:
@@ -44,5 +45,6 @@ class Outcome:
     happenings: list[Happening] = field(default_factory=list)
     facts: Facts = NO_FACTS
     sensed_at: dict[Zone, int] = field(default_factory=dict)  # of each of its obstacles
+    dropped: dict[str, dict[str, int]] = field(default_factory=dict)  # reports, by vehicle and cause
     unserved: list[Unserved] = field(default_factory=list)
     failure: str = ""  # why the mission did not come to its end

@@ -9,6 +9,7 @@ from uav_planner.model.facts import NO_FACTS, Facts
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint, tasks_of
+from uav_planner.model.units import MILLI
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,12 @@ class Anchor:
     time: int
     airborne: bool
     budget: int  # airborne time that may still be planned from there
-    site: Point | None = None  # the landing site that it has been given
+    site: Point | None = None  # the landing site that it has been given, or has diverted to
     finished: tuple[str, ...] = ()  # by this vehicle so far; they count towards its load
     approach: tuple[Waypoint, ...] = ()  # what it flies until then
     remaining: tuple[str, ...] = ()  # the tasks of its present route after the anchor
+    grounded: bool = False  # it may not take off from there
+    pace: int = MILLI  # the thousandths of its speed that it really makes
 
     @property
     def served(self) -> tuple[str, ...]:
@@ -42,7 +45,7 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class Snapshot:
     anchors: tuple[Anchor, ...]  # one for each member, sorted by vehicle
-    facts: Facts = NO_FACTS
+    facts: Facts = NO_FACTS  # those in force; the intents are those of absent vehicles
     columns: tuple[Column, ...] = ()  # kept free for vehicles that are out of contact
     underway: bool = False  # false for a mission's first plan
 

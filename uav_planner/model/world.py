@@ -21,6 +21,9 @@ Action = Literal[
     "jump",
     "drift",
     "planner",
+    "lag",
+    "autopilot",
+    "companion",
 ]
 
 
@@ -31,6 +34,9 @@ class Link:
     delay: int = 0
     jitter: int = 0  # a further delay of up to this, which reorders messages
     range: int = UNLIMITED
+    fade: int = 0  # beyond the range, loss rises to all messages over this distance
+    burst_every: int = 0  # the mean time between one vehicle's bursts of total loss; 0 for none
+    burst_length: int = 0  # the longest
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,17 @@
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
+from uav_planner.flight.states import State
 from uav_planner.model.messages import Notice, Telemetry
 from uav_planner.model.units import UNLIMITED, from_milli
 from uav_planner.nodes.shell import Shell, steady_ms
 from uav_planner.team.member import Member
 from uav_planner.team.timing import TIMEOUT
 
-_WORRYING = ("disagreement", "planner", "failure", "disk")
+_WORRYING = ("disagreement", "planner", "failure", "disk", "diverted")
 _WORRY_TIME = 30_000
+_ORDINARY = (State.READY, State.FLYING, State.LANDING)
+_URGENT = (State.LOW, State.DIVERTING, State.FORCED, State.DOWN)
 
 
 class Health:
@@ -38,9 +41,11 @@ class Health:
             return DiagnosticStatus.WARN, f"out of contact with {', '.join(missing)}"
         if not self._member.rounds.adoption:
             return DiagnosticStatus.OK, "ready; waiting for the start or the first plan"
+        if (state := State[self._telemetry[0].state.upper() or "READY"]) not in _ORDINARY:
+            return DiagnosticStatus.WARN if state in _URGENT else DiagnosticStatus.OK, state.value
         if standing.over:
             return DiagnosticStatus.OK, "the mission is over"
-        return DiagnosticStatus.OK, "flying the agreed plan" if standing.settled else "re-planning or paused"
+        return DiagnosticStatus.OK, "flying the agreed plan" if standing.settled else "re-planning"
 
     def _publish(self) -> None:
         standing, adoption = self._member.standing, self._member.rounds.adoption
@@ -50,6 +55,9 @@ class Health:
             "plan": adoption.digest if adoption else "",
         }
         values |= {f"dropped: {cause}": count for cause, count in self._member.gate.dropped.items()}
+        if self._telemetry:
+            values["state"] = self._telemetry[0].state
+            values |= {f"dropped: {cause}": count for cause, count in self._telemetry[0].dropped}
         if self._telemetry and self._telemetry[0].energy < UNLIMITED:
             values["endurance left (s)"] = from_milli(self._telemetry[0].energy)
         level, text = self._verdict()

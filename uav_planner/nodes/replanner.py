@@ -10,11 +10,12 @@ from typing import Any
 
 from std_srvs.srv import Trigger
 
+from uav_planner.airspace.cautions import cautions
 from uav_planner.formats.flight_log import FlightLog
 from uav_planner.formats.journal import Journal, counted_incarnation, next_incarnation
 from uav_planner.formats.names import safe_names
 from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
-from uav_planner.model.messages import Decision, Notice, Question, Tick
+from uav_planner.model.messages import Decision, Notice, Question, Receipt, Tick
 from uav_planner.model.units import from_milli, to_milli
 from uav_planner.nodes.health import Health
 from uav_planner.nodes.inbox import Inbox
@@ -62,6 +63,8 @@ class ReplannerNode(Shell):
         is_relayed = self.parameter("simulated_radio")
         self._radio = Inbox(self, {kind: radio_topic(kind, name) if is_relayed else "" for kind in _RADIO})
         self._polls = 0
+        for caution in cautions(self.mission):
+            self.get_logger().warning(caution)
         for kind in INPUTS["replanner"]:
             if kind not in _RADIO:
                 self.listen(kind, self._handle)
@@ -106,8 +109,10 @@ class ReplannerNode(Shell):
                     continue
                 self.send(message)
                 self._record(message)
-                if isinstance(message, Notice):
+                if isinstance(message, Notice | Receipt):
                     self.get_logger().info(message.text)
+                if isinstance(message, Receipt):
+                    self._receipt = message
         except Exception:
             if not self.context.ok():
                 raise
@@ -118,13 +123,9 @@ class ReplannerNode(Shell):
             )
 
     def _serve(self, facts: Facts, _: Any, response: Any) -> Any:
+        self._receipt = Receipt(0, 0, False, "not taken: the replanner has failed; see its log")
         self._handle(Request(facts))
-        response.success = not self._member.identity.key
-        response.message = (
-            "entered in the ledger"
-            if response.success
-            else "the team has a key: use `uav-planner command --key`"
-        )
+        response.success, response.message = self._receipt.taken, self._receipt.text
         return response
 
     def close(self) -> None:

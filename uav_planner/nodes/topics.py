@@ -39,6 +39,7 @@ TOPICS: dict[type, tuple[str, QoSProfile]] = {
     messages.Decision: ("decision", STREAM),
     messages.Adopted: ("adopted", HISTORY),
     messages.Notice: ("notice", STREAM),
+    messages.Receipt: ("receipt", HISTORY),
     messages.Standing: ("standing", LATEST),
 }
 

@@ -42,7 +42,7 @@ class VehicleNode(Shell):
             self._airframe = KinematicAirframe(vehicle, "its vehicle node was restarted during the mission")
         else:
             self._airframe = self._connect() if self.parameter("autopilot") else KinematicAirframe(vehicle)
-        self._pilot = pilot_for(self.mission, vehicle, self._airframe)
+        self._pilot = pilot_for(self.mission, vehicle, self._airframe, self.parameter("autostart"))
         self._display = Display(self, self._pilot)
         self._simulated_time: int | None = None
         self._ticked_at = 0  # by the flight's clock
@@ -102,17 +102,19 @@ class VehicleNode(Shell):
                     self._mark = None
                 self._display.show_route(message.waypoints)
 
-    def _places(self, header: Any, points: list[Any]) -> tuple[Point, ...]:
+    def _places(self, header: Any, points: list[Any]) -> tuple[Point, ...] | None:
         if header.frame_id in ("", FRAME) and all(math.isfinite(point.x + point.y) for point in points):
             return tuple(Point(to_milli(point.x), to_milli(point.y)) for point in points)
-        self.get_logger().error(f"a report must have finite coordinates in the frame `{FRAME}`")
-        return ()
+        self._pilot.perception.drop(f"a report without finite coordinates in the frame `{FRAME}`")
+        return None
 
     def _on_obstacle(self, message: Any) -> None:
-        self._handle(Sensed(Facts(obstacles=(Zone(self._places(message.header, message.polygon.points)),))))
+        if (places := self._places(message.header, message.polygon.points)) is not None:
+            self._handle(Sensed(Facts(obstacles=(Zone(places),))))
 
     def _on_found(self, message: Any) -> None:
-        self._handle(Sensed(Facts(found=self._places(message.header, [message.point]))))
+        if places := self._places(message.header, [message.point]):
+            self._handle(Sensed(Facts(found=places)))
 
     def close(self) -> None:
         self._airframe.close()

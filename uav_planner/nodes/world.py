@@ -22,6 +22,7 @@ from uav_planner.model.messages import (
     Notice,
     Observed,
     Question,
+    Receipt,
     RevealedPoint,
     Sensed,
     Standing,
@@ -37,7 +38,17 @@ from uav_planner.sim.director import Director
 from uav_planner.team.gate import command_for
 from uav_planner.team.wire import Command, Heartbeat, Update
 
-_WATCHED: tuple[type, ...] = (Telemetry, Standing, Observed, Learned, Adopted, Notice, Question, Decision)
+_WATCHED: tuple[type, ...] = (
+    Telemetry,
+    Standing,
+    Observed,
+    Learned,
+    Adopted,
+    Notice,
+    Question,
+    Decision,
+    Receipt,
+)
 # Seconds of real time, unless they say otherwise.
 _POLL, _CALM_STEP, _ROUND_STEP = 0.01, 0.05, 0.1
 _CHOSEN_DURATION = 15.0  # of a calm flight, where no speedup is given

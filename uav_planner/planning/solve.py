@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from numbers import Integral, Real
 
+from uav_planner.airspace.own_air import as_flown
 from uav_planner.model.errors import InputError, PlanningError
 from uav_planner.model.facts import revised
 from uav_planner.model.mission import Mission, SearchJob
@@ -49,7 +50,7 @@ def solve(mission: Mission, settings: Settings, snapshot: Snapshot | None = None
     if snapshot.underway:
         time_limit = min(settings.time_limit, _REPLAN_TIME_LIMIT)
         settings = replace(settings, effort=settings.effort * REPLAN_SHARE, time_limit=time_limit)
-    plan = kind_of(mission).plan(revised(mission, snapshot.facts), snapshot, settings)
+    plan = kind_of(mission).plan(as_flown(revised(mission, snapshot.facts), snapshot), snapshot, settings)
     if faults := [violation for violation in check(mission, plan, snapshot) if not violation.flyable]:
         raise PlanningError(f"the {settings.solver} solver's plan fails the checker: {faults[0]}")
     return replace(plan, solve_time=to_milli(time.perf_counter() - started))

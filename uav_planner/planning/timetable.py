@@ -1,14 +1,19 @@
 """From paths to separated, timed routes, for every kind of mission."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from uav_planner.airspace.columns import skirting
+from uav_planner.airspace.detours import is_covered
 from uav_planner.airspace.itinerary import Itinerary
+from uav_planner.airspace.own_air import absent_from, own_airs
 from uav_planner.airspace.separation import Blocked, separate
+from uav_planner.airspace.turns import taking_turns
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Route, Waypoint
 from uav_planner.model.snapshot import Snapshot
+from uav_planner.model.units import UNLIMITED
 
 # The path of the vehicle with this index at this height; None if it stays on the ground.
 PathAt = Callable[[int, int], Itinerary | None]
@@ -20,52 +25,107 @@ class Timetable(NamedTuple):
     routes: tuple[Route, ...]
     unseparated: tuple[str, ...]
 
+    @property
+    def only_route(self) -> tuple[Waypoint, ...]:
+        """Of a vehicle that plans alone; empty if it stays on the ground."""
+        return self.routes[0].waypoints if self.routes else ()
+
 
 def unhindered(itinerary: Itinerary) -> Route:
     return Route(itinerary.anchor.vehicle, itinerary.waypoints(itinerary.thrifty_departures()))
 
 
-def alone(mission: Mission, snapshot: Snapshot, path: Itinerary | None) -> tuple[Waypoint, ...]:
-    """The waypoints of a vehicle that times its path with no knowledge of the others'."""
-    if path is None:
-        return ()
-    return unhindered(skirting(mission, snapshot.facts.obstacles, path)).waypoints
+def _out_first(path: Itinerary, lowest: int) -> Itinerary:
+    """A vehicle that an obstacle has caught leaves it before it changes layers."""
+    if len(path.stops) < 4 or path.anchor.height < lowest:
+        return path
+    here, change, out, *rest = path.stops
+    if change.place != here.place or out.place == here.place or out.task:
+        return path
+    stops = here, out._replace(height=here.height), change._replace(place=out.place), *rest
+    return replace(path, stops=stops)
+
+
+class _Paths:
+    """Each vehicle's path as it is to be flown, and what can be done for one that is blocked."""
+
+    def __init__(self, mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shorten) -> None:
+        self._mission, self._snapshot, self._path_at, self._shorten = mission, snapshot, path_at, shorten
+        self._absent, airs = absent_from(mission, snapshot), own_airs(mission)
+        self._vehicles = [mission.fleet[anchor.vehicle] for anchor in snapshot.anchors]
+        self._airs = [airs[vehicle.id] for vehicle in self._vehicles]
+        self._top = max(air.layer for air in airs.values())
+        self._heights = [vehicle.altitude for vehicle in self._vehicles]
+        self._on_reserve: set[int] = set()
+        self.exempt: list[int] = []
+        self.paths = [self._affordable(index) for index in range(len(self._vehicles))]
+
+    def _path(self, index: int, height: int) -> Itinerary | None:
+        if (path := self._path_at(index, height)) is None:
+            return None
+        path = skirting(self._mission, self._snapshot.facts.obstacles, path, at_any_cost=bool(self._absent))
+        if is_covered(self._mission, self._snapshot.facts.obstacles, path.anchor.place):
+            path = _out_first(
+                path, (self._mission.given or self._mission).fleet[path.anchor.vehicle].altitude
+            )
+        if self._airs[index].pad_partners & self._absent:
+            path = taking_turns(path, self._airs[index])
+        if index in self._on_reserve:
+            vehicle = self._vehicles[index]
+            anchor = replace(
+                path.anchor, budget=path.anchor.budget + (vehicle.endurance - vehicle.budget) // 2
+            )
+            path = replace(path, anchor=anchor, deadline=UNLIMITED)
+        return path
+
+    def _affordable(self, index: int) -> Itinerary | None:
+        """Keeping to its own air takes time that the solvers did not reckon with."""
+        while (path := self._path(index, self._heights[index])) and self._absent:
+            departures = path.thrifty_departures()
+            blocked = Blocked(path.anchor.vehicle, path.first_late(departures), trapped=False)
+            if path.fits(departures) or not self._shorten(index, blocked):
+                break
+        return path
+
+    def _open_reserve(self, index: int) -> bool:
+        was_closed = index not in self._on_reserve
+        self._on_reserve.add(index)
+        return was_closed
+
+    def _lift(self, index: int) -> bool:
+        above = max(self._top, *self._heights) + 2 * self._mission.separation
+        for height in (self._airs[index].layer, above) if self._heights[index] <= self._top else ():
+            path = self._path(index, height) if height > self._heights[index] else None
+            if path and path.fits(path.thrifty_departures()):
+                self._heights[index] = height
+                return True
+        return False
+
+    def unblock(self, blocked: Blocked) -> None:
+        index = [vehicle.id for vehicle in self._vehicles].index(blocked.vehicle)
+        is_eased = not blocked.trapped and (self._shorten(index, blocked) or self._open_reserve(index))
+        if not (is_eased or self._lift(index)):
+            self._heights[index] = self._vehicles[index].altitude
+            self.exempt.append(index)
+        self.paths[index] = self._affordable(index)
 
 
 def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shorten) -> Timetable:
-    """Vehicles wait for each other. One that cannot afford to gives up work.
+    """Vehicles wait for each other, and for what absent ones are known to fly.
 
-    A vehicle in the air cannot always wait: another may be heading straight at it. It then climbs
-    above every layer, and only if that fails too is it listed as unseparated.
+    A vehicle that cannot afford to wait gives up work, and with none left uses up to half of its reserve.
+    In the air it cannot always wait: another may be heading straight at it. It then climbs to its spare
+    layer or above all layers, and only if that fails too is it listed as unseparated.
     """
-    anchors = snapshot.anchors
-    index_of = {anchor.vehicle: index for index, anchor in enumerate(anchors)}
-    heights = [mission.fleet[anchor.vehicle].altitude for anchor in anchors]
-
-    def skirted(index: int, height: int) -> Itinerary | None:
-        path = path_at(index, height)
-        return path and skirting(mission, snapshot.facts.obstacles, path)
-
-    paths = [skirted(index, height) for index, height in enumerate(heights)]
-    top = max(vehicle.altitude for vehicle in mission.vehicles)
-    exempt: list[int] = []
+    anchors, team = snapshot.anchors, _Paths(mission, snapshot, path_at, shorten)
     while True:
-        managed = [path for index, path in enumerate(paths) if path and index not in exempt]
-        outcome = separate(managed, anchors, mission.separation, mission.slack)
+        managed = [path for index, path in enumerate(team.paths) if path and index not in team.exempt]
+        outcome = separate(managed, anchors, snapshot.facts.intents, mission.separation, mission.slack)
         if not isinstance(outcome, Blocked):
             break
-        index = index_of[outcome.vehicle]
-        if outcome.trapped or not shorten(index, outcome):
-            above = max(top, *heights) + 2 * mission.separation
-            lifted = path_at(index, above) if heights[index] <= top else None
-            if lifted and lifted.fits(lifted.thrifty_departures()):
-                heights[index] = above
-            else:
-                heights[index] = mission.fleet[outcome.vehicle].altitude
-                exempt.append(index)
-        paths[index] = skirted(index, heights[index])
-    routes = outcome + [unhindered(path) for index in exempt if (path := paths[index])]
+        team.unblock(outcome)
+    routes = outcome + [unhindered(path) for index in team.exempt if (path := team.paths[index])]
     return Timetable(
         tuple(sorted(routes, key=lambda route: route.vehicle)),
-        tuple(anchors[index].vehicle for index in sorted(exempt)),
+        tuple(anchors[index].vehicle for index in sorted(team.exempt)),
     )

@@ -1,6 +1,7 @@
 """What a user reads while a mission is planned and flown."""
 
 from collections.abc import Iterator, Mapping
+from typing import TextIO
 
 from uav_planner.model.mission import Mission, RouteJob, SearchJob
 from uav_planner.model.outcome import Happening, Outcome
@@ -9,13 +10,14 @@ from uav_planner.model.units import BILLION, UNLIMITED, from_milli
 from uav_planner.planning.route.measures import flown_length
 from uav_planner.sim.director import Director
 from uav_planner.sim.recorder import Recorder
+from uav_planner.team.news import place_text
 
 _MOST_LISTED = 20
 
 
-def say(text: str) -> None:
+def say(text: str, stream: TextIO | None = None) -> None:
     """Names come from users' files, and must not drive the terminal."""
-    print("".join(char if char.isprintable() else "\ufffd" for char in text), flush=True)
+    print("".join(char if char.isprintable() else "\ufffd" for char in text), file=stream, flush=True)
 
 
 def tell(happening: Happening) -> None:
@@ -108,5 +110,7 @@ def summary_lines(mission: Mission, outcome: Outcome, measures: Mapping[str, obj
         tasks = f"{len(tasks_of(flight.waypoints))} tasks, " * bool(mission.job.targets)
         allowed = f" of {from_milli(budget):.0f} allowed" * (budget < UNLIMITED)
         ending = "LOST" if flight.lost else "in the air" if flight.waypoints[-1].z else "landed"
+        if flight.diverted and not flight.lost:
+            ending += f" at {place_text(mission, flight.waypoints[-1].place)}, as {flight.diverted}"
         yield f"  {flight.vehicle}: {tasks}{from_milli(flight.airborne):.0f} s airborne{allowed}, {ending}"
     yield from unserved_lines(outcome.unserved)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from uav_planner.flight.pilot import COUNTDOWN
-from uav_planner.model.facts import Facts
+from uav_planner.model.facts import Facts, is_called_off
 from uav_planner.model.messages import Adopted, Question, Sensed, Telemetry
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
@@ -19,7 +19,10 @@ from uav_planner.sim.senses import Senses
 # While a vehicle may come upon something, time passes in steps no longer than this, in ms.
 _WATCHFUL_STEP = 500
 # Events that can give a landed team more to do, so that the simulation waits for them.
-_REVIVING = ("heal", "join", "command")
+_REVIVING = ("heal", "join", "command", "autopilot")
+# After a command, time runs as in the field for this long, in ms, while the team passes it on.
+_SPREADING = 3_000
+NO_AGREEMENT = "the team found no agreement"
 
 
 class Stage(Protocol):
@@ -45,7 +48,9 @@ def _describe(event: Event) -> str:
         "heal": "the radio heals",
         "command": f"the operator gives a command through {event.vehicle}",
         "drain": f"{event.vehicle}'s battery drains {event.amount / 1000:g} times as fast",
-        "planner": f"{event.vehicle}'s planner {event.word}",
+        "planner": f"{event.vehicle}'s planner {event.word.replace('slow', 'is slow')}",
+        "lag": f"{event.vehicle} makes only {event.amount / 10:g}% of its speed",
+        "autopilot": f"{event.vehicle}'s autopilot link is back" * (event.word == "none"),
     }.get(event.action, "")
 
 
@@ -60,6 +65,8 @@ class Director:
         self._events = deque(world.events)
         self.absent = {event.vehicle for event in world.events if event.action == "join"}
         self.time = -COUNTDOWN
+        self.fired: list[Event] = []  # each with its vehicle, and at its true time
+        self._commanded_at = -UNLIMITED
         self.horizon = 0  # when the latest plan ends
 
     @property
@@ -95,14 +102,21 @@ class Director:
     def is_calm(self) -> bool:
         """Whether every vehicle has settled on a plan with just those that it can really talk to."""
         recorder, able = self.recorder, self._able()
-        if recorder.is_holding:
-            return True
+        if self.time < self._commanded_at + _SPREADING:
+            return False
         groups = self.radio.groups(self.alive)
+        chances = groups if self.radio.is_static else self.radio.groups(self.alive, surely=False)
         for name in able:
+            if all(map(recorder.is_paused, groups[name])):
+                continue
             standing, telemetry = recorder.standings.get(name), recorder.telemetry.get(name)
             if not (standing and standing.settled and telemetry and not telemetry.deviation):
                 return False
-            if set(standing.members) != groups[name].intersection(able):
+            if (
+                not groups[name].intersection(able)
+                <= set(standing.members)
+                <= chances[name].intersection(able)
+            ):
                 return False
         return True
 
@@ -124,12 +138,17 @@ class Director:
 
     def longest_step(self) -> int:
         """How far time may go before something happens that a vehicle must be told of."""
-        stops = [self._events[0].at if self._events else UNLIMITED, self._next_question()]
+        stops = [
+            self._events[0].at if self._events else UNLIMITED,
+            self._next_question(),
+            self.radio.next_change,
+        ]
         if self._senses.is_watching or not self.radio.is_static:
             stops.append(self.time + _WATCHFUL_STEP)
         return min((stop - self.time for stop in stops if stop > self.time), default=UNLIMITED)
 
     def fire_events(self) -> None:
+        self.radio.advance(self.time)
         while self._events and self._events[0].at <= self.time:
             self._fire(self._events.popleft())
 
@@ -148,14 +167,22 @@ class Director:
         elif event.action == "report":
             self._stage.deliver(vehicle, Sensed(event.facts))
         elif event.action == "command":
+            self._commanded_at = self.time
             self._stage.command(vehicle, event.facts)
+            for zone in event.facts.withdrawn:
+                self._senses.remove_obstacles(zone.polygon[0])
         else:
             self.absent.discard(vehicle)
             if event.action == "lose":
                 self.recorder.lose(vehicle, self.time)
+            elif event.action == "companion":
+                self.recorder.lose(
+                    vehicle, self.time, "loses its companion computer, and its autopilot flies on"
+                )
             elif event.action == "restart":
                 self.recorder.standings.pop(vehicle, None)
             self._stage.inflict(event)
+        self.fired.append(replace(event, at=self.time, vehicle=vehicle))
         if text := _describe(replace(event, vehicle=vehicle)):
             self.recorder.note(self.time, event.action, event.vehicle, text)
 
@@ -168,15 +195,15 @@ class Director:
 
     def dead_end(self, has_stalled: bool) -> str:
         """Why the mission will never begin or end, if that is plain already."""
-        is_resumed = any(event.facts.pauses or event.facts.commands for event in self._events)
-        if self.recorder.is_holding and not (is_resumed or self.is_anyone_airborne()):
+        is_paused = any(map(self.recorder.is_paused, self.alive))
+        if is_paused and not is_called_off(self._mission, self.recorder.knowledge.changes) and self.is_over():
             return "the team was paused, and not resumed before it had to land"
         if not self.alive and self.time <= 0 and self.absent:
             return "every vehicle joins late, so there is no mission to join"
         failures = self.recorder.planner_failures
         if failures and failures.keys() == set(self.alive) and not self.has_begun:
             return next(iter(failures.values()))
-        return "the team found no agreement" if has_stalled else ""
+        return NO_AGREEMENT if has_stalled else ""
 
     def is_over(self) -> bool:
         recorder = self.recorder
@@ -188,7 +215,10 @@ class Director:
         return (
             self.has_begun
             and self.is_calm()
-            and all(recorder.standings[name].over and recorder.telemetry[name].idle for name in self._able())
+            and all(
+                recorder.is_paused(name) or (recorder.standings[name].over and recorder.telemetry[name].idle)
+                for name in self._able()
+            )
         )
 
     def close(self, failure: str) -> Outcome:

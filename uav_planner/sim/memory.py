@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from uav_planner.flight.pilot import COUNTDOWN
-from uav_planner.model.facts import Facts
+from uav_planner.model.facts import START, Facts
 from uav_planner.model.messages import Solved, SolveRequest, Tick
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
@@ -15,6 +15,7 @@ from uav_planner.model.units import MILLION
 from uav_planner.model.world import Event, World
 from uav_planner.planning.planner import Planner
 from uav_planner.planning.policies import policy_for
+from uav_planner.sim.airframe import SILENT, TAKEN_OVER, UNATTENDED
 from uav_planner.sim.director import Director
 from uav_planner.sim.onboard import Onboard, Surroundings
 from uav_planner.sim.senses import Truth
@@ -39,6 +40,7 @@ class Bench:
     key: bytes = b""
     shared_clock: bool = True  # false lets each vehicle keep its own mission time
     member_type: type[Member] = Member
+    autostart: bool = True  # false has the operator start the first flight, and so all later ones
     log: Callable[[str, object, int], None] | None = None  # is given each vehicle's messages, and the time
     watch: Callable[["MemoryTeam", str, object], None] | None = None  # sees every message on board
 
@@ -60,7 +62,7 @@ class MemoryTeam:
             self._solve,
             self._report,
             lambda name: policy_for(mission, name, settings, Truth(world)),
-            Options(shared_clock=self._shared_clock),
+            Options(bench.autostart, shared_clock=self._shared_clock),
             bench.key,
             bench.member_type,
         )
@@ -77,6 +79,8 @@ class MemoryTeam:
         self._seeds: dict[str, int | None] = dict.fromkeys(self.vehicles, settings.seed)  # None: dead
         self._jumps = {name: 1_000_000 * index for index, name in enumerate(self.vehicles)}
         self._drifts: dict[str, tuple[int, int]] = {}  # since when, and millionths
+        self._delays = dict.fromkeys(self.vehicles, 0)  # of each planner
+        self._unattended: list[str] = []
         self._calm_at = 0
         self.is_over, self._failure = False, ""
         for index, name in enumerate(self.vehicles):
@@ -84,6 +88,8 @@ class MemoryTeam:
             if name not in self.director.absent:
                 self._at(0, self._boot, name)
         self._at(0, self._step)
+        if not bench.autostart:
+            self._at(_RESTART_TIME, self.command, self.director.alive[0], Facts(commands=(START,)))
 
     def _at(self, delay: int, action: Callable[..., None], *arguments: object) -> None:
         heapq.heappush(self._agenda, (self.now + delay, next(self._serial), action, arguments))
@@ -92,6 +98,9 @@ class MemoryTeam:
         """A vehicle that is switched on, with its clocks set."""
         if name in self.director.recorder.lost or name in self.director.absent:
             return None
+        return self._with_clocks(name)
+
+    def _with_clocks(self, name: str) -> Onboard:
         vehicle = self.vehicles[name]
         since, rate = self._drifts.get(name, (0, 0))
         drift = (self.now - since) * rate // MILLION
@@ -125,20 +134,24 @@ class MemoryTeam:
             key = request.snapshot.digest, seed
             if key not in self._solved:
                 self._solved[key] = Planner(self.mission, replace(self._settings, seed=seed)).answer(request)
-            self._at(self._bench.solve_time, self._post, name, self._solved[key])
+            self._at(self._bench.solve_time + self._delays[name], self._post, name, self._solved[key])
 
     def _post(self, name: str, message: object) -> None:
         if vehicle := self._vehicle(name):
             vehicle.post(message)
 
-    def _report(self, name: str, message: object) -> None:
+    def skew(self, name: str) -> int:
+        """How far a vehicle's own mission time is behind the true one."""
         vehicle, skew = self.vehicles[name], 0
         if not self._shared_clock and vehicle.pilot.underway:
             if self._epoch is None:
                 self._epoch = self.now + COUNTDOWN
             self.director.time = self.now - self._epoch
             skew = self.director.time - (vehicle.pilot.time_at(vehicle.flight_clock))
-        self.director.take(name, message, skew)
+        return skew
+
+    def _report(self, name: str, message: object) -> None:
+        self.director.take(name, message, self.skew(name))
         self._show(name, message)
 
     def _show(self, name: str, message: object) -> None:
@@ -151,7 +164,8 @@ class MemoryTeam:
         self._at(0, self._post, vehicle, message)
 
     def command(self, vehicle: str, facts: Facts) -> None:
-        target = self.vehicles[vehicle]
+        if (target := self._vehicle(vehicle)) is None:
+            return
         if not target.member:
             self._at(BEAT, self.command, vehicle, facts)
             return
@@ -159,6 +173,8 @@ class MemoryTeam:
         command = command_for(
             self.mission, identity.vehicle, facts, (1, next(self._serial), identity.nonce), self._bench.key
         )
+        if self._bench.watch:
+            self._bench.watch(self, vehicle, command)
         self._at(0, self._tell_member, vehicle, command)
 
     def inflict(self, event: Event) -> None:
@@ -172,6 +188,15 @@ class MemoryTeam:
             self._jumps[name] += event.amount
         elif event.action == "drift":
             self._drifts.setdefault(name, (self.now, event.amount))
+        elif event.action == "lag":
+            vehicle.airframe.slow_down(event.amount)
+        elif event.action == "autopilot":
+            vehicle.airframe.fail({"silent": SILENT, "takeover": TAKEN_OVER, "none": ""}[event.word])
+        elif event.action == "companion":
+            vehicle.airframe.fail(UNATTENDED)
+            self._unattended.append(name)
+        elif event.word == "slow":
+            self._delays[name] = event.amount
         elif event.action == "planner":
             self._seeds[name] = (
                 None if event.word == "dies" else self._settings.seed + 1 + list(self.vehicles).index(name)
@@ -199,6 +224,10 @@ class MemoryTeam:
         for name in director.alive:
             if vehicle := self._vehicle(name):
                 vehicle.tick_pilot()
+        for name in self._unattended:
+            director.recorder.take(
+                name, self._with_clocks(name).fly_unattended(), director.time, self.skew(name)
+            )
         director.fire_events()
         self._at(0, self._plan_step)  # after the answers that this step has called for
 
@@ -210,8 +239,13 @@ class MemoryTeam:
         calm = director.is_calm()
         if calm or director.is_anyone_airborne():
             self._calm_at = self.now
-        self._failure = director.dead_end(has_stalled=self.now - self._calm_at > _STALL)
-        self.is_over = bool(self._failure) or (calm and director.is_over())
+        # Here an aircraft that cannot be commanded always comes down in the end.
+        reports = director.recorder.telemetry
+        if not any(
+            name in reports and reports[name].airborne for name in (*director.alive, *self._unattended)
+        ):
+            self._failure = director.dead_end(has_stalled=self.now - self._calm_at > _STALL)
+            self.is_over = bool(self._failure) or (calm and director.is_over())
         steady, flown = self._pace(calm)
         self._at(steady, self._step, flown)
 

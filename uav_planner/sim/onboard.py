@@ -5,11 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from uav_planner.flight.kinematic import KinematicAirframe
 from uav_planner.flight.pilots import pilot_for
 from uav_planner.formats.journal import line_of, next_incarnation, records_in
-from uav_planner.model.messages import Observed, Solved, SolveRequest, Tick
+from uav_planner.model.messages import Observed, Solved, SolveRequest, Telemetry, Tick
 from uav_planner.model.mission import Mission
+from uav_planner.sim.airframe import SimulatedAirframe
 from uav_planner.team.gate import Identity
 from uav_planner.team.member import Member, Options
 from uav_planner.team.wire import Heartbeat, Record, Update
@@ -37,8 +37,10 @@ class Onboard:
     def __init__(self, mission: Mission, index: int, surroundings: Surroundings) -> None:
         self._mission, self._index, self._surroundings = mission, index, surroundings
         self.name = mission.vehicles[index].id
-        self.airframe = KinematicAirframe(mission.vehicles[index])
-        self.pilot = pilot_for(mission, mission.vehicles[index], self.airframe)
+        self.airframe = SimulatedAirframe(mission.vehicles[index])
+        self.pilot = pilot_for(
+            mission, mission.vehicles[index], self.airframe, surroundings.options.autostart
+        )
         self.member: Member | None = None
         self._policy: Handler | None = None
         self.journal = bytearray()
@@ -68,6 +70,12 @@ class Onboard:
     def tick_pilot(self) -> None:
         self._queue.extend(self.pilot.handle(Tick(), self.flight_clock))
         self._dispatch()
+
+    def fly_unattended(self) -> Telemetry:
+        """What an onlooker sees of an aircraft whose companion computer is dead."""
+        time = self.pilot.time_at(self.flight_clock)
+        position, airborne, energy, _, flown, _, _, fault = self.airframe.advance(time)
+        return Telemetry(time, position.place, position.z, airborne, energy, not airborne, flown, fault)
 
     def tell_member(self, message: object) -> None:
         if self.member and (replies := self.member.handle(message, self.steady)):

@@ -15,6 +15,24 @@ class Radio:
         self._random = random.Random(world.seed).random
         self._cut: set[tuple[str, str]] = set()
         self.is_static = world.link.range == UNLIMITED
+        # Each vehicle's bursts are drawn apart from its messages, so they do not depend on the traffic.
+        self._bursts = {name: random.Random(f"{world.seed}/{name}") for name in ids if world.link.burst_every}
+        self._flips_at = {name: self._calm_time(name) for name in self._bursts}
+        self._deaf: set[str] = set()  # those in a burst
+
+    def _calm_time(self, name: str) -> int:
+        return 1 + round(self._bursts[name].expovariate(1 / self._link.burst_every))
+
+    @property
+    def next_change(self) -> int:
+        return min(self._flips_at.values(), default=UNLIMITED)
+
+    def advance(self, time: int) -> None:
+        for name, draw in self._bursts.items():
+            while self._flips_at[name] <= time:
+                self._deaf ^= {name}
+                burst = draw.randint(1, self._link.burst_length)
+                self._flips_at[name] += burst if name in self._deaf else self._calm_time(name)
 
     def change(self, event: Event) -> None:
         if event.action == "cut":
@@ -24,36 +42,46 @@ class Radio:
         side = {name: index for index, group in enumerate(event.groups) for name in group}
         self._cut = {(a, b) for a in self._ids for b in self._ids if side.get(a) != side.get(b)}
 
-    def reaches(self, source: str, target: str) -> bool:
-        if source == target or (source, target) in self._cut:
-            return False
+    def strength(self, source: str, target: str) -> float:
+        """The share of messages that distance lets through."""
+        if source == target or (source, target) in self._cut or source in self._deaf or target in self._deaf:
+            return 0.0
         if self.is_static:
-            return True
+            return 1.0
         one, other = self._telemetry.get(source), self._telemetry.get(target)
-        return bool(
-            one
-            and other
-            and math.dist((*one.place, one.height), (*other.place, other.height)) <= self._link.range
-        )
+        if not (one and other):
+            return 0.0
+        beyond = math.dist((*one.place, one.height), (*other.place, other.height)) - self._link.range
+        return 1.0 if beyond <= 0 else max(1 - beyond / max(self._link.fade, 1), 0.0)
 
     def deliveries(self, source: str) -> Iterator[tuple[str, int]]:
         """Who gets a broadcast, and after what delay."""
         link, draw = self._link, self._random
         for target in self._ids:
-            if self.reaches(source, target) and (not link.loss or draw() * MILLION >= link.loss):
+            strength = self.strength(source, target)
+            if not strength or (strength < 1 and draw() >= strength):
+                continue
+            if not link.loss or draw() * MILLION >= link.loss:
                 for _ in range(2 if link.repeat and draw() * MILLION < link.repeat else 1):
                     yield target, link.delay + (int(draw() * link.jitter) if link.jitter else 0)
 
-    def groups(self, alive: Sequence[str]) -> dict[str, set[str]]:
-        """For each vehicle, those with which it can talk both ways, directly or through others."""
-        if self.is_static and not self._cut and self._link.loss < MILLION:
+    def reach(self, alive: Sequence[str], surely: bool = True) -> dict[str, set[str]]:
+        """For each vehicle, those that hear it, directly or through others; unless `surely`, at times."""
+        if self._link.loss >= MILLION:
+            return {name: {name} for name in alive}
+        if self.is_static and not (self._cut or self._deaf):
             return dict.fromkeys(alive, set(alive))
-        reach = {
-            a: {b for b in alive if a == b or (self._link.loss < MILLION and self.reaches(a, b))}
-            for a in alive
-        }
+        least = 1.0 if surely else math.ulp(0)
+        reach = {a: {b for b in alive if a == b or self.strength(a, b) >= least} for a in alive}
         for via in alive:
             for name in alive:
                 if via in reach[name]:
                     reach[name] |= reach[via]
+        return reach
+
+    def groups(self, alive: Sequence[str], surely: bool = True) -> dict[str, set[str]]:
+        """For each vehicle, those with which it can talk both ways."""
+        reach = self.reach(alive, surely)
+        if all(len(heard) == len(alive) for heard in reach.values()):
+            return reach
         return {name: {other for other in reach[name] if name in reach[other]} for name in alive}

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
-from uav_planner.model.facts import Knowledge, revised
+from uav_planner.airspace.cautions import cautions
+from uav_planner.flight.kinematic import FLAT
+from uav_planner.model.facts import Facts, Knowledge, is_called_off, revised
 from uav_planner.model.messages import (
     Adopted,
     Decision,
@@ -12,6 +14,7 @@ from uav_planner.model.messages import (
     Learned,
     Notice,
     Observed,
+    Receipt,
     Standing,
     Telemetry,
 )
@@ -19,11 +22,15 @@ from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Flight, Happening, Outcome
 from uav_planner.model.plan import Unserved, Waypoint
 from uav_planner.model.units import from_milli
-from uav_planner.planning.route.reasons import RECALLED
+from uav_planner.planning.route.reasons import GROUNDED, RECALLED
+from uav_planner.sim.airframe import TAKEN_OVER
+from uav_planner.team.news import place_text
 
 _ENERGY_EVERY = 2_000
 # The same notice from another vehicle within this time is not told again.
 _ECHO = 5_000
+# These are told even where the replanner that would give notice of them is dead.
+_TOLD_FROM_FACTS = ("obstacle", "found")
 
 
 class Recorder:
@@ -37,11 +44,15 @@ class Recorder:
         self.planner_failures: dict[str, str] = {}
         self.lost: set[str] = set()
         self.knowledge = Knowledge()
-        self._pauses: dict[str, tuple[int, ...]] = defaultdict(tuple)  # that each vehicle has heard of
+        self._pauses: dict[str, Knowledge] = defaultdict(Knowledge)  # that each vehicle has heard of
         self._flights: dict[str, Flight] = {}  # the latest of each vehicle
         self._told: dict[tuple[str, str], int] = {}
         self._lost_at: int | None = None
         self._was_over = False  # the mission, at the latest loss
+        self._fallen: list[str] = []
+        self._diversions: dict[str, str] = {}  # by each vehicle's latest route
+        for caution in cautions(mission):
+            self.note(0, "caution", "", caution)
 
     def note(self, time: int, topic: str, vehicle: str, text: str) -> None:
         happening = Happening(max(time, 0), topic, vehicle, text)
@@ -60,8 +71,10 @@ class Recorder:
             self._take_adoption(vehicle, message, time)
         elif isinstance(message, Decision) and message.point:
             self.outcome.decisions.append((vehicle, time, message))
-        elif isinstance(message, Notice):
+        elif isinstance(message, Notice) and message.topic not in _TOLD_FROM_FACTS:
             self._take_notice(vehicle, message, time)
+        elif isinstance(message, Receipt):
+            self.note(time, "taken" if message.taken else "not taken", vehicle, f"{vehicle}: {message.text}")
 
     def _take_notice(self, vehicle: str, notice: Notice, time: int) -> None:
         if notice.topic == "failure":
@@ -72,8 +85,14 @@ class Recorder:
 
     def _take_facts(self, vehicle: str, message: Observed | Learned, time: int) -> None:
         news = self.knowledge.add(message.facts)
-        self._pauses[vehicle] += message.facts.pauses
-        for zone in news.obstacles:
+        if message.facts.pauses:
+            self._pauses[vehicle].add(Facts(pauses=message.facts.pauses))
+        self._diversions.update(
+            (one.vehicle, one.diverted) for one in news.intents if one.airborne or one.diverted
+        )
+        for zone in news.withdrawn:
+            self.outcome.sensed_at.pop(zone, None)
+        for zone in (zone for zone in news.obstacles if zone in self.knowledge.changes.obstacles):
             self.outcome.sensed_at[zone] = max(time, 0)
             self.note(time, "obstacle", vehicle, f"{vehicle} reports a zone to keep out of")
         for x, y in news.found:
@@ -87,13 +106,30 @@ class Recorder:
                 self._flights[vehicle] = Flight(vehicle)
                 self.outcome.flights.append(self._flights[vehicle])
             self._extend(self._flights[vehicle], flown, skew)
-        if telemetry.fault and telemetry.time is not None and not (before and before.fault):
+        if telemetry.flown and not telemetry.airborne:
+            self._take_landing(self._flights[vehicle], telemetry)
+        if telemetry.dropped:
+            self.outcome.dropped[vehicle] = dict(telemetry.dropped)
+        if (
+            telemetry.fault
+            and telemetry.time is not None
+            and not (before and before.fault == telemetry.fault)
+        ):
             self.note(time, "fault", vehicle, f"{vehicle} cannot fly on: {telemetry.fault}")
         samples = self.outcome.energy.setdefault(vehicle, [])
         if not samples or telemetry.flown or time - samples[-1][0] >= _ENERGY_EVERY:
             if len(samples) > 1 and samples[-2][1] == samples[-1][1] == telemetry.energy:
                 samples.pop()
             samples.append((max(time, 0), telemetry.energy))
+
+    def _take_landing(self, flight: Flight, telemetry: Telemetry) -> None:
+        if telemetry.fault == FLAT:
+            flight.lost = True
+            self._fallen.append(
+                f"{flight.vehicle} fell with a flat battery at {place_text(self._mission, telemetry.place)}"
+            )
+        elif telemetry.fault != TAKEN_OVER:
+            flight.diverted = self._diversions.get(flight.vehicle, "")
 
     def _extend(self, flight: Flight, flown: Flown, skew: int) -> None:
         earliest = flight.track[-1].waypoint.depart if flight.track else 0
@@ -132,26 +168,30 @@ class Recorder:
                 time, "separation", vehicle, f"no separated route exists for {', '.join(plan.unseparated)}"
             )
 
-    @property
-    def is_holding(self) -> bool:
-        """A pause that only lost vehicles heard of holds nobody."""
-        heard = tuple(count for name, own in self._pauses.items() if name not in self.lost for count in own)
-        return replace(self.knowledge.changes, pauses=heard).is_holding
+    def is_paused(self, vehicle: str) -> bool:
+        """As far as that vehicle has heard."""
+        return self._pauses[vehicle].changes.paused
 
     def faults(self) -> list[str]:
         return [f"{name}: {report.fault}" for name, report in self.telemetry.items() if report.fault]
 
-    def lose(self, vehicle: str, time: int) -> None:
+    def lose(self, vehicle: str, time: int, how: str = "goes down") -> None:
         self.lost.add(vehicle)
         self._lost_at = time
         self._was_over = vehicle in self.standings and self.standings[vehicle].over
-        self.note(time, "killed", vehicle, f"{vehicle} goes down")
+        self.note(time, "killed", vehicle, f"{vehicle} {how}")
+
+    def _still_waiting(self) -> set[str]:
+        """The tasks that the latest plan of some survivor leaves until a vehicle may take off."""
+        latest = {name: one.digest for name, one in self.outcome.adoptions if name not in self.lost}
+        plans = (self.outcome.plans[digest] for digest in latest.values())
+        return {task for plan in plans for task, reason in plan.unserved if reason == GROUNDED}
 
     def _unserved(self) -> list[Unserved]:
         facts = self.outcome.facts
         if self._mission.kind == "search":
             is_cut_off = len(self.lost) == len(self._mission.vehicles) and not (
-                self._was_over or facts.called_off
+                self._was_over or is_called_off(self._mission, facts)
             )
             return [Unserved("search", "no vehicle was left to finish it")] if is_cut_off else []
         reasons = {
@@ -159,9 +199,11 @@ class Recorder:
             for _, adoption in self.outcome.adoptions
             for task, reason in self.outcome.plans[adoption.digest].unserved
         }
+        waiting = self._still_waiting()
+        reasons = {task: reason for task, reason in reasons.items() if reason != GROUNDED or task in waiting}
         done = {waypoint.task for flight in self.outcome.flights for waypoint in flight.waypoints}
         done |= {*facts.cancelled, *(point.point for point in facts.revealed)}
-        fallback = RECALLED if facts.called_off else "no vehicle was left to serve it"
+        fallback = RECALLED if is_called_off(self._mission, facts) else "no vehicle was left to serve it"
         if self.outcome.failure:
             fallback = "the mission ended early"
         # In an explore mission, leaving a point out is a decision, for as long as anyone decides.
@@ -185,4 +227,5 @@ class Recorder:
         self.outcome.facts, self.outcome.failure = self.knowledge.facts, failure
         self.outcome.flights.sort(key=lambda flight: flight.vehicle)
         self.outcome.unserved = self._unserved()
+        self.outcome.failure = "; ".join(filter(None, [*self._fallen, failure]))
         return self.outcome

@@ -13,6 +13,7 @@ from uav_planner.model.mission import Mission, SearchJob
 from uav_planner.model.units import BILLION, MILLION, from_milli
 from uav_planner.model.world import Event, World
 from uav_planner.planning.check.zones import Boundary, boundary_of, least_gap
+from uav_planner.team.commands import BESIDE
 
 
 class Truth:
@@ -36,6 +37,11 @@ class Senses:
 
     def add_obstacle(self, event: Event) -> None:
         self._obstacles.append((event, boundary_of(event.facts.obstacles[0], ""), set()))
+
+    def remove_obstacles(self, place: Point) -> None:
+        """An operator who withdraws an obstacle is taken to be right."""
+        at = complex(*place)
+        self._obstacles = [one for one in self._obstacles if one[1].clearance(at, at, BESIDE) >= BESIDE]
 
     @property
     def is_watching(self) -> bool:

@@ -13,8 +13,10 @@ from uav_planner.formats.world_file import world_from
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings
 from uav_planner.planning.planner import Planner
+from uav_planner.sim.judges.findings import Findings
 from uav_planner.sim.promises import Promises
-from uav_planner.sim.random_trials import trial_of
+from uav_planner.sim.random_missions import Data, Draw, random_mission
+from uav_planner.sim.random_worlds import random_world
 from uav_planner.team.member import Member
 
 # The protocol is on trial, not the solvers.
@@ -22,10 +24,27 @@ EFFORT = 0.02
 _KEYED_ONE_IN = 16
 
 
+class Trial(NamedTuple):
+    mission: Data
+    world: Data
+    is_ample: bool  # one vehicle alone could do all the work
+
+
 class Verdict(NamedTuple):
     seed: int
-    broken: list[str]
+    findings: Findings
     rounds: int
+
+    @property
+    def broken(self) -> list[str]:
+        return self.findings.broken
+
+
+def trial_of(seed: int) -> Trial:
+    draw = Draw(seed)
+    is_ample = draw.sometimes(0.5)
+    mission = random_mission(draw, is_ample)
+    return Trial(mission, random_world(draw, mission, seed), is_ample)
 
 
 def _mission_of(seed: int) -> Mission:
@@ -41,11 +60,11 @@ def run_trial(seed: int, member_type: type[Member] = Member) -> Verdict:
             Settings(effort=EFFORT), b"a key for the trial" * (seed % _KEYED_ONE_IN == 0), member_type
         )
     except Exception:
-        return Verdict(seed, [f"a crash: {traceback.format_exc()}"], 0)
-    failures = [
+        return Verdict(seed, Findings([f"a crash: {traceback.format_exc()}"]), 0)
+    promises.broken += [
         f"One plan: {happening.text}" for happening in outcome.happenings if happening.topic == "failure"
     ]
-    return Verdict(seed, promises.broken + failures, len(outcome.plans))
+    return Verdict(seed, promises.findings, len(outcome.plans))
 
 
 def warm_up() -> None:

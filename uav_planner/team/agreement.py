@@ -1,6 +1,7 @@
 """The pure steps of a round: from pledges to a snapshot, and from votes to one plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
@@ -23,6 +24,7 @@ def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> 
             Column(vehicle.id, place) for place in (vehicle.start, vehicle.end) if isinstance(place, Point)
         }
     absent = tuple(sorted(column for column in columns if column.vehicle not in present))
+    facts = replace(facts, intents=tuple(one for one in facts.intents if one.vehicle not in present))
     return Snapshot(tuple(pledge.anchor for pledge in pledges), facts, absent, pledges[0].underway)
 
 

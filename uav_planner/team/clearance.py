@@ -11,6 +11,16 @@ from uav_planner.team.wire import Heartbeat, Record
 
 TOO_LATE = "the mission began without it, so it needs a start of its own"
 
+# In ms: a start that takes longer than this to arrive is void; and how far two clocks may differ.
+_FRESH_FOR, _CLOCK_ERROR = 10_000, 1_000
+
+
+def is_meant_for(starts: Iterable[int], standing_since: int | None, now: int) -> bool:
+    """Whether a start was given just now, and while the vehicle stood on the ground. All in mission time."""
+    if standing_since is None:
+        return False
+    return any(max(standing_since, now - _FRESH_FOR) <= time <= now + _CLOCK_ERROR for time in starts)
+
 
 class Clearance:
     def __init__(self, me: int, autostart: bool, journal: Iterable[Record]) -> None:
@@ -21,6 +31,7 @@ class Clearance:
             for entry in record.entries
         )
         self._has_begun = False
+        self.joined_at: int | None = None  # the first mission time that it knew
 
     @property
     def refusal(self) -> str:

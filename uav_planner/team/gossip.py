@@ -1,5 +1,6 @@
 """Sends others what their heartbeats show that they lack."""
 
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from uav_planner.team.ledger import Ledger
@@ -8,7 +9,7 @@ from uav_planner.team.timing import BEAT, TIMEOUT
 from uav_planner.team.wire import Entry, Heartbeat, Status, Update
 
 _ENTRIES_PER_LOG = 32
-_MOST_ENTRIES = 128
+_MOST_ENTRIES, _MOST_WAYPOINTS = 128, 200
 # Nothing is sent again sooner than this after anyone was heard to send it.
 _HOLD_OFF = BEAT // 2
 # About this many neighbours stand in for an author that cannot be counted on to answer.
@@ -25,6 +26,16 @@ def _key(item: Status | Entry) -> Key:
     return item.author, item.incarnation, item.index
 
 
+def _first_few(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """As many as make a message that can get through a lossy link."""
+    waypoints = 0
+    for entry in islice(entries, _MOST_ENTRIES):
+        yield entry
+        waypoints += sum(len(intent.waypoints) for intent in entry.facts.intents)
+        if waypoints > _MOST_WAYPOINTS:
+            return
+
+
 class Gossip:
     def __init__(self, roster: Roster, ledger: Ledger) -> None:
         self._roster, self._ledger = roster, ledger
@@ -39,7 +50,7 @@ class Gossip:
 
     def _lacking(self, heartbeat: Heartbeat) -> list[Status | Entry]:
         entries = self._ledger.missing_from(heartbeat.holdings, _ENTRIES_PER_LOG)
-        lacking: list[Status | Entry] = list(islice(entries, _MOST_ENTRIES))
+        lacking: list[Status | Entry] = list(_first_few(entries))
         if heartbeat.versions != tuple(self._roster.versions):
             lacking += [
                 status

@@ -11,6 +11,7 @@ from uav_planner.model.messages import (
     Learned,
     Notice,
     Observed,
+    Receipt,
     SetClock,
     Solved,
     Standing,
@@ -18,11 +19,13 @@ from uav_planner.model.messages import (
     Tick,
 )
 from uav_planner.model.mission import Mission
-from uav_planner.team.clearance import Clearance
+from uav_planner.team.clearance import Clearance, is_meant_for
 from uav_planner.team.clock_sync import ClockSync
+from uav_planner.team.commands import Scene, rule_on
 from uav_planner.team.gate import Gate, Identity
 from uav_planner.team.gossip import Gossip
 from uav_planner.team.ledger import Ledger
+from uav_planner.team.news import Herald
 from uav_planner.team.roster import Roster
 from uav_planner.team.rounds import Rounds
 from uav_planner.team.timing import JOIN_TIMEOUT, LISTEN, TIMEOUT, SteadyTime
@@ -37,8 +40,8 @@ class Options:
     join_timeout: int = JOIN_TIMEOUT
 
 
-def _condition(telemetry: Telemetry) -> tuple[str, str, bool]:
-    return telemetry.deviation, telemetry.fault, telemetry.idle
+def _condition(telemetry: Telemetry) -> tuple[object, ...]:
+    return telemetry.deviation, telemetry.fault, telemetry.idle, telemetry.state
 
 
 class Member:
@@ -56,6 +59,7 @@ class Member:
         self._gossip = Gossip(self._roster, self.ledger)
         self.rounds = Rounds(mission, self._me, self.ledger, self._outbox, options.time_scale)
         self._clock = ClockSync(options.time_scale, options.shared_clock)
+        self._herald = Herald(mission)
         self._status = Status(self._me, identity.incarnation)
         self.standing = Standing((), 0, settled=False, over=False)
         self._telemetry: Telemetry | None = None
@@ -145,6 +149,11 @@ class Member:
         if added:
             self._outbox.append(Record(self._mission.digest, self.identity.incarnation, added))
             self._outbox.extend(Learned(entry.facts) for entry in added)
+        for entry in added:
+            self._outbox.extend(self._herald.notices(entry.facts, self.ledger.knowledge))
+            time = self._clock.mission_time(self._time.now) if entry.facts.starts else None
+            if time is not None and is_meant_for(entry.facts.starts, self._clearance.joined_at, time):
+                self._take_start()
         return bool(added)
 
     def _author(self, facts: Facts) -> None:
@@ -166,24 +175,40 @@ class Member:
             self._clearance.is_given = True
             self._append(Facts(commands=(START,)))  # news or not, so that the journal shows it
 
-    def _obey(self, facts: Facts) -> None:
-        self._author(facts.meant_for(self.ledger.knowledge.changes))
-        if START in facts.commands:
-            self._take_start()
+    def _obey(self, facts: Facts) -> tuple[bool, str]:
+        members, now = self._roster.in_contact(), self._time.now
+        heard = {self._me, *(status.vehicle for status in members)}
+        standing = [status.vehicle for status in members if status.may_be_started]
+        scene = Scene(
+            self.identity,
+            self._clock.mission_time(now),
+            [self._ids[index] for index in standing],
+            [name for index, name in enumerate(self._ids) if index not in heard],
+        )
+        ruling = rule_on(facts, self._mission, self.ledger.knowledge, scene)
+        if ruling.is_taken:
+            self._author(ruling.facts)
+            if START in facts.commands:
+                self._take_start()
+        return ruling.is_taken, ruling.text
 
     def _on_command(self, command: Command) -> None:
         if command.via == self._me and self.gate.admits(command, self._time.now):
-            self._obey(command.facts)
+            self._outbox.append(Receipt(command.seal.nonce, command.seal.counter, *self._obey(command.facts)))
 
     def _on_request(self, request: Request) -> None:
         if self.identity.key:
             self.gate.dropped["not authentic"] += 1
+            self._outbox.append(Receipt(0, 0, False, "the team has a key: use `uav-planner command --key`"))
         else:
-            self._obey(request.facts)
+            self._outbox.append(Receipt(0, 0, *self._obey(request.facts)))
 
     def _on_telemetry(self, telemetry: Telemetry) -> None:
         before, self._telemetry, self._telemetry_at = self._telemetry, telemetry, self._time.now
         self._clock.read(telemetry, self._time.now)
+        self._outbox.extend(telemetry.notices)
+        if self._clearance.joined_at is None:
+            self._clearance.joined_at = telemetry.time
         if not before or _condition(before) != _condition(telemetry):
             self._advance()
 
@@ -249,7 +274,7 @@ class Member:
         if telemetry and able:
             cause = rounds.cause_to_open(peers, members, telemetry.deviation)
             is_called = any(peer.pledge and peer.pledge.round > rounds.number for peer in peers)
-            if self.ledger.knowledge.changes.is_holding:
+            if self.ledger.knowledge.changes.paused:
                 cause = "it is paused"
             elif rounds.is_open:
                 rounds.advance(peers, members, now, telemetry.time is not None)
@@ -273,6 +298,7 @@ class Member:
             rounds.pledge,
             rounds.vote,
             rounds.adoption,
+            bool(self._telemetry and not self._telemetry.airborne and self._telemetry.state != "down"),
         )
         if status == old and old.version:
             return False

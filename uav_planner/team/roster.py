@@ -22,11 +22,14 @@ class Roster:
         self._since: list[int | None] = [None] * size  # alive without a break
         self._probation = [0] * size
         self._lost_at = [NEVER] * size
+        self._awaited: dict[int, tuple[int, int]] = {}  # a status that it lacks: the version, and since when
+        self._now = 0
 
     def _meet(self, vehicle: int, incarnation: int) -> None:
         self.incarnations[vehicle] = incarnation
         self.beats[vehicle] = self.versions[vehicle] = 0
         self.statuses[vehicle] = None
+        self._awaited.pop(vehicle, None)
 
     def hear(self, heartbeat: Heartbeat, now: int) -> None:
         if heartbeat.incarnations != tuple(self.incarnations):
@@ -41,6 +44,8 @@ class Roster:
                 and vehicle != self.me
             ):
                 beats[vehicle] = beat
+                if heartbeat.versions[vehicle] > self.versions[vehicle]:
+                    self._awaited.setdefault(vehicle, (heartbeat.versions[vehicle], now))
                 self._alive_at[vehicle] = max(self._alive_at[vehicle], now - heartbeat.silences[vehicle])
 
     def take(self, status: Status) -> bool:
@@ -51,12 +56,14 @@ class Roster:
         if status.incarnation > self.incarnations[vehicle]:
             self._meet(vehicle, status.incarnation)
         self.statuses[vehicle], self.versions[vehicle] = status, status.version
+        if status.version >= self._awaited.get(vehicle, (0, 0))[0]:
+            self._awaited.pop(vehicle, None)
         return True
 
     def beat(self, now: int) -> None:
         """Count one's own beat, and judge the others."""
         self.beats[self.me] += 1
-        self._alive_at[self.me] = now
+        self._alive_at[self.me] = self._now = now
         hears = []
         for vehicle, alive_at in enumerate(self._alive_at):
             since = self._since[vehicle]
@@ -82,14 +89,15 @@ class Roster:
 
     def members(self) -> tuple[int, ...]:
         """Itself, and those able to fly that it hears and that hear it. One-way links need both."""
-        return tuple(
-            [
-                vehicle
-                for vehicle in self.hears
-                if vehicle == self.me
-                or ((status := self.statuses[vehicle]) and status.able and self.me in status.hears)
-            ]
-        )
+        able = {status.vehicle for status in self.in_contact() if status.able}
+        return tuple(sorted({self.me, *able}))
+
+    def in_contact(self) -> list[Status]:
+        """Its own status, and that of each vehicle that it hears and that hears it, able to fly or not."""
+        # A vehicle that hears this one would have sent its new status by now.
+        stale = [one for one, (_, since) in self._awaited.items() if self._now - since > 2 * TIMEOUT]
+        statuses = (self.statuses[vehicle] for vehicle in self.hears if vehicle not in stale)
+        return [status for status in statuses if status and self.me in status.hears]
 
     def why_out(self, vehicle: int) -> str:
         """Why a vehicle is not among the members."""

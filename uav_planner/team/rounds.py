@@ -12,7 +12,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from uav_planner.model.facts import NO_FACTS, Facts
+from uav_planner.airspace.own_air import own_airs
+from uav_planner.model.facts import NO_FACTS, RECALL, Facts, is_called_off
 from uav_planner.model.messages import (
     Adopted,
     Adoption,
@@ -67,7 +68,15 @@ class Rounds:
         self.planned_for: Facts = NO_FACTS
         self._ballot: _Ballot | None = None
         self._sites: set[Column] = set()
+        self._absent: tuple[str, ...] = ()  # when it asked for its anchor
+        air = own_airs(mission)[self._ids[me]]
+        self._sharers = set(self._ids) if air.shares_layer else air.pad_partners
         self._attempt = self._first_opened = self._opened = self._lead = 0
+
+    def _bearing(self, facts: Facts) -> Facts:
+        """What a plan depends on."""
+        commands = (RECALL,) * is_called_off(self._mission, facts)
+        return replace(facts.changes, commands=commands, found=(), dismissed=(), withdrawn=())
 
     def cause_to_open(self, peers: Sequence[Status], members: tuple[int, ...], deviation: str) -> str:
         """Why the plan that is being flown will not do, or an empty string."""
@@ -76,7 +85,7 @@ class Rounds:
             return "it has no plan"
         if adoption.members != tuple([self._ids[member] for member in members]):
             return "the team has changed"
-        if self._ledger.knowledge.changes != self.planned_for:
+        if self._bearing(self._ledger.knowledge.changes) != self.planned_for:
             return "the mission or the airspace has changed"
         for peer in peers:
             if (
@@ -101,7 +110,12 @@ class Rounds:
         self._lead = EXCHANGE + slowest * 3 // 2 + RETRY * min(self._attempt, MOST_RETRIES)
         self.is_open, self._opened = True, now
         self.pledge = self.vote = self._ballot = None
-        self._outbox.append(AnchorRequest(self.number, round(self._lead * self._time_scale)))
+        self._absent = self._absent_beside(peers)
+        self._outbox.append(AnchorRequest(self.number, round(self._lead * self._time_scale), self._absent))
+
+    def _absent_beside(self, peers: Sequence[Status]) -> tuple[str, ...]:
+        present = {self._me, *(peer.vehicle for peer in peers)}
+        return tuple(name for index, name in enumerate(self._ids) if index not in present)
 
     def take_offer(self, offer: AnchorOffer) -> None:
         if self.is_open and offer.round == self.number and not self.pledge:
@@ -134,7 +148,7 @@ class Rounds:
         plan, snapshot = ballot.chosen, ballot.snapshot
         members = tuple(anchor.vehicle for anchor in snapshot.anchors)
         self.adoption = Adoption(self.number, members, snapshot.digest, plan.digest, answer.time)
-        self.is_open, self.planned_for = False, snapshot.facts.changes
+        self.is_open, self.planned_for = False, self._bearing(snapshot.facts)
         self._sites.update(site for pledge in ballot.pledges for site in pledge.sites)
         self._sites.update(
             Column(route.vehicle, route.waypoints[-1].place)
@@ -145,7 +159,9 @@ class Rounds:
 
     def _has_failed(self, peers: Sequence[Status], now: int) -> bool:
         is_overtaken = any(peer.pledge and peer.pledge.round > self.number for peer in peers)
-        return is_overtaken or now - self._opened > self._lead + BEAT
+        # Where it may leave shared air depends on who is absent.
+        is_outdated = not self._sharers.isdisjoint(set(self._absent_beside(peers)) - set(self._absent))
+        return is_overtaken or is_outdated or now - self._opened > self._lead + BEAT
 
     def advance(self, peers: Sequence[Status], members: tuple[int, ...], now: int, clock_runs: bool) -> None:
         """Take an open round as far as it can go."""

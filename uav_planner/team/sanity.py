@@ -1,13 +1,14 @@
 """Whether a message from outside is well formed and of a sensible size."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from uav_planner.airspace.outline import twice_area
-from uav_planner.model.facts import RECALL, START, Facts
+from uav_planner.model.facts import RECALL, START, Facts, Intent
 from uav_planner.model.geometry import MAX_VERTICES, Point, Zone
 from uav_planner.model.mission import Mission, Target
 from uav_planner.model.plan import Waypoint
-from uav_planner.model.units import MAX_EXTENT, UNLIMITED
+from uav_planner.model.units import MAX_EXTENT, MILLI, UNLIMITED
 from uav_planner.team.wire import Command, Entry, Heartbeat, Holdings, Pledge, Status, TeamMessage
 
 MAX_ITEMS = 100_000  # in any one list
@@ -27,19 +28,19 @@ class Sanity:
         # A box as wide as the kernels allow, round the mission.
         self._middle = Point((min(xs) + max(xs)) // 2, (min(ys) + max(ys)) // 2)
 
-    def _is_near(self, place: Point, radius: int = 0) -> bool:
+    def is_near(self, place: Point, radius: int = 0) -> bool:
         return max(abs(place.x - self._middle.x), abs(place.y - self._middle.y)) + radius <= MAX_EXTENT // 2
 
     def _are_vehicles(self, indices: Sequence[int]) -> bool:
         return not indices or (min(indices) >= 0 and max(indices) < len(self._ids))
 
-    def _is_zone(self, zone: Zone) -> bool:
+    def is_zone(self, zone: Zone) -> bool:
         if ellipse := zone.ellipse:
             radii = ellipse.along, ellipse.across
-            return not zone.polygon and min(radii) >= 10 and self._is_near(ellipse.center, max(radii))
+            return not zone.polygon and min(radii) >= 10 and self.is_near(ellipse.center, max(radii))
         return (
             3 <= len(zone.polygon) <= MAX_VERTICES
-            and all(map(self._is_near, zone.polygon))
+            and all(map(self.is_near, zone.polygon))
             and twice_area(zone.polygon) != 0
         )
 
@@ -47,7 +48,7 @@ class Sanity:
         amounts = target.service, target.opens, target.demand
         return (
             0 < len(target.id) <= MAX_NAME
-            and self._is_near(target.at)
+            and self.is_near(target.at)
             and all(0 <= amount <= _LARGEST for amount in amounts)
             and target.opens <= target.closes <= UNLIMITED
         )
@@ -56,17 +57,38 @@ class Sanity:
         return (
             all(len(items) <= MAX_ITEMS for items in vars(facts).values())
             and all(len(name) <= MAX_NAME for name in facts.finished + facts.cancelled)
-            and all(map(self._is_zone, facts.obstacles))
+            and all(map(self.is_zone, facts.obstacles))
             and all(map(self._is_target, facts.added))
-            and all(map(self._is_near, facts.found))
+            and all(map(self.is_near, facts.found))
             and all(abs(risk.level) <= _LARGEST for risk in facts.risks)
             and all(
-                sweep.vehicle in self._ids and self._is_near(sweep.start) and self._is_near(sweep.end)
+                sweep.vehicle in self._ids and self.is_near(sweep.start) and self.is_near(sweep.end)
                 for sweep in facts.sweeps
             )
             and all(point.payoff >= 0 and 0 <= point.cost <= _LARGEST for point in facts.revealed)
             and all(command in (START, RECALL) for command in facts.commands)
-            and all(0 < count < _MOST_COUNTED for count in facts.pauses)
+            and all(0 < number < 2**63 - 1 for number in facts.pauses)
+            and all(map(self.is_zone, facts.withdrawn))
+            and all(map(self.is_near, facts.dismissed))
+            and all(abs(time) <= _LARGEST for time in facts.starts)
+            and all(map(self._is_intent, facts.intents))
+        )
+
+    def _is_intent(self, intent: Intent) -> bool:
+        return (
+            intent.vehicle in self._ids
+            and 0 < len(intent.waypoints) <= MAX_ITEMS
+            and all(map(self._is_waypoint, intent.waypoints))
+            and len(intent.diverted) <= MAX_NAME
+        )
+
+    def is_command(self, facts: Facts) -> bool:
+        """An operator names an obstacle that is to be withdrawn by a place in it."""
+        return (
+            facts == facts.changes
+            and self.are_facts(replace(facts, withdrawn=()))
+            and len(facts.withdrawn) <= MAX_ITEMS
+            and all(len(zone.polygon) == 1 and self.is_near(zone.polygon[0]) for zone in facts.withdrawn)
         )
 
     def _are_holdings(self, holdings: Holdings) -> bool:
@@ -75,7 +97,7 @@ class Sanity:
 
     def _is_waypoint(self, waypoint: Waypoint) -> bool:
         return (
-            self._is_near(waypoint.place)
+            self.is_near(waypoint.place)
             and 0 <= waypoint.z <= MAX_EXTENT
             and abs(waypoint.arrive) + abs(waypoint.depart) <= _LARGEST
         )
@@ -87,10 +109,11 @@ class Sanity:
             and anchor.vehicle == self._ids[vehicle]
             and self._is_waypoint(Waypoint(*anchor.place, anchor.height, anchor.time, anchor.time))
             and abs(anchor.budget) <= UNLIMITED
+            and 0 < anchor.pace <= MILLI
             and max(map(len, (anchor.finished, anchor.approach, anchor.remaining, pledge.sites))) <= MAX_ITEMS
             and all(map(self._is_waypoint, anchor.approach))
             and all(
-                self._is_near(place)
+                self.is_near(place)
                 for place in (anchor.site or anchor.place, *(site.place for site in pledge.sites))
             )
             and self._are_holdings(pledge.holdings)
@@ -119,11 +142,7 @@ class Sanity:
                 and abs(message.clock or 0) <= _LARGEST
             )
         if isinstance(message, Command):
-            return (
-                0 <= message.via < size
-                and message.facts == message.facts.changes
-                and self.are_facts(message.facts)
-            )
+            return 0 <= message.via < size and self.is_command(message.facts)
         return (
             len(message.statuses) <= size
             and len(message.entries) <= MAX_ENTRIES

@@ -9,7 +9,7 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import Anchor, Column
 
 # Vehicles with different versions refuse to fly together.
-PROTOCOL = 1
+PROTOCOL = 2
 
 
 class Holdings(NamedTuple):
@@ -59,6 +59,7 @@ class Status:
     pledge: Pledge | None = None
     vote: Vote | None = None
     adoption: Adoption | None = None
+    may_be_started: bool = False  # it stands on the ground, and can fly again
 
 
 class Seal(NamedTuple):

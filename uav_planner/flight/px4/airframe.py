@@ -7,6 +7,7 @@ from time import monotonic
 
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
+from uav_planner.airspace.own_air import own_airs
 from uav_planner.flight.airframe import Progress, Step
 from uav_planner.flight.px4.commander import Commander
 from uav_planner.flight.px4.link import Link, Reading
@@ -24,6 +25,8 @@ _LINK_TIMEOUT, _HEALTHY_FOR = 2.0, 2.0
 _AT_A_STOP, _AT_A_TURN, _IN_ITS_COLUMN, _OFF_ITS_PAD = 2_000, 3_000, 5_000, 15_000
 # In ms.
 _ARM_AHEAD, _SAMPLE_EVERY = 1_000, 500
+# A battery has been changed if its charge is this high, or has risen by this much since the landing.
+_FULL, _RISE = 0.9, 0.1
 
 
 class Px4Airframe:
@@ -32,6 +35,7 @@ class Px4Airframe:
         self.tolerance = mission.slack + vehicle.allowance
         # A battery reports in steps of 1%, so its rate shows only over a good part of a flight.
         self.gauge_window = max(vehicle.endurance // 5, 30_000)
+        self._layers = vehicle.altitude, own_airs(mission)[vehicle.id].layer
         self._steps: list[Step] = []
         self._sortie: Sortie | None = None
         self._done = 0  # steps of the sortie
@@ -40,6 +44,7 @@ class Px4Airframe:
         self._airborne = self._has_flown = self._has_seen_its_start = False
         self._arrived_at: int | None = None
         self._used = self._sampled_at = 0
+        self._charge, self._charge_to_beat = 1.0, math.inf  # the last seen; and what shows a new battery
         self._unhealthy_at = -math.inf
         self._sensed: list[Zone] = []
         self._update_fence()
@@ -71,7 +76,16 @@ class Px4Airframe:
         self._commander.wish = replace(self._commander.wish, fence=fence)
 
     def recharge(self) -> None:
-        self._used = 0
+        self._charge_to_beat = min(self._charge + _RISE, _FULL)
+
+    def _energy(self, reading: Reading | None) -> int:
+        """The lesser of the clock and the charge. Only a charge that is seen to be new resets the clock."""
+        if reading and not math.isnan(reading.charge):
+            self._charge = reading.charge
+            if self._airborne or reading.charge >= self._charge_to_beat:
+                self._used *= self._airborne
+                self._charge_to_beat = math.inf
+        return min(self._vehicle.endurance - self._used, round(self._charge * self._vehicle.endurance))
 
     def close(self) -> None:
         self._commander.close()
@@ -126,9 +140,6 @@ class Px4Airframe:
             self._command(reading, time)
         else:
             self._commander.wish = replace(self._commander.wish, takes_off=False)
-        energy = self._vehicle.endurance - self._used
-        if reading and not math.isnan(reading.charge):
-            energy = min(energy, round(reading.charge * self._vehicle.endurance))
         # On the ground it counts as standing on its pad, whatever the noise of its position.
         self._reported = (
             self._without_noise()
@@ -138,7 +149,7 @@ class Px4Airframe:
         return Progress(
             self._reported,
             self._airborne,
-            energy,
+            self._energy(reading),
             count - len(self._steps),
             tuple(flown),
             self._arrived_at is not None,
@@ -156,7 +167,8 @@ class Px4Airframe:
 
     def _without_noise(self) -> Waypoint:
         """Its position, without the small errors that would each be planned as a climb to its layer."""
-        position, layer = self._position, self._vehicle.altitude
+        position = self._position
+        layer = min(self._layers, key=lambda height: abs(position.z - height))
         is_in_layer = abs(position.z - layer) < _AT_A_STOP
         if self._steps and (self._steps[0].lands or not is_in_layer):
             ahead = self._steps[0].waypoint

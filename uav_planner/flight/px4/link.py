@@ -66,6 +66,7 @@ class Link:
         if result != mavsdk.ConnectionResult.SUCCESS:
             raise InputError("autopilot", f"cannot open {url!r}: {getattr(result, 'name', result)}")
         self._heard_at: float | None = None
+        self._uploaded: list[geofence.Polygon] = []  # its own zones, which it may take out again
 
     def attach(self, seconds: float) -> bool:
         """Wait for an autopilot to speak."""
@@ -137,9 +138,13 @@ class Link:
             fence = geofence.GeofenceData([*polygons, polygon(inside, geofence.FenceType.INCLUSION)], [])
         else:
             fence = self._fences.download_geofence()
-            fence.polygons += [
-                new for new in polygons if not any(_is_same(new, old) for old in fence.polygons)
+            theirs = [
+                old
+                for old in fence.polygons
+                if not any(_is_same(old, own) for own in self._uploaded + polygons)
             ]
+            fence.polygons = theirs + polygons
+        self._uploaded += [new for new in polygons if not any(_is_same(new, own) for own in self._uploaded)]
         self._fences.upload_geofence(fence)
 
     def go_to_item(self, number: int) -> None:

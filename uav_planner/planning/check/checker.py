@@ -30,6 +30,8 @@ def _check_roster(mission: Mission, snapshot: Snapshot, plan: Plan) -> Iterator[
     for vehicle, anchor in anchors.items():
         if anchor.airborne and not plan.route_of(vehicle):
             yield Violation("vehicle", vehicle, "is airborne and has no route")
+        if anchor.grounded and plan.route_of(vehicle):
+            yield Violation("vehicle", vehicle, "may not take off, and has a route")
     for vehicle in plan.unseparated:
         if vehicle not in anchors or not anchors[vehicle].airborne:
             yield Violation("separation", vehicle, "could have waited on the ground")

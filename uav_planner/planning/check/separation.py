@@ -24,11 +24,11 @@ def track_of(vehicle: str, waypoints: Sequence[Waypoint], airborne: bool, is_giv
     return Track(vehicle, table[:, 0], table[:, 1:], is_given)
 
 
-def closest_approach(one: Track, other: Track) -> tuple[float, float]:
-    """The least distance while both are airborne, and its time."""
+def approaches(one: Track, other: Track) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The least distance, and its time, for each stretch in which both are airborne and neither turns."""
     begins, ends = max(one.times[0], other.times[0]), min(one.times[-1], other.times[-1])
     if begins > ends:
-        return np.inf, begins
+        return np.array([np.inf]), np.array([begins])
     times = np.unique(np.clip(np.concatenate([one.times, other.times]), begins, ends))
     times = np.append(times, times[-1])
     gaps = np.column_stack(
@@ -41,8 +41,12 @@ def closest_approach(one: Track, other: Track) -> tuple[float, float]:
     steps = np.diff(gaps, axis=0)
     shares = np.clip(-(gaps[:-1] * steps).sum(axis=1) / np.maximum((steps**2).sum(axis=1), 1e-12), 0, 1)
     distances = np.linalg.norm(gaps[:-1] + shares[:, None] * steps, axis=1)
-    index = int(distances.argmin())
-    return float(distances[index]), float(times[index] + shares[index] * (times[index + 1] - times[index]))
+    return distances, times[:-1] + shares * np.diff(times)
+
+
+def closest_approach(one: Track, other: Track) -> tuple[float, float]:
+    distances, times = approaches(one, other)
+    return float(distances.min()), float(times[distances.argmin()])
 
 
 def check_separation(tracks: Sequence[Track], separation: int) -> Iterator[Violation]:

@@ -8,58 +8,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from uav_planner.airspace.columns import columns_above, pads_of
-from uav_planner.airspace.detours import Chart, airspace_of, distance, is_covered
+from uav_planner.airspace.columns import columns_above
+from uav_planner.airspace.detours import Chart, airspace_of, is_covered
 from uav_planner.airspace.itinerary import level_time, vertical_time
 from uav_planner.airspace.outline import square_round
+from uav_planner.airspace.own_air import own_airs
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint
-from uav_planner.model.units import MILLI, ceil_div
-
-# Covers differences between the vehicles' clocks, in ms.
-_SLOT_GRACE = 2_000
-
-
-class Slots(NamedTuple):
-    """A vehicle may enter its column from `first`, for `window` ms in each `cycle`."""
-
-    first: int = 0
-    window: int = 0
-    cycle: int = 0  # 0 where it has the column to itself
-
-    def next_entry(self, time: int) -> int:
-        into = (time - self.first) % self.cycle if self.cycle else 0
-        return time if into <= self.window else time + self.cycle - into
-
-    def last_entry(self, time: int) -> int:
-        into = (time - self.first) % self.cycle if self.cycle else 0
-        return time - max(into - self.window, 0)
-
-
-def _slots(mission: Mission, vehicle: Vehicle) -> Slots:
-    reach, group = 3 * (mission.separation + mission.margin) // 2 + 10, [vehicle]
-    for member in group:
-        group += [
-            other
-            for other in mission.vehicles
-            if other not in group
-            and any(distance(a, b) <= reach for a in pads_of(member) for b in pads_of(other))
-        ]
-    if len(group) == 1 or not mission.separation:
-        return Slots()
-    group.sort(key=lambda member: member.id)
-    pads = sorted({pad for member in group for pad in pads_of(member)})
-    near = [distance(a, b) for a in pads for b in pads if distance(a, b) <= 2 * reach * len(group)]
-    needs = [
-        max(vertical_time(one, 0, one.altitude), vertical_time(one, one.altitude, 0))
-        + ceil_div((max(near) + 2 * reach) * MILLI, one.speed)
-        + one.allowance
-        for one in group
-    ]
-    lengths = [need + 2 * _SLOT_GRACE for need in needs]
-    return Slots(sum(lengths[: group.index(vehicle)]), _SLOT_GRACE, sum(lengths))
 
 
 class Hop(NamedTuple):
@@ -67,12 +24,11 @@ class Hop(NamedTuple):
 
     waypoints: tuple[Waypoint, ...]
     at_point: int | None  # the index of the wait at the point
-    at_gate: int  # the index from which it is committed to landing
 
 
 class Airways:
     def __init__(self, mission: Mission, vehicle: Vehicle, obstacles: tuple[Zone, ...]) -> None:
-        self.vehicle, self.slots = vehicle, _slots(mission, vehicle)
+        self.vehicle, self.slots = vehicle, own_airs(mission)[vehicle.id].slots
         columns = tuple(square_round(pad, mission.separation) for pad in columns_above(mission, vehicle))
         self.airspace = airspace_of(mission, obstacles + columns)
         self._is_covered = partial(is_covered, mission, obstacles)
@@ -126,8 +82,7 @@ class Airways:
         last = waypoints[-1]
         if in_turn and last.z == layer and (entry := self.slots.next_entry(last.depart)) > last.depart:
             waypoints.append(Waypoint(*last[:3], last.depart, entry))
-        at_gate = len(waypoints) - 1
         if self.home and last.z == layer and not walled_in:
             go([self.home], layer)
         go([waypoints[-1].place], 0)
-        return Hop(tuple(waypoints), at_point, at_gate)
+        return Hop(tuple(waypoints), at_point)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uav_planner.airspace.detours import Airspace, airspace_of
+from uav_planner.model.facts import is_called_off
 from uav_planner.model.mission import ExploreJob, Mission, RouteJob, Target
 from uav_planner.model.plan import Plan, Route, Settings, Share, Unserved, Waypoint, tasks_of
 from uav_planner.model.snapshot import Anchor, Snapshot
@@ -15,7 +16,7 @@ from uav_planner.planning.explore.terrain import Terrain
 from uav_planner.planning.kinds import Kind
 from uav_planner.planning.route.kind import plan_routes
 from uav_planner.planning.route.measures import flown_length
-from uav_planner.planning.route.reasons import IMPOSSIBLE, NO_TURN, OVER_A_PAD, RECALLED
+from uav_planner.planning.route.reasons import GROUNDED, IMPOSSIBLE, NO_TURN, OVER_A_PAD, RECALLED
 
 # Shares need only be roughly even, as each vehicle plans its own travel.
 _DIVIDING_EFFORT = 0.1
@@ -72,6 +73,7 @@ def _tours(
         job=RouteJob(tuple(points), "makespan"),
         separation=0,
         deadline=UNLIMITED,
+        given=None,
     )
     facts = replace(snapshot.facts.changes, risks=())
     plan = plan_routes(
@@ -103,14 +105,27 @@ def _first_flight(mission: Mission, airways: Airways, share: list[Target]) -> tu
 def plan_shares(mission: Mission, snapshot: Snapshot, settings: Settings) -> Plan:
     assert isinstance(mission.job, ExploreJob)
     points = [point for point in mission.job.targets if point.id not in snapshot.taken]
-    if snapshot.facts.called_off or not points:
+    if is_called_off(mission, snapshot.facts) or not points:
         return Plan("explore", (), tuple(Unserved(point.id, RECALLED) for point in points), 0)
+    if all(anchor.grounded for anchor in snapshot.anchors):
+        return Plan("explore", (), tuple(Unserved(point.id, GROUNDED) for point in points), 0)
+    snapshot = replace(snapshot, anchors=tuple(anchor for anchor in snapshot.anchors if not anchor.grounded))
     names = [anchor.vehicle for anchor in snapshot.anchors]
     airways = [Airways(mission, mission.fleet[name], snapshot.facts.obstacles) for name in names]
     # Whether a point is out of reach is judged from the start, with a full battery.
     fresh = [Anchor(name, mission.fleet[name].start, 0, 0, False, UNLIMITED) for name in names]
     trips = np.array(
         [_round_trips(mission, ways, anchor, points) for ways, anchor in zip(airways, fresh, strict=True)]
+    )
+    # A point goes to a vehicle with too little energy left for it only if no other has enough.
+    left = ints(
+        [
+            [one.budget - ways.climb - ways.descent]
+            for ways, one in zip(airways, snapshot.anchors, strict=True)
+        ]
+    )
+    trips = np.where(
+        (trips > left) & (trips <= np.minimum(left, UNLIMITED - 1)).any(axis=0), UNLIMITED, trips
     )
     in_reach = {
         point.id: column for point, column in zip(points, trips.T, strict=True) if column.min() < UNLIMITED

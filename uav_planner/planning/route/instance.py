@@ -51,6 +51,8 @@ class Instance:
             return []
         held = {anchor.site for anchor in self.anchors}
         held |= {column.place for column in self.snapshot.columns}
+        held |= {intent.landing.place for intent in self.snapshot.facts.intents}
+        held |= {home.place for home in self.ground.homes if home.is_refuge}
         return [site for site in self.job.landing_sites if site not in held and self.ground.is_open(site)]
 
     @cached_property

@@ -12,8 +12,8 @@ from uav_planner.planning.route.instance import Tour, instance_of
 from uav_planner.planning.route.measures import flown_length
 from uav_planner.planning.route.reasons import CROWDED_OUT, IN_THE_WAY
 from uav_planner.planning.route.scheduling import schedule
-from uav_planner.planning.route.solvers import run_solver
-from uav_planner.planning.timetable import alone, unhindered
+from uav_planner.planning.route.solvers import left_to_the_grounded, run_solver
+from uav_planner.planning.timetable import unhindered
 
 
 def _objective(job: RouteJob, routes: Sequence[Route]) -> int:
@@ -32,6 +32,7 @@ def plan_routes(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
     for target in instance.targets:
         if target.id not in served:
             unserved.append(Unserved(target.id, IN_THE_WAY if target.id in assigned else CROWDED_OUT))
+    unserved = left_to_the_grounded(mission, snapshot, unserved)
     objective = _objective(instance.job, timetable.routes)
     plan = Plan(
         "route", timetable.routes, tuple(sorted(unserved)), objective, unseparated=timetable.unseparated
@@ -60,7 +61,7 @@ def salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint])
         for place in places:
             longer = tour._replace(targets=(*tour.targets, place))
             tour = longer if instance.can_fly(0, longer) else tour
-    return alone(mission, snapshot, instance.path(0, tour))
+    return schedule(instance, [tour]).only_route
 
 
 KIND = Kind(plan_routes, salvage)

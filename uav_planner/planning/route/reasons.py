@@ -17,4 +17,5 @@ OVER_A_PAD = _IMPOSSIBLE + "it lies over the pad of a higher vehicle, which cann
 NO_TURN = _IMPOSSIBLE + "the wait for a turn over pads so close together leaves no time for it"
 CROWDED_OUT = "crowded out: a vehicle could serve it, but not as well as the targets that are served"
 IN_THE_WAY = "crowded out: keeping the separation leaves no time for it"
+GROUNDED = "waits for a vehicle that has to land first, or needs a start"
 RECALLED = "the team was recalled"

@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from uav_planner.airspace.paths import NO_PATH
+from uav_planner.model.facts import is_called_off
+from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings, Unserved
+from uav_planner.model.snapshot import Snapshot
 from uav_planner.numerics.compiled import Ints, filled, ints
 from uav_planner.planning.route.arrays import build_problem, first_ends, routes_of, row_of, times_of, tours_of
-from uav_planner.planning.route.instance import Instance, Solution
+from uav_planner.planning.route.instance import Instance, Solution, instance_of
 from uav_planner.planning.route.legs import NOWHERE
 from uav_planner.planning.route.nearest import nearest_routes
 from uav_planner.planning.route.problem import Problem
-from uav_planner.planning.route.reasons import IMPOSSIBLE, RECALLED
+from uav_planner.planning.route.reasons import CROWDED_OUT, GROUNDED, IMPOSSIBLE, IN_THE_WAY, RECALLED
 from uav_planner.planning.route.vns import search_routes, work_for
 
 
@@ -54,6 +57,20 @@ def _impossible(instance: Instance, problem: Problem) -> list[Unserved]:
     ]
 
 
+def left_to_the_grounded(mission: Mission, snapshot: Snapshot, unserved: list[Unserved]) -> list[Unserved]:
+    """The reasons again, with those vehicles in mind that could serve a target if they might take off."""
+    grounded = tuple(replace(anchor, grounded=False) for anchor in snapshot.anchors if anchor.grounded)
+    if not (grounded and unserved) or is_called_off(mission, snapshot.facts):
+        return unserved
+    instance = instance_of(mission, replace(snapshot, anchors=grounded), only={task for task, _ in unserved})
+    beyond_them = dict(_impossible(instance, build_problem(instance)))
+    order = [*IMPOSSIBLE, CROWDED_OUT, IN_THE_WAY]
+    return [
+        Unserved(task, max(reason, beyond_them[task], key=order.index) if task in beyond_them else GROUNDED)
+        for task, reason in unserved
+    ]
+
+
 def _remaining_routes(instance: Instance) -> list[list[int]]:
     """Where the vehicles were going anyway. After a partition two may claim the same target."""
     unclaimed = dict(instance.index_of)
@@ -65,9 +82,8 @@ def _remaining_routes(instance: Instance) -> list[list[int]]:
 def run_solver(instance: Instance, settings: Settings) -> tuple[Instance, Solution, list[Unserved]]:
     """The instance without its impossible targets, that instance's solution, and those targets."""
     problem = build_problem(instance)
-    recalled = [
-        Unserved(target.id, RECALLED) for target in instance.targets if instance.snapshot.facts.called_off
-    ]
+    is_recalled = is_called_off(instance.mission, instance.snapshot.facts)
+    recalled = [Unserved(target.id, RECALLED) for target in instance.targets if is_recalled]
     if impossible := recalled or _impossible(instance, problem):
         tasks = {task for task, _ in impossible}
         instance = replace(

@@ -1,17 +1,19 @@
 """From the points that a search passes through to a path that a vehicle can fly."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from uav_planner.airspace.detours import Chart
 from uav_planner.airspace.itinerary import Itinerary, Stop, fly_through
 from uav_planner.airspace.paths import NO_PATH
+from uav_planner.airspace.separation import Blocked
+from uav_planner.model.facts import is_called_off
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, SearchJob
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.planning.ground import Ground
-from uav_planner.planning.timetable import alone
+from uav_planner.planning.timetable import Timetable, draw_up
 
 _PARTS_OF_A_LEG = 256
 
@@ -40,7 +42,7 @@ class Flights:
         self.vehicles = [mission.fleet[anchor.vehicle] for anchor in snapshot.anchors]
 
     def may_search(self, index: int) -> bool:
-        return self.ground.homes[index].usable and not self.snapshot.facts.called_off
+        return self.ground.homes[index].usable and not is_called_off(self.mission, self.snapshot.facts)
 
     def stops(self, index: int, points: Sequence[Point]) -> list[Point]:
         """The points that can be reached, in order, with the detours between them and the way home."""
@@ -82,11 +84,25 @@ class Flights:
         reach = bisect_left(further, True, key=lambda point: not self._fits(index, [*kept, point]))
         return [*kept, *further[max(reach - 1, 0) : reach]]
 
+    def timetable(self, laid: Mapping[int, Sequence[Point]]) -> Timetable:
+        """For the points that each vehicle is to pass. Where one has to give way, it leaves out its last."""
+        points = [self.affordable(index, laid.get(index, ())) for index in range(len(self.vehicles))]
+        cuts = [1] * len(points)
+
+        def shorten(index: int, _: Blocked) -> bool:
+            had_any, points[index] = bool(points[index]), points[index][: -cuts[index]]
+            cuts[index] += cuts[index] // 2 + 1
+            return had_any
+
+        return draw_up(
+            self.mission,
+            self.snapshot,
+            lambda index, height: self.path(index, points[index], height),
+            shorten,
+        )
+
 
 def salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
     flights = Flights(mission, snapshot)
     points = [waypoint.place for waypoint in waypoints if waypoint.place != flights.ground.homes[0].place]
-    path = flights.path(
-        0, flights.affordable(0, points) if flights.may_search(0) else (), flights.vehicles[0].altitude
-    )
-    return alone(mission, snapshot, path)
+    return flights.timetable({0: points} if flights.may_search(0) else {}).only_route

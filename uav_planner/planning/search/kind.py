@@ -2,7 +2,6 @@
 
 from copy import deepcopy
 
-from uav_planner.airspace.separation import Blocked
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, Settings
@@ -16,7 +15,6 @@ from uav_planner.planning.search.patterns import Pattern, patterns
 from uav_planner.planning.search.stepped import plan_steps
 from uav_planner.planning.search.swathing import lay_lanes
 from uav_planner.planning.search.tiling import range_of, team_time, tiling_of
-from uav_planner.planning.timetable import draw_up
 
 
 def _plan_lanes(flights: Flights, settings: Settings) -> Plan:
@@ -35,17 +33,7 @@ def _plan_lanes(flights: Flights, settings: Settings) -> Plan:
 
 def _flown(flights: Flights, laid: Pattern, coverage: Coverage) -> Plan:
     job, snapshot = flights.job, flights.snapshot
-    points = [flights.affordable(index, laid.get(index, ())) for index in range(len(flights.vehicles))]
-    cuts = [1] * len(points)
-
-    def shorten(index: int, _: Blocked) -> bool:
-        had_any, points[index] = bool(points[index]), points[index][: -cuts[index]]
-        cuts[index] += cuts[index] // 2 + 1
-        return had_any
-
-    timetable = draw_up(
-        flights.mission, snapshot, lambda index, height: flights.path(index, points[index], height), shorten
-    )
+    timetable = flights.timetable(laid)
     airborne = {anchor.vehicle: anchor.airborne for anchor in snapshot.anchors}
     growth = coverage.fly(
         [(route.vehicle, route.waypoints, not airborne[route.vehicle]) for route in timetable.routes]

@@ -1,0 +1,2 @@
+string cause
+uint64 number

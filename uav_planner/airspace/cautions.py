@@ -1,0 +1,54 @@
+"""What a mission's layers and pads cannot guarantee, to be said when it is loaded."""
+
+from collections.abc import Iterable, Iterator
+
+from uav_planner.airspace.columns import columns_above
+from uav_planner.airspace.detours import distance
+from uav_planner.airspace.own_air import own_airs, pad_reach
+from uav_planner.model.mission import Mission
+from uav_planner.model.units import from_milli
+
+_MOST_NAMED = 6
+# Comparing more targets with pads than this would hold up the start.
+_MOST_PAIRS = 1_000_000
+
+
+def _listed(names: Iterable[str]) -> str:
+    first = list(names)
+    more = len(first) - _MOST_NAMED
+    return ", ".join(first[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+
+
+def cautions(mission: Mission) -> Iterator[str]:
+    if not mission.separation or len(mission.vehicles) < 2:
+        return
+    airs = own_airs(mission)
+    if layers := {name: air.layer for name, air in airs.items() if air.shares_layer}:
+        yield (
+            f"{_listed(layers)} share a layer. Out of contact they keep to the last agreed timetable, and "
+            f"take new work in spare layers up to {from_milli(max(layers.values())):g} m. Separation is "
+            "not guaranteed for a vehicle that is late, or while one climbs to its spare layer in mid-route. "
+            "Give each an altitude of its own to be rid of this."
+        )
+    if cycles := {name: air.slots.cycle for name, air in airs.items() if air.pad_partners}:
+        yield (
+            f"{_listed(cycles)} have pads so close that they take turns over them, which out of contact can "
+            f"cost {from_milli(max(cycles.values())):.0f} s of hovering. Separation is not guaranteed for a "
+            "vehicle that is late, or is forced off its route there by its battery or an obstacle. "
+            f"Stand them over {from_milli(pad_reach(mission.separation, mission.margin)):g} m apart to be "
+            "rid of this."
+        )
+    if anywhere := [vehicle.id for vehicle in mission.vehicles if vehicle.end == "any"]:
+        yield (
+            f"{_listed(anywhere)} may land anywhere, and so descend through lower layers where a vehicle "
+            "that is out of contact does not expect it."
+        )
+    columns = columns_above(mission, min(mission.vehicles, key=lambda vehicle: vehicle.altitude))
+    if mission.kind == "route" and len(columns) * len(mission.job.targets) <= _MOST_PAIRS:
+        over_pads = [
+            target.id
+            for target in mission.job.targets
+            if any(distance(target.at, column) < mission.separation for column in columns)
+        ]
+        if over_pads:
+            yield f"Over a pad, only an agreed plan separates a vehicle that serves {_listed(over_pads)}."

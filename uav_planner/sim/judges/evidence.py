@@ -1,0 +1,178 @@
+"""What really happened in a simulated mission: what was flown, done to the vehicles, and told to them."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from uav_planner.flight.airframe import Progress
+from uav_planner.flight.kinematic import FLAT
+from uav_planner.model.facts import Facts, Intent
+from uav_planner.model.geometry import Zone
+from uav_planner.model.messages import Adopted, Flown, Learned, Observed, Sensed, SolveRequest, Telemetry
+from uav_planner.model.outcome import Flight
+from uav_planner.model.plan import Waypoint, between
+from uav_planner.model.snapshot import Snapshot
+from uav_planner.model.units import MILLI, UNLIMITED
+from uav_planner.model.world import Event
+from uav_planner.sim.memory import MemoryTeam
+
+
+class Sample(NamedTuple):
+    position: Waypoint  # its `depart` is the time
+    energy: int
+
+
+@dataclass
+class TrueFlight(Flight):
+    """As the aircraft flew it, in true time."""
+
+    samples: list[Sample] = field(default_factory=list)
+    has_landed: bool = False
+    has_fallen: bool = False
+
+    @property
+    def begins(self) -> int:
+        return self.track[0].waypoint.depart
+
+    @property
+    def ends(self) -> int:
+        return self.track[-1].waypoint.depart
+
+    def position(self, time: float) -> Waypoint:
+        return position_on(self.waypoints, round(time))
+
+
+def position_on(waypoints: list[Waypoint] | tuple[Waypoint, ...], time: int) -> Waypoint:
+    index = min(bisect_right(waypoints, time, key=lambda waypoint: waypoint.depart), len(waypoints) - 1)
+    ahead = waypoints[index]
+    if not index or ahead.arrive <= time:
+        return Waypoint(*ahead[:3], time, time)
+    return between(waypoints[index - 1], ahead, time)
+
+
+class Known(NamedTuple):
+    """A zone, and when a vehicle had to keep out of it."""
+
+    zone: Zone
+    since: int
+    until: int = UNLIMITED
+
+
+class Evidence:
+    def __init__(self, team: MemoryTeam) -> None:
+        self.team, self.mission, self.director = team, team.mission, team.director
+        self.flights: list[TrueFlight] = []
+        self.now: dict[str, Progress] = {}
+        self.snapshots: dict[str, Snapshot] = {}
+        self.adoptions: dict[str, list[tuple[int, Adopted]]] = defaultdict(list)
+        self.deviations: dict[str, list[tuple[int, str]]] = defaultdict(list)  # each time that this changes
+        self.intents: dict[str, dict[Intent, int]] = defaultdict(dict)  # that each held, and since when
+        self.knew: dict[str, dict[str, int]] = defaultdict(dict)  # finished tasks, and since when
+        self.told: dict[str, list[tuple[int, Facts]]] = defaultdict(list)  # every change
+        self._zones: dict[str, dict[Zone, Known]] = defaultdict(dict)
+        self._reports: dict[str, list[Known]] = defaultdict(list)  # as its perception made them
+        self._latest: dict[str, TrueFlight] = {}
+        for name, vehicle in team.vehicles.items():
+            vehicle.airframe.witness = partial(self._witness, name)
+
+    def _witness(self, name: str, progress: Progress) -> None:
+        self.now[name], skew = progress, self.team.skew(name)
+        for flown in progress.flown:
+            if flown.takes_off:
+                self._latest[name] = TrueFlight(name)
+                self.flights.append(self._latest[name])
+            self._extend(self._latest[name], flown, skew)
+        if (flight := self._latest.get(name)) and not flight.has_landed:
+            time = progress.position.depart + skew
+            flight.samples.append(
+                Sample(progress.position._replace(arrive=time, depart=time), progress.energy)
+            )
+            flight.has_landed, flight.has_fallen = not progress.airborne, progress.fault == FLAT
+
+    def _extend(self, flight: TrueFlight, flown: Flown, skew: int) -> None:
+        arrive = max(flown.waypoint.arrive + skew, flight.ends if flight.track else 0)
+        depart = max(flown.waypoint.depart + skew, arrive)
+        flight.track.append(flown._replace(waypoint=flown.waypoint._replace(arrive=arrive, depart=depart)))
+
+    def close(self) -> None:
+        for flight in self.flights:
+            if not flight.has_landed:
+                self._extend(flight, Flown(flight.samples[-1].position), 0)
+                flight.lost = bool(self.events("lose", flight.vehicle))
+
+    def watch(self, name: str, message: object) -> None:
+        time = self.director.time
+        if isinstance(message, Telemetry):
+            if message.deviation != self.deviation(name, UNLIMITED)[1]:
+                self.deviations[name].append((time, message.deviation))
+        elif isinstance(message, Observed | Learned):
+            self._take_facts(name, message.facts, time)
+        elif isinstance(message, Sensed):
+            self._reports[name] += [Known(zone, time) for zone in message.facts.obstacles]
+        elif isinstance(message, SolveRequest):
+            self.snapshots[message.snapshot.digest] = message.snapshot
+        elif isinstance(message, Adopted):
+            self.adoptions[name].append((time, message))
+
+    def _take_facts(self, name: str, facts: Facts, time: int) -> None:
+        for task in facts.finished:
+            self.knew[name].setdefault(task, time)
+        for intent in facts.intents:
+            self.intents[name].setdefault(intent, time)
+        if not facts.changes:
+            return
+        self.told[name].append((time, facts.changes))
+        zones = self._zones[name]
+        for zone in facts.obstacles:
+            zones.setdefault(zone, Known(zone, time))
+        for zone in facts.withdrawn:
+            old = zones.get(zone, Known(zone, time))
+            zones[zone] = old._replace(until=min(old.until, time))
+
+    def zones(self, name: str) -> list[Known]:
+        """What the team told it, and what it saw itself until the operator next withdrew anything."""
+        withdrawals = [event.at for event in self.events("command") if event.facts.withdrawn]
+        seen = (
+            known._replace(
+                until=min((time for time in withdrawals if time >= known.since), default=UNLIMITED)
+            )
+            for known in self._reports[name]
+        )
+        return [known for known in (*self._zones[name].values(), *seen) if known.since < known.until]
+
+    def events(self, action: str, name: str = "") -> list[Event]:
+        return [
+            event for event in self.director.fired if event.action == action and name in ("", event.vehicle)
+        ]
+
+    def factor(self, action: str, name: str, time: float) -> float:
+        """Of a vehicle's drain or its lag."""
+        return [MILLI, *(event.amount for event in self.events(action, name) if event.at <= time)][-1] / MILLI
+
+    def outages(self, name: str) -> Iterator[tuple[int, int]]:
+        """When nothing on board could command the aircraft."""
+        faults = self.events("autopilot", name)
+        for event in faults:
+            if event.word == "silent":
+                mended = (later.at for later in faults if later.word == "none" and later.at >= event.at)
+                yield event.at, next(mended, UNLIMITED)
+            elif event.word == "takeover":
+                yield event.at, UNLIMITED
+        yield from ((event.at, UNLIMITED) for event in self.events("companion", name))
+
+    def is_uncommanded(self, name: str, since: float, until: float = -math.inf) -> bool:
+        return any(begins <= max(since, until) and since <= ends for begins, ends in self.outages(name))
+
+    def is_taken_over(self, name: str, time: float) -> bool:
+        return any(event.word == "takeover" and event.at <= time for event in self.events("autopilot", name))
+
+    def deviation(self, name: str, time: float) -> tuple[int, str]:
+        """Since when a vehicle had left the agreed route, and why; no reason if it had not."""
+        return next((one for one in reversed(self.deviations[name]) if one[0] <= time), (0, ""))
+
+    def adoption(self, name: str, time: float = UNLIMITED) -> Adopted | None:
+        return next((adopted for since, adopted in reversed(self.adoptions[name]) if since <= time), None)

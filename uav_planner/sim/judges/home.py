@@ -1,0 +1,204 @@
+"""Home: no vehicle takes work beyond its reserve, and one that cannot get home lands under power."""
+
+import math
+from itertools import pairwise
+
+from uav_planner.airspace.own_air import own_airs
+from uav_planner.model.geometry import Point
+from uav_planner.model.messages import Order
+from uav_planner.model.plan import Waypoint, tasks_of
+from uav_planner.model.units import UNLIMITED
+from uav_planner.planning.check.flight import is_at
+from uav_planner.planning.check.zones import Barriers
+from uav_planner.sim.judges.evidence import Evidence, Sample, TrueFlight
+from uav_planner.sim.judges.findings import Check, Findings, Limit, at
+from uav_planner.sim.judges.free_space import FreeSpace
+
+# In ms: the rounding of energy; how long a drain takes to show and be acted on; how far a clock may be off.
+_ROUNDING, _REACTION, _CLOCK = 60, 3_000, 500
+# An emergency landing keeps this share of the endurance in hand.
+_LAST_CHARGE = 0.03
+
+
+def judge_order(evidence: Evidence, findings: Findings, name: str, order: Order) -> None:
+    """Of a route that the vehicle has just accepted."""
+    vehicle, waypoints = evidence.mission.fleet[name], order.waypoints
+    if tasks_of(waypoints):
+        left = evidence.now[name].energy - (waypoints[-1].depart - waypoints[0].depart)
+        is_short = left < vehicle.endurance - vehicle.budget - _ROUNDING
+        findings.judge(Check.LANDING, f"{name} accepted a route that leaves it {left} ms" * is_short)
+
+
+class _Flight:
+    def __init__(self, evidence: Evidence, findings: Findings, flight: TrueFlight, end: Point | None) -> None:
+        self._evidence, self._findings, self._flight, self._end = evidence, findings, flight, end
+        self._mission, self._name = evidence.mission, flight.vehicle
+        self._vehicle, self._air = self._mission.fleet[self._name], own_airs(self._mission)[self._name]
+        self._reserve = self._vehicle.endurance - self._vehicle.budget
+        self._zones = [known for known in evidence.zones(self._name) if known.since <= flight.ends]
+        troubles = [event.at for action in ("drain", "lag") for event in evidence.events(action, self._name)]
+        troubles += [known.since for known in self._zones if known.since >= flight.begins]
+        # When its flight turned out harder than planned.
+        self._upsets = sorted(max(time, flight.begins) for time in troubles if time <= flight.ends)
+        self._is_uncommanded = evidence.is_uncommanded(self._name, flight.begins, flight.ends)
+
+    def _space(self, time: float) -> FreeSpace:
+        return FreeSpace(
+            self._mission, [known.zone for known in self._zones if known.since <= time < known.until]
+        )
+
+    def _lasts(self, sample: Sample, down_to: float = 0) -> float:
+        return (sample.energy - down_to) / self._evidence.factor("drain", self._name, sample.position.depart)
+
+    def _least_time(self, here: Waypoint, length: float) -> float:
+        """To fly this far and land."""
+        return (length / self._vehicle.speed + here.z / self._vehicle.descent) * 1000
+
+    def _ample_time(self, here: Waypoint, place: Point) -> float:
+        """To land there, by way of its own layer and round the others' columns."""
+        vehicle, mission, layer = self._vehicle, self._mission, self._air.layer
+        columns = 4 * (mission.separation + mission.margin) * len(mission.vehicles)
+        speed = vehicle.speed * self._evidence.factor("lag", self._name, self._flight.ends) * 0.9
+        level = (self._space(here.depart).way(here.place, place) + columns) / speed
+        vertical = max(layer - here.z, 0) / vehicle.climb + max(layer, here.z) / vehicle.descent
+        return (level + vertical) * 1000 + 12 * vehicle.allowance
+
+    def _sample(self, time: float) -> Sample:
+        samples = self._flight.samples
+        return next((sample for sample in samples if sample.position.depart >= time), samples[-1])
+
+    def _could_not_descend(self, time: int) -> bool:
+        sample = self._sample(time + _REACTION)
+        way_out = self._space(time).way_out(sample.position.place) / self._evidence.factor(
+            "lag", self._name, time
+        )
+        return self._lasts(sample) <= self._least_time(sample.position, way_out) + _CLOCK
+
+    def _fall(self) -> None:
+        limit = Limit.NO_TIME_TO_LAND if any(map(self._could_not_descend, self._upsets)) else None
+        if self._is_uncommanded and self._upsets:
+            limit = Limit.UNCOMMANDED
+        self._findings.judge(
+            Check.LANDING, f"{self._name} fell with a flat battery {at(self._flight.ends)}", limit
+        )
+
+    def _diversion(self, landing: Waypoint) -> str:
+        told = [
+            intent
+            for intent, since in self._evidence.intents[self._name].items()
+            if intent.vehicle == self._name and intent.diverted and since <= self._flight.ends
+        ]
+        if not any(is_at(landing, intent.landing.place) for intent in told):
+            return "landed away from its end, and did not tell the team"
+        zones = [
+            known.zone for known in self._zones if known.since + _REACTION < landing.depart < known.until
+        ]
+        if Barriers(self._mission, zones).breach(landing.place, landing.place) and not self._is_uncommanded:
+            return "landed in a zone"
+        first = self._evidence.intents[self._name][told[0]]
+        turned = self._sample(
+            min(self._evidence.intents[self._name][one] for one in told if one.landing.place == landing.place)
+        )
+        assert self._end
+        if any(
+            not self._space(time).connects(self._flight.position(time).place, self._end)
+            for time in (first, turned.position.depart)
+        ):
+            return ""
+        lasts = self._lasts(turned, self._vehicle.endurance * _LAST_CHARGE)
+        if lasts > self._ample_time(turned.position, self._end):
+            return "landed away from its end, which it could have reached"
+        used = {flight.track[-1].waypoint.place for flight in self._evidence.flights}
+        used |= {one.landing.place for one in self._evidence.intents[self._name]}
+        pads = {*self._mission.job.landing_sites, *(vehicle.start for vehicle in self._mission.vehicles)}
+        for site in set(self._mission.job.landing_sites) - used if landing.place not in pads else ():
+            if lasts > self._ample_time(turned.position, site):
+                return "landed on open ground, though a free site was in reach"
+        return ""
+
+    def _shortfall(self, end: Point) -> str:
+        """From the moment at which even a straight way home would take reserve, it must do nothing else."""
+        short = next(
+            (
+                sample.position
+                for sample in self._flight.samples
+                if self._lasts(sample, self._reserve) + _CLOCK
+                < self._least_time(sample.position, math.dist(sample.position.place, end))
+            ),
+            None,
+        )
+        if short is None:
+            return ""
+        since = max([short.depart, *self._upsets]) + _REACTION
+        here = self._flight.position(since)
+        allowed = self._ample_time(here, end) + self._air.slots.cycle + _REACTION
+        if any(waypoint.task and waypoint.depart > since for waypoint in self._flight.waypoints):
+            return f"worked on, though it was short of energy {at(short.depart)}"
+        return f"did not go home, though it was short of energy {at(short.depart)}" * (
+            self._flight.ends > since + allowed
+        )
+
+    def _too_fast(self) -> str:
+        vehicle = self._vehicle
+        for before, after in pairwise(self._flight.waypoints):
+            seconds, rise = (after.arrive - before.depart) * 1.02 / 1000 + 0.01, after.z - before.z
+            least = max(
+                math.dist(before.place, after.place) / vehicle.speed,
+                rise / vehicle.climb,
+                -rise / vehicle.descent,
+            )
+            if least > seconds:
+                return f"flew faster than it can {at(before.depart)}"
+        return ""
+
+    def _as_planned(self) -> str:
+        """With nothing gone wrong on board, only waiting for others in shared air may take half the reserve."""
+        flight, may_wait = self._flight, self._air.shares_layer or self._air.pad_partners
+        floor = min(self._reserve // 2 if may_wait else self._reserve, flight.samples[0].energy)
+        if flight.samples[-1].energy < floor - _ROUNDING:
+            return f"came down to {flight.samples[-1].energy} ms of endurance"
+        is_late = flight.ends > self._mission.deadline + _CLOCK and not may_wait
+        return f"landed after the deadline, {at(flight.ends)}" * is_late
+
+    def judge(self) -> None:
+        flight, landing = self._flight, self._flight.track[-1].waypoint
+
+        def report(check: Check, breach: str) -> None:
+            limit = Limit.UNCOMMANDED if self._is_uncommanded and check is Check.SHORTFALL else None
+            self._findings.judge(check, breach and f"{self._name} {breach}", limit)
+
+        if flight.has_fallen:
+            self._fall()
+            return
+        report(Check.LANDING, self._too_fast())
+        if flight.lost or self._evidence.is_taken_over(self._name, flight.ends):
+            return
+        if not flight.has_landed:
+            report(Check.LANDING, "never landed")
+        elif self._end and not is_at(landing, self._end):
+            report(Check.DIVERSION, self._diversion(landing))
+        if not self._upsets:
+            report(Check.LANDING, self._as_planned())
+        elif self._vehicle.endurance < UNLIMITED and flight.samples[-1].energy < self._reserve:
+            report(Check.SHORTFALL, self._shortfall(landing.place))
+
+
+def _end_of(evidence: Evidence, name: str) -> Point | None:
+    """A vehicle with no end of its own keeps the first landing site that it is given."""
+    end = evidence.mission.fleet[name].end
+    if end == "site":
+        routes = (intent for intent in evidence.intents[name] if intent.vehicle == name)
+        return next(
+            (
+                one.landing.place
+                for one in routes
+                if one.landing.place in evidence.mission.job.landing_sites and len(one.waypoints) > 1
+            ),
+            None,
+        )
+    return end if isinstance(end, Point) else None
+
+
+def judge_home(evidence: Evidence, findings: Findings) -> None:
+    for flight in evidence.flights:
+        _Flight(evidence, findings, flight, _end_of(evidence, flight.vehicle)).judge()

@@ -1,0 +1,41 @@
+"""What an operator should hear of the facts that reach a vehicle."""
+
+from collections.abc import Iterator
+
+from uav_planner.airspace.frame import Frame
+from uav_planner.airspace.outline import outline_of
+from uav_planner.model.facts import Facts, Knowledge
+from uav_planner.model.geometry import Point
+from uav_planner.model.messages import Notice
+from uav_planner.model.mission import Mission
+from uav_planner.model.units import from_milli
+
+
+def place_text(mission: Mission, place: Point) -> str:
+    """So that it can be found on the ground, and typed into a command."""
+    metres = f"[{from_milli(place.x):.0f}, {from_milli(place.y):.0f}]"
+    if not mission.origin:
+        return metres
+    latitude, longitude = Frame(mission.origin).to_degrees(*place)
+    return f"{metres} ({latitude:.6f}, {longitude:.6f})"
+
+
+class Herald:
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._refuges: dict[str, Point] = {}  # that it has told of
+
+    def notices(self, facts: Facts, knowledge: Knowledge) -> Iterator[Notice]:
+        mission = self._mission
+        for intent in facts.intents:
+            name, place = intent.vehicle, intent.landing.place
+            if intent.diverted and intent == knowledge.intents[name] and self._refuges.get(name) != place:
+                self._refuges[name] = place
+                yield Notice(
+                    "diverted", f"{name} lands at {place_text(mission, place)}: {intent.diverted}", name
+                )
+        for zone in facts.obstacles:
+            corner = place_text(mission, zone.ellipse.center if zone.ellipse else outline_of(zone)[0])
+            yield Notice("obstacle", f"there is a zone to keep out of at {corner}")
+        for place in facts.found:
+            yield Notice("found", f"the target is reported found at {place_text(mission, place)}")
