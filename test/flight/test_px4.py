@@ -323,3 +323,12 @@ def test_a_fence_that_is_refused_in_the_air_does_not_put_it_off_its_schedule():
         rig.until(lambda: "a" in rig.finished() and rig.telemetry.place.y > 30_000)
         (planned,) = (one for one in rig.plan.route_of("uav1") if one.task == "a")
         assert rig.telemetry.time < planned.depart + 6000 and not rig.peer.fence
+
+
+def test_a_withdrawn_obstacle_is_taken_out_of_the_fence_and_the_operators_own_stays():
+    with flying() as rig:
+        rig.peer.add_fence([(-500, -500), (500, -500), (500, 500), (-500, 500)])
+        rig.tell(obstacle_at(0))
+        rig.until(lambda: len(rig.peer.fence) == 7, 30)
+        rig.tell(Learned(Facts(withdrawn=obstacle_at(0).facts.obstacles)))
+        rig.until(lambda: [item.command for item in rig.peer.fence] == [5001] * 4, 30)

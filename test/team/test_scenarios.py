@@ -1,40 +1,19 @@
-"""Short stories of a team in memory. Each is also held to the five promises."""
+"""Short stories of a team in memory. Each is also held to the promises."""
 
 import pytest
 
 from support.missions import airborne, last_digests, route, scattered, targets, tasks_in, team, vehicle
 from support.oracle import keeps_out, least_separation
-from uav_planner.api import load_mission, simulate
-from uav_planner.formats.document import to_node
-from uav_planner.formats.field import Field
-from uav_planner.formats.summary_file import summary_data
-from uav_planner.formats.world_file import world_from
-from uav_planner.model.plan import Settings
-from uav_planner.sim.promises import Promises
+from support.stories import EVERYONE, MISSION, fly, served
+from uav_planner.api import simulate
 
-MISSION = route(team(4, endurance=1500), scattered(16), objective="makespan")
 ALL = {target["id"] for target in MISSION["targets"]}
-EVERYONE = ["uav1", "uav2", "uav3", "uav4"]
-
-
-def fly(*events, mission=MISSION, key=b"", **link):
-    loaded = load_mission(mission)
-    promises = Promises(
-        loaded, world_from(Field(to_node({"events": list(events), "link": link}, "world"), "world"), loaded)
-    )
-    summary = summary_data(promises.run(Settings(effort=0.05), key), {})
-    assert promises.broken == []
-    return summary
 
 
 def teams_of(summary, name):
     """Who a vehicle flew with, each time that this changed."""
     members = [adoption["members"] for adoption in summary["adoptions"] if adoption["vehicle"] == name]
     return [now for now, before in zip(members, [None, *members], strict=False) if now != before]
-
-
-def served(summary):
-    return set(tasks_in(summary["flights"]))
 
 
 def test_with_no_fault_one_plan_serves_each_target_once():

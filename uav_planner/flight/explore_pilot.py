@@ -71,7 +71,9 @@ class ExplorePilot(SafePilot):
     def offer(self, request: AnchorRequest) -> Anchor:
         position, budget = self.progress.position, self.gauge.budget
         if budget < UNLIMITED:
-            budget = min(max(budget, 0) + (self._job.rounds - self._flight) * self.vehicle.budget, UNLIMITED)
+            budget = min(
+                max(budget, 0) + (self._job.rounds - self._flight) * self.gauge.fresh_budget, UNLIMITED
+            )
         self._offered = Anchor(
             self.vehicle.id,
             position.place,

@@ -22,7 +22,7 @@ class Gauge:
         """`window` is the airborne time, in ms, over which the rate is measured."""
         self._reserve, self._speed = vehicle.endurance - vehicle.budget, vehicle.speed
         self._last_charge = min(vehicle.endurance * _LAST_CHARGE // MILLI, self._reserve // 4)
-        self._window, self._energy = window, vehicle.endurance
+        self._window, self._energy, self._budget = window, vehicle.endurance, vehicle.budget
         self._samples: deque[tuple[int, int]] = deque()
         self._rate = MILLI  # thousandths of the planned one, and never less
         self._mark: tuple[int, Waypoint, int] | None = None  # the clock, position and pace, while it is late
@@ -65,6 +65,11 @@ class Gauge:
     def budget(self) -> int:
         """The airborne time that leaves the reserve intact."""
         return self._lasts(self._reserve)
+
+    @property
+    def fresh_budget(self) -> int:
+        """The same for a new battery, if that drains as fast."""
+        return self._budget * MILLI // self._rate if self.is_draining else self._budget
 
     @property
     def reach(self) -> int:

@@ -20,7 +20,7 @@ from uav_planner.sim.senses import Senses
 _WATCHFUL_STEP = 500
 # Events that can give a landed team more to do, so that the simulation waits for them.
 _REVIVING = ("heal", "join", "command", "autopilot")
-# After a command, time runs as in the field for this long, in ms, while the team passes it on.
+# After one of them, time runs as in the field for this long, in ms, while the team takes it in.
 _SPREADING = 3_000
 NO_AGREEMENT = "the team found no agreement"
 
@@ -66,7 +66,7 @@ class Director:
         self.absent = {event.vehicle for event in world.events if event.action == "join"}
         self.time = -COUNTDOWN
         self.fired: list[Event] = []  # each with its vehicle, and at its true time
-        self._commanded_at = -UNLIMITED
+        self._revived_at = -UNLIMITED
         self.horizon = 0  # when the latest plan ends
 
     @property
@@ -102,7 +102,7 @@ class Director:
     def is_calm(self) -> bool:
         """Whether every vehicle has settled on a plan with just those that it can really talk to."""
         recorder, able = self.recorder, self._able()
-        if self.time < self._commanded_at + _SPREADING:
+        if self.time < self._revived_at + _SPREADING:
             return False
         groups = self.radio.groups(self.alive)
         chances = groups if self.radio.is_static else self.radio.groups(self.alive, surely=False)
@@ -167,7 +167,6 @@ class Director:
         elif event.action == "report":
             self._stage.deliver(vehicle, Sensed(event.facts))
         elif event.action == "command":
-            self._commanded_at = self.time
             self._stage.command(vehicle, event.facts)
             for zone in event.facts.withdrawn:
                 self._senses.remove_obstacles(zone.polygon[0])
@@ -182,6 +181,8 @@ class Director:
             elif event.action == "restart":
                 self.recorder.standings.pop(vehicle, None)
             self._stage.inflict(event)
+        if event.action in _REVIVING:
+            self._revived_at = self.time
         self.fired.append(replace(event, at=self.time, vehicle=vehicle))
         if text := _describe(replace(event, vehicle=vehicle)):
             self.recorder.note(self.time, event.action, event.vehicle, text)

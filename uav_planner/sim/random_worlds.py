@@ -36,8 +36,9 @@ class _Faults:
 
     def _obstacle(self) -> list[Data]:
         draw, seen = self._draw, {"sensed_within": self._draw.randint(20, 120)}
-        if draw.sometimes(0.2):  # a mast or a wire
-            return [{"obstacle": {"polygon": [draw.place() for _ in range(draw.randint(1, 2))]}, **seen}]
+        if draw.sometimes(0.3):  # a mast, or a wire across the field
+            ends = [[x, draw.place()[1]] for x in (draw.randint(20, 100), draw.randint(250, 340))]
+            return [{"obstacle": {"polygon": ends[draw.sometimes(0.2) :]}, **seen}]
         if draw.sometimes(0.15):  # on somebody's pad
             start = draw.choice(self._mission["vehicles"])["start"]
             return [{"obstacle": {"ellipse": {"center": start, "radii": [12, 9]}}, **seen}]
@@ -92,12 +93,13 @@ class _Faults:
             [self._via(recall=True)],
             [self._via(recall=True), self._via(draw.uniform(0.1, 3), pause=True), resume],
             [pause, self._via(span, recall=True)],
+            [pause | {"at": 0.5}, resume],
             # Each side of a split gets commands of its own.
             [
-                self._split(),
-                self._via(1, pause=True),
-                self._via(4, pause=False),
-                self._via(7, pause=True),
+                split := self._split(),
+                self._via(1, pause=True, via=split["partition"][0][0]),
+                self._via(4, pause=False, via=split["partition"][0][0]),
+                self._via(draw.choice([2, 7]), pause=True, via=split["partition"][1][0]),
                 {"heal": True, "at": self._at + 10},
                 self._via(30 + span, pause=False),
             ],
@@ -146,7 +148,7 @@ def random_world(draw: Draw, mission: Data, seed: int) -> Data:
     at = 0.0
 
     def next_time() -> float:
-        """Often so soon after the last fault as to fall in its round, and at times after the first landings."""
+        """Often so soon after the last fault as to fall in its round, and at times after a landing."""
         if events and draw.sometimes(0.4):
             return round(at + draw.uniform(0, 4), 2)
         return round(draw.uniform(0, draw.choice([20, 45, 45, 90])), 2)

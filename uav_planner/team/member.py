@@ -112,7 +112,7 @@ class Member:
             Heartbeat(
                 self._me,
                 tuple(roster.incarnations),
-                tuple(roster.beats),
+                roster.beats_to_tell(),
                 silences,
                 tuple(roster.versions),
                 self.ledger.holdings,

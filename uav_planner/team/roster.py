@@ -84,6 +84,15 @@ class Roster:
         )
         self._since[vehicle], self._lost_at[vehicle] = None, now
 
+    def _stale(self) -> list[int]:
+        """Those whose new status would have come by now, if they could hear that it is missing."""
+        return [one for one, (_, since) in self._awaited.items() if self._now - since > 2 * TIMEOUT]
+
+    def beats_to_tell(self) -> tuple[int, ...]:
+        """It does not vouch for a vehicle whose status it cannot pass on."""
+        stale = self._stale()
+        return tuple([beat * (vehicle not in stale) for vehicle, beat in enumerate(self.beats)])
+
     def silences(self, now: int) -> tuple[int, ...]:
         return tuple([min(now - alive_at, LONGEST_SILENCE) for alive_at in self._alive_at])
 
@@ -94,8 +103,7 @@ class Roster:
 
     def in_contact(self) -> list[Status]:
         """Its own status, and that of each vehicle that it hears and that hears it, able to fly or not."""
-        # A vehicle that hears this one would have sent its new status by now.
-        stale = [one for one, (_, since) in self._awaited.items() if self._now - since > 2 * TIMEOUT]
+        stale = self._stale()
         statuses = (self.statuses[vehicle] for vehicle in self.hears if vehicle not in stale)
         return [status for status in statuses if status and self.me in status.hears]
 

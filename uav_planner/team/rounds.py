@@ -101,7 +101,9 @@ class Rounds:
         adopted = max((peer.adoption.round for peer in peers if peer.adoption), default=0)
         pledged = max((peer.pledge.round for peer in peers if peer.pledge), default=0)
         self.number = max(self.number + 1, adopted + 1, pledged)
-        self._attempt = self._attempt + 1 if self.is_open else 0
+        # A round that calls it again just after a plan shows that the last was too short for someone.
+        is_retry = self.is_open or (self.adoption and not cause and now - self._opened <= self._lead + BEAT)
+        self._attempt = self._attempt + 1 if is_retry else 0
         if not self.is_open:
             self._first_opened = now
             if cause and self.adoption:

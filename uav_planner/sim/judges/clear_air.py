@@ -40,12 +40,8 @@ def _judge_zones(evidence: Evidence, findings: Findings, flight: TrueFlight) -> 
         since = min(since + _CLOCK * bool(evidence.events("drift")), until)
         stretch, barriers = _stretch(flight, since, until), Barriers(evidence.mission, zones)
         # One that an obstacle has caught may leave it in a straight line.
-        caught = 0
-        while (
-            since > flight.begins
-            and caught < len(stretch) - 1
-            and barriers.breach(*[stretch[caught].place] * 2)
-        ):
+        caught, is_caught = 0, any(flight.begins <= one.since <= since for one in known)
+        while is_caught and caught < len(stretch) - 1 and barriers.breach(*[stretch[caught].place] * 2):
             caught += 1
         way_out = sum(math.dist(a.place, b.place) for a, b in pairwise(stretch[: caught + 1]))
         is_winding = way_out > math.dist(stretch[0].place, stretch[caught].place) + 100

@@ -152,7 +152,7 @@ class _Flight:
         return ""
 
     def _as_planned(self) -> str:
-        """With nothing gone wrong on board, only waiting for others in shared air may take half the reserve."""
+        """With nothing gone wrong, only waiting for others in shared air may take half the reserve."""
         flight, may_wait = self._flight, self._air.shares_layer or self._air.pad_partners
         floor = min(self._reserve // 2 if may_wait else self._reserve, flight.samples[0].energy)
         if flight.samples[-1].energy < floor - _ROUNDING:

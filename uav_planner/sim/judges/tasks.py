@@ -33,7 +33,6 @@ def _judge_services(evidence: Evidence, findings: Findings, targets: dict[str, T
                 is_served = (
                     is_at(waypoint, target.at)
                     and waypoint.depart + _CLOCK >= begins + target.service
-                    # A service may be taken up again after a repair, and then counts from its first beginning.
                     and begins <= target.closes + late
                 )
                 if not (is_served or evidence.is_uncommanded(flight.vehicle, flight.begins, waypoint.depart)):
