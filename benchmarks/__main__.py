@@ -11,6 +11,7 @@ BENCHMARKS = {
     "searches": "grids sarenv flat whole_map",
     "explores": "policies distributions rounds budgets decision_time",
     "teams": "recovery false_losses traffic twelve",
+    "radios": "radio_routes radio_searches radio_explores radio_baselines",
 }
 
 
@@ -24,7 +25,7 @@ def main():
     parser.add_argument(
         "--out", type=Path, default=Path("out/benchmarks"), help="for pictures and scratch files"
     )
-    parser.add_argument("--seeds", type=int, default=20, help="for the explore benchmarks")
+    parser.add_argument("--seeds", type=int, default=20, help="for the explore and radio benchmarks")
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     for name in (one for asked in arguments.names for one in BENCHMARKS.get(asked, asked).split()):

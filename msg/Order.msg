@@ -2,3 +2,4 @@
 uint32 round
 Waypoint[] waypoints
 string[] share
+string[] standing_in  # tasks of the route that stay those of a vehicle in doubt

@@ -8,3 +8,4 @@ string[] unseparated  # airborne vehicles for which no separated route exists
 Share[] shares
 Growth[] growth
 int64 solve_time  # ms; not covered by the digest
+Share[] presumed  # the tasks that it leaves to vehicles that are out of contact

@@ -1,3 +1,3 @@
-# The points of an explore mission among which one vehicle chooses.
+# One vehicle's tasks, such as the points of an explore mission among which it chooses.
 string vehicle
 string[] points

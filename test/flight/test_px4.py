@@ -196,7 +196,7 @@ def test_a_landing_that_is_late_and_off_its_mark_is_not_given_up_for_a_new_plan(
         rig.replan(finished=("a",))
         rig.until(lambda: rig.telemetry.idle or rig.telemetry.deviation)
         heights = [height for at, _, _, height in rig.peer.track if at > since]
-        assert not rig.telemetry.deviation and heights == sorted(heights, reverse=True)
+        assert rig.telemetry.idle and heights == sorted(heights, reverse=True)
 
 
 def arms_after(rig, since):

@@ -202,14 +202,15 @@ def _faults(parser: argparse.ArgumentParser) -> None:
 def _command(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("mission", type=Path, metavar="MISSION")
     parser.add_argument(
-        "action", choices=("start", "pause", "resume", "recall", "cancel", "withdraw", "change")
+        "action",
+        choices=("start", "pause", "resume", "recall", "cancel", "withdraw", "lost", "back", "change"),
     )
     parser.add_argument(
         "what",
         nargs="*",
         metavar="WHAT",
         help="for cancel, target ids; for withdraw, `obstacle X Y` or `found X Y`; "
-        "for change, a file with `add`, `cancel`, `zone` or `withdraw`",
+        "for lost and back, a vehicle; for change, a file with `add`, `cancel`, `zone` or `withdraw`",
     )
     parser.add_argument("--via", required=True, metavar="ID", help="any one vehicle that is in range")
     parser.add_argument("--key", type=Path, metavar="FILE", help="the team key")

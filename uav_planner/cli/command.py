@@ -8,10 +8,9 @@ from uav_planner.cli.sim import why_no_ros
 from uav_planner.formats.document import read_document, to_node
 from uav_planner.formats.field import Field
 from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.operator_file import read_operator_facts
+from uav_planner.formats.operator_file import read_operator_facts, read_vehicle_id
 from uav_planner.formats.places import places_of
 from uav_planner.formats.text import read_key
-from uav_planner.formats.world_file import read_vehicle_id
 from uav_planner.model.errors import InputError
 from uav_planner.report.console import say
 
@@ -21,6 +20,10 @@ def _wanted(action: str, what: list[str]) -> Field:
         if len(what) != 1:
             raise InputError(action, "needs one file")
         return read_document(Path(what[0])).only("add", "cancel", "zone", "withdraw")
+    if action in ("lost", "back"):
+        if len(what) != 1:
+            raise InputError(action, "needs one vehicle's id")
+        return Field(to_node({action: what[0]}, action), action)
     if action == "withdraw":
         if len(what) != 3:
             raise InputError(action, "needs `obstacle` or `found`, and the X and Y of its place")

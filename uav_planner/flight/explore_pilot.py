@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
-from uav_planner.airspace.itinerary import vertical_time
+from uav_planner.airspace.itinerary import level_time, vertical_time
 from uav_planner.flight.airframe import Airframe, Step, steps_of
 from uav_planner.flight.cuts import Cut
 from uav_planner.flight.safe_pilot import LOW_BATTERY, SafePilot
 from uav_planner.flight.states import IN_THE_AIR, Action, Sign, State
-from uav_planner.model.facts import Facts
+from uav_planner.model.facts import Facts, Intent
 from uav_planner.model.messages import AnchorRequest, Decision, Order, Question
 from uav_planner.model.mission import ExploreJob, Mission, Vehicle
 from uav_planner.model.plan import Waypoint
@@ -23,6 +24,8 @@ from uav_planner.planning.ground import Ground
 _ASK_AGAIN, _TRIES = 10_000, 6
 # A real battery counts as changed at this per cent of charge, and is awaited this long past the turnaround.
 _FRESH, _BATTERY_WAIT = 90, 10_000
+# Where its battery sets no nearer limit, it is overdue after twice its tour with this many ms at each point.
+_LONG_SEARCH = 30_000
 
 
 class _Asked(NamedTuple):
@@ -86,11 +89,34 @@ class ExplorePilot(SafePilot):
             # The point that it is flying to stays its own, whatever the plan.
             tuple(position._replace(task=point) for point in self._onward[:1]),
             tuple(point for point in self._share if point not in self.finished),
-            self._is_grounded(),
+            self._is_grounded() or request.keeps,
         )
         return self._offered
 
+    def own_work(self) -> tuple[tuple[str, ...], tuple[Waypoint, ...]]:
+        return tuple(point for point in self._share if point not in self.knowledge.closed), ()
+
+    def intent(self) -> Intent:
+        """Beyond its next point, the others know only by when it will be done."""
+        intent, (points, _) = super().intent(), self.own_work()
+        has_flights_left = self._flight < self._job.rounds
+        if not (self.steps and points and (self._onward or has_flights_left)):
+            return intent
+        firm_until = self.steps[self._wait_at - self.passed].waypoint.arrive if self._onward else intent.due
+        later = (self._job.rounds - self._flight) * (self._job.turnaround + self.air.slots.cycle)
+        by_energy = max(self.gauge.budget, 0) + (self._job.rounds - self._flight) * self.vehicle.budget
+        tour = [
+            intent.waypoints[0].place,
+            *(self._places[point] for point in points if point in self._places),
+            intent.landing.place,
+        ]
+        by_work = 2 * sum(level_time(self.vehicle, *leg) + _LONG_SEARCH for leg in pairwise(tour))
+        home_by = min(intent.waypoints[0].depart + min(by_energy, by_work) + later, self.mission.deadline)
+        return intent._replace(firm_until=firm_until, home_by=home_by)
+
     def obey(self, order: Order) -> str:
+        if self.keeps:
+            return ""
         claimed = [waypoint.task for waypoint in self._offered.approach] if self._offered else []
         # It may have turned to another point since its claim, which no plan has dealt to anyone.
         share = tuple(dict.fromkeys([*self._onward[:1], *claimed, *order.share]))
@@ -191,7 +217,10 @@ class ExplorePilot(SafePilot):
         return None
 
     def _homeward(self, first: Waypoint) -> Hop:
+        """Waiting for its turn may take half of the reserve."""
         hop = self._airways.hop(first, None, in_turn=not self.air.needs_turn(first.place, first.z))
+        if hop and hop.waypoints[-1].depart > self.time + (self.gauge.budget + self.gauge.reach) // 2:
+            hop = self._airways.hop(first, None, in_turn=False)
         assert hop
         return hop
 

@@ -13,7 +13,7 @@ from uav_planner.flight.gauge import Gauge
 from uav_planner.flight.perception import Perception
 from uav_planner.flight.permit import Permit
 from uav_planner.flight.states import ALWAYS, WHILE_COMMANDED, Action, Rule, Sign, State
-from uav_planner.model.facts import Facts, Intent, Knowledge, is_called_off, revised
+from uav_planner.model.facts import Claim, Facts, Intent, Knowledge, is_called_off, revised
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import (
     AnchorOffer,
@@ -32,6 +32,7 @@ from uav_planner.model.messages import (
     Tick,
 )
 from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Anchor
 
 # Mission time starts this far below zero, so that every member has the plan before any takes off.
@@ -62,6 +63,8 @@ class Pilot(ABC):
         self.end = vehicle.end if isinstance(vehicle.end, Point) else None  # or the site that it is given
         self.deviation = ""
         self.is_left_out = True  # the latest plan could not count on it as it is now
+        self._round = 0  # of the last order that it took
+        self.keeps = False  # its own work, in the round that it last gave an anchor for
         self._take_offs = self._flights = 0  # that the airframe has made, and that the rules have seen
         self.outbox: list[object] = []
         self.flown: list[Flown] = []
@@ -110,6 +113,10 @@ class Pilot(ABC):
         """Take note of what is new. The rules then act on it."""
 
     @abstractmethod
+    def own_work(self) -> tuple[tuple[str, ...], tuple[Waypoint, ...]]:
+        """The tasks, and the lanes of a search, that it has still to do."""
+
+    @abstractmethod
     def why_diverted(self, landing: Point) -> str:
         """Why it lands there, unless that is its end."""
 
@@ -133,7 +140,8 @@ class Pilot(ABC):
 
     @property
     def is_called_off(self) -> bool:
-        return is_called_off(self.mission, self.knowledge.changes)
+        changes = self.knowledge.changes
+        return is_called_off(self.mission, changes) or changes.is_lost(self.vehicle.id, by_operator=True)
 
     @property
     def is_stopped(self) -> bool:
@@ -203,8 +211,26 @@ class Pilot(ABC):
         self.steps = deque(steps)
         self.airframe.follow(steps)
         self.outbox.append(Course(tuple(step.waypoint for step in steps)))
-        self.observe(Facts(intents=(self.intent(),)))
+        self._tell((self.intent(),))
         self._fly_on()
+
+    def _tell(self, intents: tuple[Intent, ...]) -> None:
+        """With its claim, unless that has changed only by what is done."""
+        (tasks, lanes), old = self.own_work(), self.knowledge.claims.get(self.vehicle.id)
+        is_same = (
+            old
+            and old.round == self._round
+            and set(old.tasks).symmetric_difference(tasks) <= self.knowledge.closed
+            and old.lanes[len(old.lanes) - len(lanes) :] == lanes
+            and bool(lanes) == bool(old.lanes)
+        )
+        claims = (
+            ()
+            if is_same
+            else (Claim(self.vehicle.id, self.time, next(self._serials), self._round, tasks, lanes),)
+        )
+        if intents or claims:
+            self.observe(Facts(intents=intents, claims=claims))
 
     def intent(self) -> Intent:
         airborne, waypoints = self.progress.airborne, [step.waypoint for step in self.steps]
@@ -245,6 +271,8 @@ class Pilot(ABC):
         news = self.knowledge.add(facts)
         if news.starts and not self.is_called_off and self.permit.take(news.starts, self.time):
             self.is_left_out = self.is_left_out or not self.steps
+        if news.finished and any(step.waypoint.task in news.finished for step in self.steps):
+            self.deviate("has a task that another has done")
         if changes := news.changes:
             self.mission = revised(self._given_mission, self.knowledge.changes)
             self.react(changes)
@@ -266,13 +294,18 @@ class Pilot(ABC):
             self.outbox.append(self._telemetry())
 
     def _on_anchor_request(self, request: AnchorRequest) -> None:
+        self.keeps = request.keeps
         anchor = replace(self.offer(request), pace=self.gauge.pace)
         self.outbox.append(AnchorOffer(request.round, anchor, self.underway))
 
     def _on_order(self, order: Order) -> None:
+        before, self._round = self._round, order.round
         refusal = self.progress.fault or self.obey(order)
-        if not refusal:
-            self.deviation = ""
+        if refusal:
+            self._round = before
+        else:
+            self._tell(() if self.vehicle.id in self.knowledge.intents else (self.intent(),))
+            self.deviation *= self.keeps
             if self._offset is None:
                 self._start_clock()
         self.outbox.append(Answer(order.round, max(self.time, 0), refusal))

@@ -13,6 +13,7 @@ from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint, tasks_of
 from uav_planner.model.snapshot import Anchor
 from uav_planner.planning.kinds import kind_of
+from uav_planner.team.timing import DOUBT
 
 # In these states it flies its route to the ground, whatever the team would like.
 _COMMITTED = (State.LANDING, State.LOW, State.DIVERTING, State.FORCED)
@@ -30,10 +31,22 @@ class RoutePilot(SafePilot):
         super().__init__(mission, vehicle, airframe, autostart)
         self._offered: tuple[int, Cut, Anchor] | None = None
         self._shelved: tuple[Waypoint, ...] = ()  # the work that a pause has put off
+        self._standing_in: tuple[str, ...] = ()  # tasks of its route that stay those of a vehicle in doubt
 
     def _work_after(self, cut: Cut) -> tuple[Waypoint, ...]:
         ahead = tuple(step.waypoint for step in islice(self.steps, cut.kept - self.passed, None))
         return () if self.is_called_off else self._shelved or (() if self.is_bound_home else ahead)
+
+    def _own(self, work: Sequence[Waypoint]) -> tuple[str, ...]:
+        return tuple(task for task in tasks_of(work) if task not in self._standing_in)
+
+    def own_work(self) -> tuple[tuple[str, ...], tuple[Waypoint, ...]]:
+        return self._own(self._work_after(self.cut_now(hasty=True))), ()
+
+    def _end_of_own_work(self) -> int:
+        """A doubt must cost nothing, so what it flies until that is settled stays too."""
+        own = (step.waypoint.depart for step in self.steps if self._own([step.waypoint]))
+        return max([*own, self.time + (0 if self._standing_in else DOUBT)])
 
     def _keeps_its_timetable(self, cut: Cut, absent: Sequence[str]) -> bool:
         """In a shared layer that is all that an absent vehicle can count on. Over a shared pad it is the
@@ -52,9 +65,10 @@ class RoutePilot(SafePilot):
 
     def _cut_for(self, request: AnchorRequest) -> Cut:
         time = max(self.time + request.lead, 0) if self.underway else 0
-        cut = self.cut(time)
         if not self.steps:
-            return cut
+            return self.cut(time)
+        time = max(time, self._end_of_own_work()) if request.keeps else time
+        cut = self.cut(time)
         if self.air.pad_partners.intersection(request.absent):
             while cut.airborne and self.air.needs_turn(cut.at.place, cut.at.z):
                 cut = self.cut(cut.at.depart + _LOOK_AHEAD)
@@ -65,8 +79,12 @@ class RoutePilot(SafePilot):
     def offer(self, request: AnchorRequest) -> Anchor:
         cut = self._cut_for(request)
         # After a landing that is still to come it calls for another round, if it may then fly.
-        is_grounded = not cut.airborne and (self.state is not State.READY or bool(cut.approach))
-        anchor = replace(self.anchor_at(cut), remaining=tasks_of(self._work_after(cut)), grounded=is_grounded)
+        is_grounded = not cut.airborne and (
+            self.state is not State.READY or bool(cut.approach) or request.keeps
+        )
+        anchor = replace(
+            self.anchor_at(cut), remaining=self._own(self._work_after(cut)), grounded=is_grounded
+        )
         self._offered = request.round, cut, anchor
         return anchor
 
@@ -92,9 +110,15 @@ class RoutePilot(SafePilot):
         _, cut, anchor = self._offered
         if refusal := self._refusal(order, cut, anchor):
             return refusal
-        self._offered, self._shelved, self.is_left_out = None, (), anchor.grounded
+        self._offered, self._shelved = None, ()
+        self.is_left_out = self.is_left_out if self.keeps else anchor.grounded
+        kept = tasks_of(cut.approach)
+        self._standing_in = (
+            *(task for task in self._standing_in if self.keeps and task in kept),
+            *order.standing_in,
+        )
         if not anchor.grounded:
-            self.is_bound_home = not self.has_work(order.waypoints, anchor)
+            self.is_bound_home = not (kept or self.has_work(order.waypoints, anchor))
             self.note_landing(order.waypoints)
             self.fly(self.steps_to(cut, order.waypoints))
         return ""

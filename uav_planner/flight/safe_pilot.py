@@ -86,7 +86,12 @@ class SafePilot(Pilot):
         """Take its work up again after a pause."""
 
     def react(self, changes: Facts) -> None:
-        if changes.commands or changes.found or changes.pauses:
+        if (
+            changes.commands
+            or changes.found
+            or changes.pauses
+            or any(loss.by_operator for loss in changes.losses)
+        ):
             self._called_off_at = self.time
         if changes.withdrawn:
             self.refuge = None

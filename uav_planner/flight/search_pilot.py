@@ -54,6 +54,12 @@ class SearchPilot(RoutePilot):
             self.observe(Facts(sweeps=tuple(sweeps)))
         return super().offer(request)
 
+    def own_work(self) -> tuple[tuple[str, ...], tuple[Waypoint, ...]]:
+        return (), self._work_after(self.cut_now(hasty=True))
+
+    def _end_of_own_work(self) -> int:
+        return self.steps[-1].waypoint.depart
+
     def has_work(self, waypoints: Sequence[Waypoint], anchor: Anchor) -> bool:
         if not (waypoints and anchor.airborne):
             return bool(waypoints)

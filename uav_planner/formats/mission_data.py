@@ -112,6 +112,7 @@ def data_of(mission: Mission) -> dict[str, Any]:
             },
             **{key: _number(getattr(mission, key)) for key in ("separation", "deadline", "margin", "slack")},
             "relaunch": mission.relaunch or None,
+            "radio": {"range": _number(mission.radio_range)} if mission.radio_range else None,
             "vehicles": [_vehicle(vehicle) for vehicle in mission.vehicles],
             "no_fly": [_zone(zone) for zone in mission.no_fly],
             "geofence": [_place(vertex) for vertex in mission.geofence] or None,

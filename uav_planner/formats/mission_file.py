@@ -27,6 +27,7 @@ KEYS = (
     "margin",
     "slack",
     "relaunch",
+    "radio",
 )
 VEHICLE_KEYS = (
     "id",
@@ -153,6 +154,7 @@ def mission_from(root: Field, real: bool = False) -> Mission:
         margin=root["margin"].scaled(_REAL_MARGIN * real, most=10_000),
         slack=root["slack"].scaled(_REAL_SLACK * real, most=600),
         relaunch=root["relaunch"].choice("operator", "auto") if root["relaunch"] else "",
+        radio_range=root["radio"].only("range")["range"].scaled(least=1) if root["radio"] else 0,
     )
     _check_pads(root, mission, places)
     if mission.kind == "search":

@@ -2,14 +2,22 @@
 
 from collections.abc import Collection
 
-from uav_planner.formats.field import Field
+from uav_planner.formats.field import Field, suggestion
 from uav_planner.formats.places import Places
 from uav_planner.formats.route_job import TARGET_KEYS, read_targets, read_task
-from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
+from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts, Loss
 from uav_planner.model.geometry import Zone
 from uav_planner.model.mission import Mission
 
-OPERATOR_KEYS = ("add", "cancel", "zone", "withdraw", "start", "recall", "pause")
+OPERATOR_KEYS = ("add", "cancel", "zone", "withdraw", "start", "recall", "pause", "lost", "back")
+
+
+def read_vehicle_id(field: Field, mission: Mission) -> str:
+    if field.text() not in mission.fleet:
+        field.fail(
+            f"the mission has no vehicle {field.text()!r}; {suggestion(field.text(), list(mission.fleet))}"
+        )
+    return field.text()
 
 
 def read_operator_facts(
@@ -27,7 +35,13 @@ def read_operator_facts(
     withdraw = field["withdraw"]
     if withdraw and not withdraw.only("obstacle", "found").names():
         withdraw.fail("expected `obstacle` or `found`, with a position")
+    losses = tuple(
+        Loss(read_vehicle_id(field[key], mission), 0, key == "lost", by_operator=True)
+        for key in ("lost", "back")
+        if field[key]
+    )
     return Facts(
+        losses=losses,
         withdrawn=(Zone((places.point(withdraw["obstacle"]),)),) if withdraw["obstacle"] else (),
         dismissed=(places.point(withdraw["found"]),) if withdraw["found"] else (),
         obstacles=(places.zone(field["zone"]),) if field["zone"] else (),

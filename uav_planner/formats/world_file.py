@@ -6,21 +6,13 @@ from pathlib import Path
 
 from uav_planner.formats.document import read_document, require_document
 from uav_planner.formats.field import LARGEST, Field, suggestion
-from uav_planner.formats.operator_file import OPERATOR_KEYS, read_operator_facts
+from uav_planner.formats.operator_file import OPERATOR_KEYS, read_operator_facts, read_vehicle_id
 from uav_planner.formats.places import Places, places_of
 from uav_planner.formats.route_job import read_risk
 from uav_planner.model.facts import Facts, Revealed
 from uav_planner.model.mission import Mission
 from uav_planner.model.units import BILLION, MILLION, UNLIMITED
 from uav_planner.model.world import Event, Link, World
-
-
-def read_vehicle_id(field: Field, mission: Mission) -> str:
-    if field.text() not in mission.fleet:
-        field.fail(
-            f"the mission has no vehicle {field.text()!r}; {suggestion(field.text(), list(mission.fleet))}"
-        )
-    return field.text()
 
 
 class _Events:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, Risk, SearchJob, Target
 from uav_planner.model.plan import Waypoint
+from uav_planner.model.units import UNLIMITED
 
 START, RECALL = "start", "recall"
 
@@ -36,10 +37,47 @@ class Intent(NamedTuple):
     airborne: bool
     waypoints: tuple[Waypoint, ...]  # only where it stands, if it stays on the ground
     diverted: str = ""  # why it lands somewhere other than at its end
+    firm_until: int = UNLIMITED  # an explorer picks its own way from then on
+    home_by: int = 0  # and will have landed for good by then
 
     @property
     def landing(self) -> Waypoint:
         return self.waypoints[-1]
+
+    @property
+    def due(self) -> int:
+        return max(self.landing.depart, self.home_by)
+
+
+class Claim(NamedTuple):
+    """The work that a vehicle holds to be its own. Its latest stands."""
+
+    vehicle: str
+    time: int
+    serial: int
+    round: int  # of the last plan that it took
+    tasks: tuple[str, ...]
+    lanes: tuple[Waypoint, ...] = ()  # of a search
+
+
+class Loss(NamedTuple):
+    """Word that a vehicle is lost, or back. The latest stands, but only an operator undoes an operator's."""
+
+    vehicle: str
+    time: int
+    is_lost: bool
+    by_operator: bool = False
+    cause: str = ""
+    last_known: Waypoint = Waypoint(0, 0, 0, 0, 0)  # with the time; nothing, if it is back
+
+
+def _latest(items: Iterable[Any]) -> dict[str, Any]:
+    return {item.vehicle: item for item in sorted(items)}
+
+
+def _standing_losses(losses: tuple[Loss, ...]) -> tuple[Loss, ...]:
+    ordered = _latest(loss for loss in losses if loss.by_operator)
+    return tuple((_latest(losses) | {name: one for name, one in ordered.items() if one.is_lost}).values())
 
 
 @dataclass(frozen=True)
@@ -58,9 +96,11 @@ class Facts:
     pauses: tuple[int, ...] = ()  # each pause has an odd number of its own, and is ended by the next even one
     withdrawn: tuple[Zone, ...] = ()  # obstacles that no longer count
     dismissed: tuple[Point, ...] = ()  # finds that no longer count
+    losses: tuple[Loss, ...] = ()
     # Neither.
     starts: tuple[int, ...] = ()  # the mission time of each start after the mission began
     intents: tuple[Intent, ...] = ()
+    claims: tuple[Claim, ...] = ()
 
     def __bool__(self) -> bool:
         return self != NO_FACTS
@@ -77,7 +117,15 @@ class Facts:
             self,
             obstacles=tuple(zone for zone in self.obstacles if zone not in withdrawn),
             found=tuple(place for place in self.found if place not in self.dismissed),
-            intents=tuple({intent.vehicle: intent for intent in sorted(self.intents)}.values()),
+            losses=_standing_losses(self.losses),
+            intents=tuple(_latest(self.intents).values()),
+            claims=tuple(_latest(self.claims).values()),
+        )
+
+    def is_lost(self, vehicle: str, by_operator: bool = False) -> bool:
+        return any(
+            loss.vehicle == vehicle and loss.is_lost and loss.by_operator >= by_operator
+            for loss in self.losses
         )
 
     @property
@@ -103,6 +151,9 @@ class Knowledge:
         self._known: dict[str, set[Any]] = {kind: set() for kind in _KINDS}
         self.changes = NO_FACTS  # those in force
         self.intents: dict[str, Intent] = {}  # the latest of each vehicle
+        self.claims: dict[str, Claim] = {}
+        self.swept_until: dict[str, int] = {}  # when each began the last stretch that it reported
+        self.closed: set[str] = set()  # the tasks that are finished, cancelled or revealed
         for facts in bundles:
             self.add(facts)
 
@@ -121,8 +172,15 @@ class Knowledge:
         news = self._unknown(facts)
         for kind, items in news.items():
             self._known[kind].update(items)
-        for intent in news.get("intents", ()):
-            self.intents[intent.vehicle] = max(intent, self.intents.get(intent.vehicle, intent))
+        self.intents |= {
+            one.vehicle: max(one, self.intents.get(one.vehicle, one)) for one in news.get("intents", ())
+        }
+        self.claims |= {
+            one.vehicle: max(one, self.claims.get(one.vehicle, one)) for one in news.get("claims", ())
+        }
+        for sweep in news.get("sweeps", ()):
+            self.swept_until[sweep.vehicle] = max(sweep.time, self.swept_until.get(sweep.vehicle, 0))
+        self.closed.update(facts.finished, facts.cancelled, (value.point for value in facts.revealed))
         if not news.keys().isdisjoint(_CHANGES):
             self.changes = self._sorted(_CHANGES).in_force
         return Facts(**news)

@@ -85,6 +85,7 @@ class AnchorRequest:
     round: int
     lead: int  # the anchor lies at least this far ahead, in ms
     absent: tuple[str, ...] = ()  # those that take no part, and yet may be flying
+    keeps: bool = False  # each member keeps its own work, so the anchor lies after that
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ class Order:
     round: int
     waypoints: tuple[Waypoint, ...]
     share: tuple[str, ...] = ()
+    standing_in: tuple[str, ...] = ()  # tasks of the route that stay those of a vehicle in doubt
 
 
 @dataclass(frozen=True)
@@ -169,6 +171,7 @@ class Adoption:
     snapshot: str  # digest
     digest: str
     time: int
+    keeps: bool = False  # each member kept its own work, so the plan has only what it added
 
 
 @dataclass(frozen=True)
@@ -188,13 +191,24 @@ class Receipt:
     text: str
 
 
+class Absence(NamedTuple):
+    """A vehicle that is not in contact."""
+
+    vehicle: str
+    state: str  # out of range, doubtful or lost
+    last_known: Waypoint | None  # with the time
+    due: int  # when it should have landed
+    cause: str = ""  # of its loss
+
+
 @dataclass(frozen=True)
 class Standing:
     """Where a vehicle stands in the team, each time that this changes."""
 
     members: tuple[str, ...]
     round: int
-    settled: bool  # all members fly the same plan, and nothing calls for another
+    settled: bool  # all members have plans that fit together, and nothing calls for another
     over: bool  # and all have landed, with nothing left to fly
     refusal: str = ""  # why it will not take off
     dropped: int = 0  # messages that were malformed, oversized, stale or not authentic
+    absences: tuple[Absence, ...] = ()

@@ -134,6 +134,7 @@ class Mission:
     margin: int = 0  # kept from zones and from the geofence
     slack: int = 0  # ms by which vehicles may be off their schedule, and still be separated and on time
     relaunch: Literal["", "operator", "auto"] = ""  # who lets a landed vehicle fly; empty: whoever did first
+    radio_range: int = 0  # over which two vehicles can count on hearing each other; 0 if it is not known
     # The mission as the team agreed on it, where this one has its vehicles as they now fly.
     given: "Mission | None" = field(default=None, compare=False, repr=False)
 

@@ -1,5 +1,6 @@
 """What the team will fly."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -38,6 +39,14 @@ def between(before: Waypoint, after: Waypoint, time: int) -> Waypoint:
     return Waypoint(x, y, z, time, time)
 
 
+def position_at(waypoints: Sequence[Waypoint], time: int) -> Waypoint:
+    """Where a route puts its vehicle, which stands at the first waypoint before and at the last after."""
+    index = min(bisect_right(waypoints, time, key=lambda waypoint: waypoint.depart), len(waypoints) - 1)
+    if not index or waypoints[index].arrive <= time:
+        return Waypoint(*waypoints[index][:3], time, time)
+    return between(waypoints[index - 1], waypoints[index], time)
+
+
 class Cell(NamedTuple):
     row: int
     column: int
@@ -62,7 +71,7 @@ class Unserved(NamedTuple):
 
 
 class Share(NamedTuple):
-    """The points of an explore mission among which one vehicle chooses."""
+    """One vehicle's tasks, such as the points of an explore mission among which it chooses."""
 
     vehicle: str
     points: tuple[str, ...]
@@ -86,6 +95,7 @@ class Plan:
     shares: tuple[Share, ...] = ()
     growth: tuple[Growth, ...] = ()  # of a search; the last is all that it finds
     solve_time: int = field(default=0, compare=False)  # ms
+    presumed: tuple[Share, ...] = ()  # the tasks that it leaves to vehicles that are out of contact
 
     @cached_property
     def digest(self) -> str:

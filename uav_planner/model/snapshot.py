@@ -45,7 +45,7 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class Snapshot:
     anchors: tuple[Anchor, ...]  # one for each member, sorted by vehicle
-    facts: Facts = NO_FACTS  # those in force; the intents are those of absent vehicles
+    facts: Facts = NO_FACTS  # those in force; intents and claims only of absent vehicles
     columns: tuple[Column, ...] = ()  # kept free for vehicles that are out of contact
     underway: bool = False  # false for a mission's first plan
 
@@ -55,10 +55,18 @@ class Snapshot:
 
     @cached_property
     def taken(self) -> frozenset[str]:
-        """The tasks that need no planning: cancelled, finished, or about to be."""
+        """The tasks that need no planning: cancelled, finished, about to be, or an absent vehicle's."""
         return frozenset(self.facts.finished).union(
-            self.facts.cancelled, *(anchor.served for anchor in self.anchors)
+            self.facts.cancelled,
+            *(anchor.served for anchor in self.anchors),
+            *(claim.tasks for claim in self.facts.claims),
         )
+
+    @property
+    def foregone(self) -> list[tuple[str, tuple[Waypoint, ...]]]:
+        """What is flown whatever the plan: up to each member's anchor, and the lanes of the absent."""
+        approaches = [(anchor.vehicle, anchor.approach) for anchor in self.anchors]
+        return approaches + [(claim.vehicle, claim.lanes) for claim in self.facts.claims]
 
 
 def anchor_at_start(vehicle: Vehicle) -> Anchor:

@@ -35,7 +35,7 @@ from uav_planner.deploy.fates import RESPAWN_DELAY, Fates
 from uav_planner.deploy.folder import prepare_folder
 from uav_planner.formats.field import Field
 from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.world_file import read_vehicle_id
+from uav_planner.formats.operator_file import read_vehicle_id
 from uav_planner.model.world import World
 
 _SHARED = {

@@ -12,8 +12,8 @@ from rclpy.node import Node
 
 from uav_planner.formats.field import Field
 from uav_planner.formats.mission_file import read_mission
+from uav_planner.formats.operator_file import read_vehicle_id
 from uav_planner.formats.text import read_key
-from uav_planner.formats.world_file import read_vehicle_id
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Vehicle
 from uav_planner.model.plan import Settings

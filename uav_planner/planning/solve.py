@@ -8,7 +8,7 @@ from uav_planner.airspace.own_air import as_flown
 from uav_planner.model.errors import InputError, PlanningError
 from uav_planner.model.facts import revised
 from uav_planner.model.mission import Mission, SearchJob
-from uav_planner.model.plan import Plan, Settings
+from uav_planner.model.plan import Plan, Settings, Share
 from uav_planner.model.snapshot import Snapshot, opening_snapshot
 from uav_planner.model.units import to_milli
 from uav_planner.planning.check.checker import check
@@ -53,4 +53,5 @@ def solve(mission: Mission, settings: Settings, snapshot: Snapshot | None = None
     plan = kind_of(mission).plan(as_flown(revised(mission, snapshot.facts), snapshot), snapshot, settings)
     if faults := [violation for violation in check(mission, plan, snapshot) if not violation.flyable]:
         raise PlanningError(f"the {settings.solver} solver's plan fails the checker: {faults[0]}")
-    return replace(plan, solve_time=to_milli(time.perf_counter() - started))
+    presumed = tuple(Share(claim.vehicle, claim.tasks) for claim in snapshot.facts.claims if claim.tasks)
+    return replace(plan, presumed=presumed, solve_time=to_milli(time.perf_counter() - started))

@@ -58,6 +58,7 @@ class _Paths:
         self._heights = [vehicle.altitude for vehicle in self._vehicles]
         self._on_reserve: set[int] = set()
         self.exempt: list[int] = []
+        self.out_of_turn: set[int] = set()  # those who cannot afford to wait for it
         self.paths = [self._affordable(index) for index in range(len(self._vehicles))]
 
     def _path(self, index: int, height: int) -> Itinerary | None:
@@ -68,7 +69,7 @@ class _Paths:
             path = _out_first(
                 path, (self._mission.given or self._mission).fleet[path.anchor.vehicle].altitude
             )
-        if self._airs[index].pad_partners & self._absent:
+        if self._airs[index].pad_partners & self._absent and index not in self.out_of_turn:
             path = taking_turns(path, self._airs[index])
         if index in self._on_reserve:
             vehicle = self._vehicles[index]
@@ -83,8 +84,12 @@ class _Paths:
         while (path := self._path(index, self._heights[index])) and self._absent:
             departures = path.thrifty_departures()
             blocked = Blocked(path.anchor.vehicle, path.first_late(departures), trapped=False)
-            if path.fits(departures) or not self._shorten(index, blocked):
+            if path.fits(departures):
                 break
+            if not (self._shorten(index, blocked) or (path.slots.cycle and self._open_reserve(index))):
+                if not path.slots.cycle:
+                    break
+                self.out_of_turn.add(index)
         return path
 
     def _open_reserve(self, index: int) -> bool:
@@ -127,5 +132,5 @@ def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shor
     routes = outcome + [unhindered(path) for index in team.exempt if (path := team.paths[index])]
     return Timetable(
         tuple(sorted(routes, key=lambda route: route.vehicle)),
-        tuple(anchors[index].vehicle for index in sorted(team.exempt)),
+        tuple(anchors[index].vehicle for index in sorted({*team.exempt, *team.out_of_turn})),
     )

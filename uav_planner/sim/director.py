@@ -87,21 +87,22 @@ class Director:
         elif isinstance(message, Adopted):
             self.horizon = max([self.horizon, *(route.waypoints[-1].depart for route in message.plan.routes)])
 
-    def _able(self) -> list[str]:
+    def able(self) -> list[str]:
         telemetry = self.recorder.telemetry
-        return [name for name in self.alive if not (name in telemetry and telemetry[name].fault)]
+        sound = (name for name in self.alive if not (name in telemetry and telemetry[name].fault))
+        return [name for name in sound if not self.recorder.is_dismissed(name)]
 
     @property
     def has_begun(self) -> bool:
         """The clock stands still until every vehicle that can fly has started its own, so that all agree."""
         if self.time > -COUNTDOWN:
             return True
-        reports = [self.recorder.telemetry.get(name) for name in self._able()]
+        reports = [self.recorder.telemetry.get(name) for name in self.able()]
         return bool(reports) and all(report and report.time is not None for report in reports)
 
     def is_calm(self) -> bool:
         """Whether every vehicle has settled on a plan with just those that it can really talk to."""
-        recorder, able = self.recorder, self._able()
+        recorder, able = self.recorder, self.able()
         if self.time < self._revived_at + _SPREADING:
             return False
         groups = self.radio.groups(self.alive)
@@ -218,7 +219,7 @@ class Director:
             and self.is_calm()
             and all(
                 recorder.is_paused(name) or (recorder.standings[name].over and recorder.telemetry[name].idle)
-                for name in self._able()
+                for name in self.able()
             )
         )
 

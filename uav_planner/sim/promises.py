@@ -10,6 +10,7 @@ from uav_planner.sim.judges.clear_air import judge_clear_air
 from uav_planner.sim.judges.evidence import Evidence
 from uav_planner.sim.judges.findings import Check, Findings
 from uav_planner.sim.judges.home import judge_home, judge_order
+from uav_planner.sim.judges.needless_work import judge_needless_work
 from uav_planner.sim.judges.one_plan import OnePlan
 from uav_planner.sim.judges.stay_down import StayDown
 from uav_planner.sim.judges.tasks import judge_nothing_dropped, judge_nothing_forgotten, judge_restart
@@ -18,7 +19,7 @@ from uav_planner.team.member import Member
 from uav_planner.team.wire import Command, Record
 
 # In ms: how often the team is looked at; how long it is watched after the end, and at most.
-_LOOK_EVERY, _AFTERMATH, _LONGEST_MISSION = 400, 6_000, 3_600_000
+_LOOK_EVERY, _AFTERMATH, _LONGEST_MISSION = 400, 6_000, 7_200_000
 
 
 class Promises:
@@ -51,6 +52,7 @@ class Promises:
             judge_nothing_dropped(evidence, self.findings, outcome, self._is_ample)
             judge_nothing_forgotten(evidence, self.findings)
             judge_clear_air(evidence, self.findings)
+            judge_needless_work(evidence, self.findings)
         return outcome
 
     def _watch(self, _: MemoryTeam, name: str, message: object) -> None:

@@ -11,7 +11,7 @@ from uav_planner.model.world import Event, World
 
 class Radio:
     def __init__(self, world: World, ids: Sequence[str], telemetry: Mapping[str, Telemetry]) -> None:
-        self._link, self._ids, self._telemetry = world.link, ids, telemetry
+        self.link, self._ids, self._telemetry = world.link, ids, telemetry
         self._random = random.Random(world.seed).random
         self._cut: set[tuple[str, str]] = set()
         self.is_static = world.link.range == UNLIMITED
@@ -21,7 +21,7 @@ class Radio:
         self._deaf: set[str] = set()  # those in a burst
 
     def _calm_time(self, name: str) -> int:
-        return 1 + round(self._bursts[name].expovariate(1 / self._link.burst_every))
+        return 1 + round(self._bursts[name].expovariate(1 / self.link.burst_every))
 
     @property
     def next_change(self) -> int:
@@ -31,7 +31,7 @@ class Radio:
         for name, draw in self._bursts.items():
             while self._flips_at[name] <= time:
                 self._deaf ^= {name}
-                burst = draw.randint(1, self._link.burst_length)
+                burst = draw.randint(1, self.link.burst_length)
                 self._flips_at[name] += burst if name in self._deaf else self._calm_time(name)
 
     def change(self, event: Event) -> None:
@@ -51,12 +51,12 @@ class Radio:
         one, other = self._telemetry.get(source), self._telemetry.get(target)
         if not (one and other):
             return 0.0
-        beyond = math.dist((*one.place, one.height), (*other.place, other.height)) - self._link.range
-        return 1.0 if beyond <= 0 else max(1 - beyond / max(self._link.fade, 1), 0.0)
+        beyond = math.dist((*one.place, one.height), (*other.place, other.height)) - self.link.range
+        return 1.0 if beyond <= 0 else max(1 - beyond / max(self.link.fade, 1), 0.0)
 
     def deliveries(self, source: str) -> Iterator[tuple[str, int]]:
         """Who gets a broadcast, and after what delay."""
-        link, draw = self._link, self._random
+        link, draw = self.link, self._random
         for target in self._ids:
             strength = self.strength(source, target)
             if not strength or (strength < 1 and draw() >= strength):
@@ -67,7 +67,7 @@ class Radio:
 
     def reach(self, alive: Sequence[str], surely: bool = True) -> dict[str, set[str]]:
         """For each vehicle, those that hear it, directly or through others; unless `surely`, at times."""
-        if self._link.loss >= MILLION:
+        if self.link.loss >= MILLION:
             return {name: {name} for name in alive}
         if self.is_static and not (self._cut or self._deaf):
             return dict.fromkeys(alive, set(alive))

@@ -5,16 +5,23 @@ import random
 from typing import Any
 
 Data = dict[str, Any]
-_FIELD = (60, 360)  # the targets' x and y, in metres; the pads lie along y = 0
+# In metres. The pads lie along y = 0, and the targets in a square from _EDGE on.
+_EDGE, _SIDE = 60, 300
 _PAD_SPACING = 40
 
 
 class Draw(random.Random):
+    scale = 1  # of distances and times; more than 1 for a mission that is wider than its radio
+
+    @property
+    def far(self) -> int:
+        return _EDGE + _SIDE * self.scale
+
     def sometimes(self, chance: float) -> bool:
         return self.random() < chance
 
     def place(self, inset: int = 0) -> list[int]:
-        return [self.randint(_FIELD[0] + inset, _FIELD[1] - inset) for _ in "xy"]
+        return [self.randint(_EDGE + inset, self.far - inset) for _ in "xy"]
 
     def polygon(self, x: int, y: int) -> list[list[int]]:
         corners = [(self.randint(10, 45), index * math.tau / 5) for index in range(5)]
@@ -34,30 +41,44 @@ class Draw(random.Random):
 def _job(draw: Draw, kind: str, is_ample: bool, vehicles: int) -> Data:
     if kind == "search":
         values = [[draw.randint(1, 9) for _ in range(5)] for _ in range(4)]
-        return {"map": {"values": values, "cell": 60, "corner": [_FIELD[0], _FIELD[0]]}}
+        return {"map": {"values": values, "cell": 60 * draw.scale, "corner": [_EDGE, _EDGE]}}
     targets: list[Data] = [{"id": f"t{index}", "at": draw.place()} for index in range(draw.randint(4, 12))]
     if kind == "explore":
         return {"targets": targets, "rounds": draw.randint(1, 2), "turnaround": draw.randint(0, 10)}
     for target in targets:
         target["service"] = draw.choice([0, 0, 2, 6])
         if not is_ample and draw.sometimes(0.25):
-            target["window"] = [opens := draw.randint(0, 50), opens + draw.randint(20, 90)]
+            target["window"] = [
+                opens := draw.randint(0, 50) * draw.scale,
+                opens + draw.randint(20, 90) * draw.scale,
+            ]
     job: Data = {"objective": draw.choice(["distance", "makespan", "makespan", "fleet"]), "targets": targets}
     if draw.sometimes(0.25):
-        job["landing_sites"] = [[390, 30 + 50 * index] for index in range(vehicles + draw.randint(0, 2))]
+        x = draw.choice([-20, draw.far + 30])
+        job["landing_sites"] = [[x, 30 + 50 * index] for index in range(vehicles + draw.randint(0, 2))]
     return job
 
 
 def _geofence(draw: Draw) -> list[list[int]]:
     """With a notch from the north, which legs have to go round."""
     x, y = draw.place(50)
-    return [[-40, -40], [430, -40], [430, 400], [x + 25, 400], [x, y + 60], [x - 25, 400], [-40, 400]]
+    east, north = draw.far + 70, draw.far + 40
+    return [
+        [-40, -40],
+        [east, -40],
+        [east, north],
+        [x + 25, north],
+        [x, y + 60],
+        [x - 25, north],
+        [-40, north],
+    ]
 
 
 def random_mission(draw: Draw, is_ample: bool) -> Data:
     kind, count = draw.choice(["route", "route", "search", "explore"]), draw.randint(2, 5)
     spacing = draw.choice([0, 6]) if draw.sometimes(0.2) else _PAD_SPACING
     one_layer, is_real = kind != "explore" and draw.sometimes(0.2), draw.sometimes(0.15)
+    times = draw.scale + 2 * is_real
     vehicles: list[Data] = [
         {
             "id": f"uav{index + 1}",
@@ -66,7 +87,7 @@ def random_mission(draw: Draw, is_ample: bool) -> Data:
             "climb": 8,
             "descent": 8,
             "altitude": 16 if one_layer else 16 + 6 * index,
-            "endurance": 3000 if is_ample else draw.randint(70, 160) * (3 if is_real else 1),
+            "endurance": 3000 if is_ample else draw.randint(70, 160) * times,
         }
         for index in range(count)
     ]
@@ -78,7 +99,7 @@ def random_mission(draw: Draw, is_ample: bool) -> Data:
     options = {
         "no_fly": (0.25, [draw.zone()]),
         "geofence": (0.2, _geofence(draw)),
-        "deadline": (0.3 * (not is_ample), draw.randint(50, 120) * (3 if is_real else 1)),
+        "deadline": (0.3 * (not is_ample), draw.randint(50, 120) * times),
         "relaunch": (0.3, "operator"),
     }
     return mission | {key: value for key, (chance, value) in options.items() if draw.sometimes(chance)}

@@ -115,6 +115,8 @@ class _Faults:
             [self._via(found=found)],
             [self._via(found=found), self._via(self._later - self._at, withdraw={"found": found})],
         ]
+        lost = self._via(lost=self._vehicle)
+        options.append(draw.choice([[lost], [lost, self._via(self._later - self._at, back=self._vehicle)]]))
         if self._tasks:
             options += [[self._via(add=[{"id": f"added{self._number}", "at": draw.place()}])]] * 2
             options.append([self._via(cancel=[draw.choice(self._tasks)])])
@@ -128,21 +130,24 @@ class _Faults:
         return [{"at": self._at} | event for event in kind()]
 
 
-def _link(draw: Draw) -> Data:
+def random_link(draw: Draw) -> Data:
     link: Data = {
         "loss": draw.choice([0, 0.1, 0.2, 0.3]),
         "repeat": draw.choice([0, 0.1]),
         "delay": draw.choice([0, 0.02, 0.1]),
         "jitter": draw.choice([0, 0.05, 0.3]),
     }
-    if draw.sometimes(0.15):
-        link["range"] = draw.randint(200, 350)
+    if draw.scale > 1 or draw.sometimes(0.1):
+        link["range"] = draw.randint(220, 400)
+        link["fade"] = draw.choice([0, link["range"] // 3])
     if draw.sometimes(0.15):
         link["bursts"] = {"every": draw.randint(60, 200), "longest": draw.randint(1, 8)}
     return link
 
 
-def random_world(draw: Draw, mission: Data, seed: int) -> Data:
+def random_events(draw: Draw, mission: Data) -> list[Data]:
+    if draw.scale > 1 and draw.sometimes(0.35):
+        return []  # nothing but the radio's range
     ids = [vehicle["id"] for vehicle in mission["vehicles"]]
     events: list[Data] = []
     at = 0.0
@@ -151,7 +156,7 @@ def random_world(draw: Draw, mission: Data, seed: int) -> Data:
         """Often so soon after the last fault as to fall in its round, and at times after a landing."""
         if events and draw.sometimes(0.4):
             return round(at + draw.uniform(0, 4), 2)
-        return round(draw.uniform(0, draw.choice([20, 45, 45, 90])), 2)
+        return round(draw.uniform(0, draw.choice([20, 45, 45, 90]) * draw.scale), 2)
 
     for vehicle in draw.sample(ids, min(draw.choice([0, 0, 1, 1, 1, 2, 3]), len(ids) - 1)):
         events.append({"at": (at := next_time()), "lose": vehicle})
@@ -162,10 +167,7 @@ def random_world(draw: Draw, mission: Data, seed: int) -> Data:
         events.append({"at": round(draw.uniform(0, 30), 2), "join": late})
     if mission.get("relaunch") == "operator":
         times = [round(draw.uniform(5, 150), 2) for _ in range(draw.randint(0, 2))]
-        events += [{"at": time, "start": True} for time in times + [_LAST_START] * draw.sometimes(0.5)]
-    return {
-        "version": 1,
-        "seed": seed,
-        "link": _link(draw),
-        "events": sorted(events, key=lambda one: one["at"]),
-    }
+        events += [
+            {"at": time, "start": True} for time in times + [_LAST_START * draw.scale] * draw.sometimes(0.5)
+        ]
+    return sorted(events, key=lambda event: event["at"])

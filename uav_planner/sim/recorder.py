@@ -44,7 +44,9 @@ class Recorder:
         self.planner_failures: dict[str, str] = {}
         self.lost: set[str] = set()
         self.knowledge = Knowledge()
-        self._pauses: dict[str, Knowledge] = defaultdict(Knowledge)  # that each vehicle has heard of
+        self._orders: dict[str, Knowledge] = defaultdict(
+            Knowledge
+        )  # the pauses and losses that each has heard of
         self._flights: dict[str, Flight] = {}  # the latest of each vehicle
         self._told: dict[tuple[str, str], int] = {}
         self._lost_at: int | None = None
@@ -85,8 +87,8 @@ class Recorder:
 
     def _take_facts(self, vehicle: str, message: Observed | Learned, time: int) -> None:
         news = self.knowledge.add(message.facts)
-        if message.facts.pauses:
-            self._pauses[vehicle].add(Facts(pauses=message.facts.pauses))
+        if message.facts.pauses or message.facts.losses:
+            self._orders[vehicle].add(Facts(pauses=message.facts.pauses, losses=message.facts.losses))
         self._diversions.update(
             (one.vehicle, one.diverted) for one in news.intents if one.airborne or one.diverted
         )
@@ -170,7 +172,11 @@ class Recorder:
 
     def is_paused(self, vehicle: str) -> bool:
         """As far as that vehicle has heard."""
-        return self._pauses[vehicle].changes.paused
+        return self._orders[vehicle].changes.paused
+
+    def is_dismissed(self, vehicle: str) -> bool:
+        """Whether it has heard that the operator has declared it lost."""
+        return self._orders[vehicle].changes.is_lost(vehicle, by_operator=True)
 
     def faults(self) -> list[str]:
         return [f"{name}: {report.fault}" for name, report in self.telemetry.items() if report.fault]
@@ -183,7 +189,11 @@ class Recorder:
 
     def _still_waiting(self) -> set[str]:
         """The tasks that the latest plan of some survivor leaves until a vehicle may take off."""
-        latest = {name: one.digest for name, one in self.outcome.adoptions if name not in self.lost}
+        latest = {
+            name: one.digest
+            for name, one in self.outcome.adoptions
+            if name not in self.lost and not one.keeps
+        }
         plans = (self.outcome.plans[digest] for digest in latest.values())
         return {task for plan in plans for task, reason in plan.unserved if reason == GROUNDED}
 
@@ -198,6 +208,7 @@ class Recorder:
             task: reason
             for _, adoption in self.outcome.adoptions
             for task, reason in self.outcome.plans[adoption.digest].unserved
+            if not adoption.keeps
         }
         waiting = self._still_waiting()
         reasons = {task: reason for task, reason in reasons.items() if reason != GROUNDED or task in waiting}

@@ -16,7 +16,7 @@ from uav_planner.planning.planner import Planner
 from uav_planner.sim.judges.findings import Findings
 from uav_planner.sim.promises import Promises
 from uav_planner.sim.random_missions import Data, Draw, random_mission
-from uav_planner.sim.random_worlds import random_world
+from uav_planner.sim.random_worlds import random_events, random_link
 from uav_planner.team.member import Member
 
 # The protocol is on trial, not the solvers.
@@ -43,8 +43,13 @@ class Verdict(NamedTuple):
 def trial_of(seed: int) -> Trial:
     draw = Draw(seed)
     is_ample = draw.sometimes(0.5)
-    mission = random_mission(draw, is_ample)
-    return Trial(mission, random_world(draw, mission, seed), is_ample)
+    draw.scale = 3 if draw.sometimes(0.25) else 1
+    mission, link = random_mission(draw, is_ample), random_link(draw)
+    # The mission states the range as it is, or too high, or too low, or not at all.
+    if "range" in link and (share := draw.choice([1, 1, 1.3, 0.7, 0])):
+        mission["radio"] = {"range": round(link["range"] * share)}
+    world = {"version": 1, "seed": seed, "link": link, "events": random_events(draw, mission)}
+    return Trial(mission, world, is_ample)
 
 
 def _mission_of(seed: int) -> Mission:

@@ -9,13 +9,21 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import Column, Snapshot
 from uav_planner.planning.check.checker import check
 from uav_planner.team.ledger import Ledger
+from uav_planner.team.ownership import reserved
 from uav_planner.team.wire import Pledge, Vote
+
+
+def stood_in_for(mission: Mission, pledges: Sequence[Pledge]) -> set[str]:
+    """Those in doubt whose tasks the members put after their own. Only a route can be added to like that."""
+    return {
+        name for pledge in pledges if pledge.keeps and mission.kind == "route" for name in pledge.doubtful
+    }
 
 
 def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> Snapshot | None:
     """The same for every member that holds these pledges; None while it lacks facts that they name."""
     facts = ledger.facts_in(pledge.holdings for pledge in pledges)
-    if facts is None or len({pledge.underway for pledge in pledges}) > 1:
+    if facts is None or len({(pledge.underway, pledge.keeps) for pledge in pledges}) > 1:
         return None
     present = {pledge.anchor.vehicle for pledge in pledges}
     columns = {site for pledge in pledges for site in pledge.sites}
@@ -24,7 +32,13 @@ def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> 
             Column(vehicle.id, place) for place in (vehicle.start, vehicle.end) if isinstance(place, Point)
         }
     absent = tuple(sorted(column for column in columns if column.vehicle not in present))
-    facts = replace(facts, intents=tuple(one for one in facts.intents if one.vehicle not in present))
+    intents = tuple(intent for intent in facts.intents if intent.vehicle not in present)
+    # While members keep their own work, that of the lost waits for the round that shares it out.
+    deferred = set(mission.fleet).intersection(*(pledge.deferred for pledge in pledges if not pledge.keeps))
+    claims = reserved(facts, present, stood_in_for(mission, pledges), deferred)
+    if pledges[0].keeps and mission.kind == "explore":  # its anchor does not hold an explorer's work
+        claims = tuple(claim for claim in facts.claims if claim.vehicle in present) + claims
+    facts = replace(facts, intents=intents, claims=claims)
     return Snapshot(tuple(pledge.anchor for pledge in pledges), facts, absent, pledges[0].underway)
 
 

@@ -3,14 +3,15 @@
 A command that would change nothing is not taken, unless what it asks for is in force already.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from uav_planner.airspace.detours import distance
-from uav_planner.model.facts import NO_FACTS, RECALL, START, Facts, Knowledge, is_called_off, revised
+from uav_planner.model.facts import NO_FACTS, RECALL, START, Facts, Knowledge, Loss, is_called_off, revised
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, SearchJob
+from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import from_milli
 from uav_planner.planning.check.zones import boundary_of
 from uav_planner.team.gate import Identity
@@ -28,6 +29,7 @@ class Scene(NamedTuple):
     time: int | None  # None before the mission
     on_the_ground: Sequence[str]
     unheard: Sequence[str]
+    last_known: Callable[[str], Waypoint]
 
 
 class Ruling(NamedTuple):
@@ -108,6 +110,15 @@ def _with_zones(wish: Facts, known: Facts) -> Facts:
     return replace(wish, obstacles=tuple(obstacles), withdrawn=tuple(withdrawn))
 
 
+def _loss(wish: Loss, known: Facts, scene: Scene) -> Loss:
+    if not (wish.is_lost or known.is_lost(wish.vehicle)):
+        raise _Refused(f"this vehicle does not hold {wish.vehicle} to be lost")
+    time = max([scene.time or 0, *(old.time + 1 for old in known.losses if old.vehicle == wish.vehicle)])
+    if not wish.is_lost:
+        return Loss(wish.vehicle, time, is_lost=False, by_operator=True)
+    return Loss(wish.vehicle, time, True, True, "the operator says so", scene.last_known(wish.vehicle))
+
+
 def _answer(wish: Facts, after: Facts, scene: Scene) -> str:
     parts = ["taken"]
     if START in wish.commands:
@@ -133,6 +144,7 @@ def rule_on(wish: Facts, mission: Mission, knowledge: Knowledge, scene: Scene) -
         facts = replace(
             _with_zones(wish, known),
             pauses=_pauses(wish, known, scene.identity),
+            losses=tuple(_loss(loss, known, scene) for loss in wish.losses),
             starts=_starts(wish, mission, known, scene),
             dismissed=tuple(find for place in wish.dismissed for find in _finds_at(place, known)),
         )

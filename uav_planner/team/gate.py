@@ -14,7 +14,7 @@ from uav_planner.model.codec import encode
 from uav_planner.model.facts import Facts
 from uav_planner.model.mission import Mission
 from uav_planner.team.sanity import Sanity
-from uav_planner.team.timing import TIMEOUT
+from uav_planner.team.timing import LISTEN, TIMEOUT
 from uav_planner.team.wire import PROTOCOL, Command, Heartbeat, Seal, TeamMessage, Update
 
 Message = TypeVar("Message", Heartbeat, Update, Command)
@@ -22,7 +22,7 @@ OPERATOR = 65_535
 _WINDOW = 1024  # by how many messages one may be overtaken
 _ECHO_EVERY = 5  # heartbeats
 # An id is taken to be in use twice when a second nonce is heard under it for this long.
-_TWIN_SPAN = 1_500
+_TWIN_SPAN = 2 * LISTEN
 _MOST_NONCES = 4096
 
 
@@ -113,6 +113,9 @@ class Gate:
             sender == me and now - peer.last_heard < _TWIN_SPAN // 2
             for (sender, _), peer in self._peers.items()
         )
+
+    def has_newcomer(self, now: int) -> bool:
+        return any(not peer.trusted and now - peer.first_heard < TIMEOUT for peer in self._peers.values())
 
     def seal(self, message: Message) -> Message:
         self._counter += 1

@@ -19,13 +19,17 @@ from uav_planner.model.messages import (
     Tick,
 )
 from uav_planner.model.mission import Mission
+from uav_planner.model.plan import Waypoint
 from uav_planner.team.clearance import Clearance, is_meant_for
 from uav_planner.team.clock_sync import ClockSync
 from uav_planner.team.commands import Scene, rule_on
+from uav_planner.team.fit import Cause
 from uav_planner.team.gate import Gate, Identity
 from uav_planner.team.gossip import Gossip
 from uav_planner.team.ledger import Ledger
+from uav_planner.team.lookout import Lookout
 from uav_planner.team.news import Herald
+from uav_planner.team.pulse import Pulse
 from uav_planner.team.roster import Roster
 from uav_planner.team.rounds import Rounds
 from uav_planner.team.timing import JOIN_TIMEOUT, LISTEN, TIMEOUT, SteadyTime
@@ -58,6 +62,8 @@ class Member:
         self._roster = Roster(len(self._ids), self._me, identity.incarnation)
         self._gossip = Gossip(self._roster, self.ledger)
         self.rounds = Rounds(mission, self._me, self.ledger, self._outbox, options.time_scale)
+        self._lookout = Lookout(mission, self._roster, self.ledger.knowledge, self.rounds.fit.ownership)
+        self._pulse = Pulse(self._roster)
         self._clock = ClockSync(options.time_scale, options.shared_clock)
         self._herald = Herald(mission)
         self._status = Status(self._me, identity.incarnation)
@@ -105,8 +111,12 @@ class Member:
         if not self._speaking and now >= LISTEN:
             # A twin speaks up only to keep a team on the ground; it must not unsettle one in flight.
             self._speaking = clock is None if self.gate.has_twin else not self.gate.hears_own_id(now)
+        if here := self._here():
+            self._watch(here)
         if not self._advance() and self.rounds.is_open:
             self._send(Update((self._status,)))
+        if not (self._speaking and self._pulse.is_due(now)):
+            return
         silences = roster.silences(now)
         self._send(
             Heartbeat(
@@ -120,12 +130,41 @@ class Member:
             )
         )
 
+    def _here(self) -> Waypoint | None:
+        """Its own position, with the mission time, once that runs."""
+        time, telemetry = self._clock.mission_time(self._time.now), self._telemetry
+        return (
+            Waypoint(*telemetry.place, telemetry.height, time, time)
+            if telemetry and time is not None
+            else None
+        )
+
+    def _watch(self, here: Waypoint) -> None:
+        members, before = self._roster.members(), self._lookout.absences
+        # A vehicle that has just started has not had the time to hear anyone.
+        if self._time.now > LISTEN + TIMEOUT and (
+            losses := self._lookout.watch(members, here, self._time.now)
+        ):
+            self._lookout.sum_up(members, here.depart)
+            self._author(Facts(losses=losses))
+        self._lookout.sum_up(members, here.depart)
+        self.rounds.fit.doubtful = self._lookout.doubtful
+        self._outbox.extend(self._herald.absences(before, self._lookout.absences))
+
     def _on_heartbeat(self, heartbeat: Heartbeat) -> None:
         now = self._time.now
-        if not self.gate.admits(heartbeat, now) or heartbeat.origin == self._me:
+        if not self.gate.admits(heartbeat, now):
+            if self.gate.has_newcomer(now):
+                self._pulse.hurry(now)  # its heartbeats bear the echo that a newcomer waits for
+            return
+        if heartbeat.origin == self._me:
             return
         self._roster.heard_directly[heartbeat.seal.sender] = now
         self._roster.hear(heartbeat, now)
+        self._pulse.hear(heartbeat, self.ledger.holdings, now)
+        is_direct = heartbeat.seal.sender == heartbeat.origin
+        if is_direct and heartbeat.holdings == self.ledger.holdings and (here := self._here()):
+            self._lookout.hear_directly(heartbeat.origin, here)
         if self._clearance.follows(heartbeat, self.ledger.knowledge.changes):
             self._take_start()
         if (
@@ -167,7 +206,8 @@ class Member:
         self._enter(update.entries)
         self._gossip.note_aired(update, self._time.now)
         self._send(update)
-        if facts.changes:
+        if facts.changes or facts.starts:
+            self._pulse.hurry(self._time.now)
             self._advance()
 
     def _take_start(self) -> None:
@@ -184,6 +224,7 @@ class Member:
             self._clock.mission_time(now),
             [self._ids[index] for index in standing],
             [name for index, name in enumerate(self._ids) if index not in heard],
+            lambda name: self._lookout.last_known(self._ids.index(name)),
         )
         ruling = rule_on(facts, self._mission, self.ledger.knowledge, scene)
         if ruling.is_taken:
@@ -247,6 +288,7 @@ class Member:
             or telemetry.fault
             or now - self._telemetry_at > TIMEOUT
             or self._refusal()
+            or self.ledger.knowledge.changes.is_lost(self._ids[self._me], by_operator=True)
         ):
             return False
         return self._planner_is_warm or telemetry.time is not None or now > 6 * self._options.join_timeout
@@ -268,19 +310,21 @@ class Member:
         """Act on all that is known. Returns whether its status changed, and so was sent."""
         rounds, now, telemetry = self.rounds, self._time.now, self._telemetry
         members, able = self._roster.members(), self._is_able()
-        peers, cause = self._peers(members), "it is not able to fly"
-        if rounds.adoption and members != self._status.members:
-            self._notice_changes(members)
+        peers, names = self._peers(members), tuple([self._ids[member] for member in members])
+        cause = Cause("it is not able to fly")
         if telemetry and able:
-            cause = rounds.cause_to_open(peers, members, telemetry.deviation)
-            is_called = any(peer.pledge and peer.pledge.round > rounds.number for peer in peers)
+            vehicle = self._mission.vehicles[self._me]
+            budget = telemetry.energy - vehicle.endurance + vehicle.budget
+            rounds.fit.deferred = self._lookout.deferred(telemetry.time or 0, budget)
+            cause = rounds.fit.cause(rounds.adoption, peers, names, telemetry.deviation, now)
+            is_called = any((pledge := peer.open_pledge) and pledge.round > rounds.number for peer in peers)
             if self.ledger.knowledge.changes.paused:
-                cause = "it is paused"
+                cause = Cause("it is paused")
             elif rounds.is_open:
-                rounds.advance(peers, members, now, telemetry.time is not None)
-            elif (cause or is_called) and (rounds.adoption or self._may_begin(peers)):
+                rounds.advance(peers, members, now, telemetry.time is not None, cause)
+            elif (cause.text or is_called) and (rounds.adoption or self._may_begin(peers)):
                 rounds.open(peers, now, cause)
-        self._report(members, peers, agreed=not cause and not rounds.is_open)
+        self._report(names, peers, agreed=not (cause.text or rounds.is_open or rounds.fit.is_merging))
         return self._publish_status(members, able)
 
     def _publish_status(self, members: tuple[int, ...], able: bool) -> bool:
@@ -303,28 +347,29 @@ class Member:
         if status == old and old.version:
             return False
         self._status = replace(status, version=old.version + 1)
+        self._pulse.hurry(self._time.now)
         self._roster.take(self._status)
         self._gossip.note_aired(update := Update((self._status,)), self._time.now)
         self._send(update)
         return True
 
-    def _report(self, members: tuple[int, ...], peers: list[Status], agreed: bool) -> None:
-        adoption = self.rounds.adoption
-        settled = agreed and all(
-            peer.adoption and adoption and peer.adoption.round == adoption.round for peer in peers
-        )
-        over = settled and bool(self._telemetry and self._telemetry.idle) and all(peer.idle for peer in peers)
-        names, refusal = tuple([self._ids[member] for member in members]), self._refusal()
-        if refusal and refusal != self.standing.refusal:
+    def _report(self, members: tuple[str, ...], peers: list[Status], agreed: bool) -> None:
+        settled = agreed and all(peer.adoption and not peer.open_pledge for peer in peers)
+        is_idle = bool(self._telemetry and self._telemetry.idle) and all(peer.idle for peer in peers)
+        if (refusal := self._refusal()) and refusal != self.standing.refusal:
             self._outbox.append(Notice("refused", f"will not take off: {refusal}"))
-        standing = Standing(names, self.rounds.number, settled, over, refusal, self.gate.dropped.total())
+        for name in members if self.rounds.adoption else ():
+            if name not in self.standing.members:
+                self._outbox.append(Notice("joined", f"{name} is in contact", name))
+        standing = Standing(
+            members,
+            self.rounds.number,
+            settled,
+            settled and is_idle and not self._lookout.is_awaiting,
+            refusal,
+            self.gate.dropped.total(),
+            self._lookout.absences,
+        )
         if standing != self.standing:
             self.standing = standing
             self._outbox.append(standing)
-
-    def _notice_changes(self, members: tuple[int, ...]) -> None:
-        for vehicle, name in enumerate(self._ids):
-            if vehicle in self._status.members and vehicle not in members:
-                self._outbox.append(Notice("lost", f"{name} is lost: {self._roster.why_out(vehicle)}", name))
-            elif vehicle in members and vehicle not in self._status.members:
-                self._outbox.append(Notice("joined", f"{name} is in contact", name))

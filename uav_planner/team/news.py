@@ -1,14 +1,15 @@
 """What an operator should hear of the facts that reach a vehicle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
 from uav_planner.model.facts import Facts, Knowledge
 from uav_planner.model.geometry import Point
-from uav_planner.model.messages import Notice
+from uav_planner.model.messages import Absence, Notice
 from uav_planner.model.mission import Mission
 from uav_planner.model.units import from_milli
+from uav_planner.team.lookout import DOUBTFUL, OUT_OF_RANGE
 
 
 def place_text(mission: Mission, place: Point) -> str:
@@ -20,10 +21,28 @@ def place_text(mission: Mission, place: Point) -> str:
     return f"{metres} ({latitude:.6f}, {longitude:.6f})"
 
 
+def absence_text(mission: Mission, absence: Absence) -> str:
+    name, last = absence.vehicle, absence.last_known
+    if absence.state == OUT_OF_RANGE:
+        return f"{name} is out of range, and due to land at {from_milli(absence.due):.0f} s"
+    if absence.state == DOUBTFUL or not last:
+        return f"{name} is silent where it should be heard"
+    return (
+        f"{name} is lost: {absence.cause}. It was last known at {place_text(mission, last.place)}, "
+        f"{from_milli(last.z):.0f} m up, at {from_milli(last.depart):.0f} s"
+    )
+
+
 class Herald:
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
         self._refuges: dict[str, Point] = {}  # that it has told of
+
+    def absences(self, before: Sequence[Absence], now: Sequence[Absence]) -> Iterator[Notice]:
+        old = {absence[:2] for absence in before}
+        for absence in now:
+            if absence[:2] not in old:
+                yield Notice(absence.state, absence_text(self._mission, absence), absence.vehicle)
 
     def notices(self, facts: Facts, knowledge: Knowledge) -> Iterator[Notice]:
         mission = self._mission

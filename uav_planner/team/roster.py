@@ -18,7 +18,7 @@ class Roster:
         self.versions = [0] * size
         self.heard_directly = [NEVER] * size
         self.hears: tuple[int, ...] = (me,)
-        self._alive_at = [NEVER] * size
+        self.alive_at = [NEVER] * size
         self._since: list[int | None] = [None] * size  # alive without a break
         self._probation = [0] * size
         self._lost_at = [NEVER] * size
@@ -46,7 +46,8 @@ class Roster:
                 beats[vehicle] = beat
                 if heartbeat.versions[vehicle] > self.versions[vehicle]:
                     self._awaited.setdefault(vehicle, (heartbeat.versions[vehicle], now))
-                self._alive_at[vehicle] = max(self._alive_at[vehicle], now - heartbeat.silences[vehicle])
+                if heartbeat.silences[vehicle] < LONGEST_SILENCE:
+                    self.alive_at[vehicle] = max(self.alive_at[vehicle], now - heartbeat.silences[vehicle])
 
     def take(self, status: Status) -> bool:
         """Keep a status if it is news."""
@@ -63,9 +64,9 @@ class Roster:
     def beat(self, now: int) -> None:
         """Count one's own beat, and judge the others."""
         self.beats[self.me] += 1
-        self._alive_at[self.me] = self._now = now
+        self.alive_at[self.me] = self._now = now
         hears = []
-        for vehicle, alive_at in enumerate(self._alive_at):
+        for vehicle, alive_at in enumerate(self.alive_at):
             since = self._since[vehicle]
             if now - alive_at > TIMEOUT:
                 if since is not None:
@@ -84,6 +85,14 @@ class Roster:
         )
         self._since[vehicle], self._lost_at[vehicle] = None, now
 
+    def is_heard(self, vehicle: int) -> bool:
+        """Also on probation."""
+        return self._since[vehicle] is not None
+
+    def has_long_heard(self, vehicle: int, now: int) -> bool:
+        since = self._since[vehicle]
+        return since is not None and now - since > 2 * TIMEOUT
+
     def _stale(self) -> list[int]:
         """Those whose new status would have come by now, if they could hear that it is missing."""
         return [one for one, (_, since) in self._awaited.items() if self._now - since > 2 * TIMEOUT]
@@ -94,7 +103,7 @@ class Roster:
         return tuple([beat * (vehicle not in stale) for vehicle, beat in enumerate(self.beats)])
 
     def silences(self, now: int) -> tuple[int, ...]:
-        return tuple([min(now - alive_at, LONGEST_SILENCE) for alive_at in self._alive_at])
+        return tuple([min(now - alive_at, LONGEST_SILENCE) for alive_at in self.alive_at])
 
     def members(self) -> tuple[int, ...]:
         """Itself, and those able to fly that it hears and that hear it. One-way links need both."""
@@ -106,10 +115,3 @@ class Roster:
         stale = self._stale()
         statuses = (self.statuses[vehicle] for vehicle in self.hears if vehicle not in stale)
         return [status for status in statuses if status and self.me in status.hears]
-
-    def why_out(self, vehicle: int) -> str:
-        """Why a vehicle is not among the members."""
-        if vehicle not in self.hears:
-            return "no heartbeat"
-        status = self.statuses[vehicle]
-        return "it cannot fly" if status and not status.able else "no link to it"

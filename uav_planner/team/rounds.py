@@ -1,7 +1,7 @@
 """How members come to fly one plan.
 
-1. A member opens a round when its plan no longer fits the team, the facts or its vehicle, and joins
-   any round that is later than its own.
+1. A member opens a round when its plan no longer fits, and joins any open round that is later than
+   its own.
 2. It pledges one anchor in each round.
 3. When all its members have pledged, and count the same members, it solves their snapshot and votes.
 4. It orders the plan flown when all votes agree. Where they differ, all take the best that is sound.
@@ -13,7 +13,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from uav_planner.airspace.own_air import own_airs
-from uav_planner.model.facts import NO_FACTS, RECALL, Facts, is_called_off
 from uav_planner.model.messages import (
     Adopted,
     Adoption,
@@ -26,9 +25,10 @@ from uav_planner.model.messages import (
     SolveRequest,
 )
 from uav_planner.model.mission import Mission
-from uav_planner.model.plan import Plan
+from uav_planner.model.plan import Plan, tasks_of
 from uav_planner.model.snapshot import Column, Snapshot
-from uav_planner.team.agreement import best_plan, snapshot_of
+from uav_planner.team.agreement import best_plan, snapshot_of, stood_in_for
+from uav_planner.team.fit import Cause, Fit
 from uav_planner.team.ledger import Ledger
 from uav_planner.team.timing import BEAT, EXCHANGE, MOST_RETRIES, RETRY
 from uav_planner.team.wire import Pledge, Status, Vote
@@ -65,7 +65,8 @@ class Rounds:
         self.vote: Vote | None = None
         self.adoption: Adoption | None = None
         self.solve_time = 0
-        self.planned_for: Facts = NO_FACTS
+        self.fit = Fit(mission, ledger, self._ids[me])
+        self._keeps = False
         self._ballot: _Ballot | None = None
         self._sites: set[Column] = set()
         self._absent: tuple[str, ...] = ()  # when it asked for its anchor
@@ -73,47 +74,31 @@ class Rounds:
         self._sharers = set(self._ids) if air.shares_layer else air.pad_partners
         self._attempt = self._first_opened = self._opened = self._lead = 0
 
-    def _bearing(self, facts: Facts) -> Facts:
-        """What a plan depends on."""
-        commands = (RECALL,) * is_called_off(self._mission, facts)
-        return replace(facts.changes, commands=commands, found=(), dismissed=(), withdrawn=())
-
-    def cause_to_open(self, peers: Sequence[Status], members: tuple[int, ...], deviation: str) -> str:
-        """Why the plan that is being flown will not do, or an empty string."""
-        adoption = self.adoption
-        if adoption is None:
-            return "it has no plan"
-        if adoption.members != tuple([self._ids[member] for member in members]):
-            return "the team has changed"
-        if self._bearing(self._ledger.knowledge.changes) != self.planned_for:
-            return "the mission or the airspace has changed"
-        for peer in peers:
-            if (
-                peer.adoption
-                and peer.adoption.round >= adoption.round
-                and peer.adoption.digest != adoption.digest
-            ):
-                return "the team flies different plans"
-        return deviation
-
-    def open(self, peers: Sequence[Status], now: int, cause: str = "") -> None:
+    def open(self, peers: Sequence[Status], now: int, cause: Cause) -> None:
         """Join the latest round that is still open, or else begin the next."""
         adopted = max((peer.adoption.round for peer in peers if peer.adoption), default=0)
         pledged = max((peer.pledge.round for peer in peers if peer.pledge), default=0)
         self.number = max(self.number + 1, adopted + 1, pledged)
         # A round that calls it again just after a plan shows that the last was too short for someone.
-        is_retry = self.is_open or (self.adoption and not cause and now - self._opened <= self._lead + BEAT)
+        is_retry = self.is_open or (
+            self.adoption and not cause.text and now - self._opened <= self._lead + BEAT
+        )
         self._attempt = self._attempt + 1 if is_retry else 0
         if not self.is_open:
             self._first_opened = now
-            if cause and self.adoption:
-                self._outbox.append(Notice("round", f"re-planning, as {cause}"))
+            if cause.text and self.adoption:
+                self._outbox.append(Notice("round", f"re-planning, as {cause.text}"))
+        # One member's reason to plan afresh holds for all.
+        calls = [peer.open_pledge.keeps for peer in peers if peer.open_pledge]
+        self._keeps = all([*calls, cause.keeps or not cause.text, self._keeps or not self.is_open])
         slowest = max([self.solve_time, *(peer.solve_time for peer in peers)])
         self._lead = EXCHANGE + slowest * 3 // 2 + RETRY * min(self._attempt, MOST_RETRIES)
         self.is_open, self._opened = True, now
         self.pledge = self.vote = self._ballot = None
         self._absent = self._absent_beside(peers)
-        self._outbox.append(AnchorRequest(self.number, round(self._lead * self._time_scale), self._absent))
+        self._outbox.append(
+            AnchorRequest(self.number, round(self._lead * self._time_scale), self._absent, self._keeps)
+        )
 
     def _absent_beside(self, peers: Sequence[Status]) -> tuple[str, ...]:
         present = {self._me, *(peer.vehicle for peer in peers)}
@@ -122,7 +107,14 @@ class Rounds:
     def take_offer(self, offer: AnchorOffer) -> None:
         if self.is_open and offer.round == self.number and not self.pledge:
             self.pledge = Pledge(
-                self.number, offer.anchor, offer.underway, self._ledger.holdings, tuple(sorted(self._sites))
+                self.number,
+                offer.anchor,
+                offer.underway,
+                self._ledger.holdings,
+                tuple(sorted(self._sites)),
+                self._keeps,
+                self.fit.doubtful,
+                self.fit.deferred,
             )
 
     def take_plan(self, solved: Solved, now: int) -> None:
@@ -145,12 +137,13 @@ class Rounds:
         if not (self.is_open and answer.round == self.number and ballot and ballot.chosen):
             return
         if answer.refusal:
-            self.open(peers, now)
+            self.open(peers, now, Cause())
             return
         plan, snapshot = ballot.chosen, ballot.snapshot
         members = tuple(anchor.vehicle for anchor in snapshot.anchors)
-        self.adoption = Adoption(self.number, members, snapshot.digest, plan.digest, answer.time)
-        self.is_open, self.planned_for = False, self._bearing(snapshot.facts)
+        self.adoption = Adoption(self.number, members, snapshot.digest, plan.digest, answer.time, self._keeps)
+        self.is_open = False
+        self.fit.adopt(snapshot, plan, self._keeps, self.pledge.doubtful if self.pledge else ())
         self._sites.update(site for pledge in ballot.pledges for site in pledge.sites)
         self._sites.update(
             Column(route.vehicle, route.waypoints[-1].place)
@@ -160,18 +153,23 @@ class Rounds:
         self._outbox.append(Adopted(self.adoption, plan, now - self._first_opened))
 
     def _has_failed(self, peers: Sequence[Status], now: int) -> bool:
-        is_overtaken = any(peer.pledge and peer.pledge.round > self.number for peer in peers)
+        is_overtaken = any(
+            peer.pledge and (peer.pledge.round, not peer.pledge.keeps) > (self.number, not self._keeps)
+            for peer in peers
+        )
         # Where it may leave shared air depends on who is absent.
         is_outdated = not self._sharers.isdisjoint(set(self._absent_beside(peers)) - set(self._absent))
         return is_overtaken or is_outdated or now - self._opened > self._lead + BEAT
 
-    def advance(self, peers: Sequence[Status], members: tuple[int, ...], now: int, clock_runs: bool) -> None:
+    def advance(
+        self, peers: Sequence[Status], members: tuple[int, ...], now: int, clock_runs: bool, cause: Cause
+    ) -> None:
         """Take an open round as far as it can go."""
         if self.pledge and not clock_runs:
             # Anchors go stale only once the mission's clock starts, so until then solving may take any time.
             self._opened = now
         if self._has_failed(peers, now):
-            self.open(peers, now)
+            self.open(peers, now, cause)
         elif self.pledge and not (self._ballot and self._ballot.chosen):
             self._ask_planner(peers, members, now)
             if self._ballot and self._ballot.pledges == self._pledges(peers):
@@ -241,4 +239,11 @@ class Rounds:
     def _order(self, ballot: _Ballot, plan: Plan) -> None:
         ballot.chosen = plan
         vehicle = self._ids[self._me]
-        self._outbox.append(Order(self.number, plan.route_of(vehicle), plan.share_of(vehicle)))
+        route, claims = plan.route_of(vehicle), self._ledger.knowledge.claims
+        theirs = {
+            task
+            for name in stood_in_for(self._mission, ballot.pledges) & claims.keys()
+            for task in claims[name].tasks
+        }
+        standing_in = tuple(task for task in tasks_of(route) if task in theirs)
+        self._outbox.append(Order(self.number, route, plan.share_of(vehicle), standing_in))

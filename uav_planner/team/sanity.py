@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from uav_planner.airspace.outline import twice_area
-from uav_planner.model.facts import RECALL, START, Facts, Intent
+from uav_planner.model.facts import RECALL, START, Claim, Facts, Intent, Loss
 from uav_planner.model.geometry import MAX_VERTICES, Point, Zone
 from uav_planner.model.mission import Mission, Target
 from uav_planner.model.plan import Waypoint
@@ -72,6 +72,25 @@ class Sanity:
             and all(map(self.is_near, facts.dismissed))
             and all(abs(time) <= _LARGEST for time in facts.starts)
             and all(map(self._is_intent, facts.intents))
+            and all(map(self._is_claim, facts.claims))
+            and all(map(self._is_loss, facts.losses))
+        )
+
+    def _is_claim(self, claim: Claim) -> bool:
+        sizes = len(claim.tasks), len(claim.lanes)
+        return (
+            claim.vehicle in self._ids
+            and max(sizes) <= MAX_ITEMS
+            and all(map(self._is_waypoint, claim.lanes))
+        )
+
+    def _is_loss(self, loss: Loss) -> bool:
+        is_placed = not any(loss.last_known) or self._is_waypoint(loss.last_known)
+        return (
+            loss.vehicle in self._ids
+            and abs(loss.time) <= _LARGEST
+            and len(loss.cause) <= MAX_NAME
+            and is_placed
         )
 
     def _is_intent(self, intent: Intent) -> bool:
@@ -110,6 +129,7 @@ class Sanity:
             and self._is_waypoint(Waypoint(*anchor.place, anchor.height, anchor.time, anchor.time))
             and abs(anchor.budget) <= UNLIMITED
             and 0 < anchor.pace <= MILLI
+            and max(len(pledge.doubtful), len(pledge.deferred)) <= len(self._ids)
             and max(map(len, (anchor.finished, anchor.approach, anchor.remaining, pledge.sites))) <= MAX_ITEMS
             and all(map(self._is_waypoint, anchor.approach))
             and all(

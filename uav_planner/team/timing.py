@@ -1,22 +1,28 @@
 """The protocol's times, in ms of each vehicle's own steady clock."""
 
 BEAT = 200
-# Twelve beats: at 20% loss, two vehicles with no third to relay miss that many once in 14,000 hours.
-TIMEOUT = 2_500
+# While nothing happens a heartbeat goes out this often. After anything does, on every beat for HURRY.
+QUIET, HURRY = 4 * BEAT, 5 * BEAT
+# A vehicle that has not been heard for LATE is asked for on every beat, and after TIMEOUT it is silent.
+LATE, TIMEOUT = QUIET + 2 * BEAT, 2_500
 # Time that passes between two events counts only up to this, so a pause or a jump loses nobody.
 LONGEST_STEP = 2 * BEAT
 # A new vehicle listens this long before it speaks, in case its id is already in use.
-LISTEN = 600
+LISTEN = QUIET + BEAT
 # How long a team that may start waits for vehicles that it has not heard.
 JOIN_TIMEOUT = 20_000
 # What a round needs besides solving. Each failed attempt adds RETRY, up to MOST_RETRIES times.
 EXCHANGE = 1_400
 RETRY = 1_000
 MOST_RETRIES = 8
-# A vehicle that was lost again and again must be heard for longer each time before it counts.
+# A vehicle that fell silent again and again must be heard for longer each time before it counts.
 FIRST_PROBATION = 1_000
 LONGEST_PROBATION = 8_000
 FORGIVEN_AFTER = 30_000
+# In mission time. Silence where a vehicle should be heard is a loss after DOUBT, which outlasts a radio's
+# dropout; sooner if it fails to come home, or has a task of high priority or a window about to close; and
+# later, and only once its own work is done, for a vehicle that has lost all the others at once.
+DOUBT, URGENT_DOUBT, OWN_RADIO_DOUBT = 25_000, 8_000, 75_000
 
 
 class SteadyTime:

@@ -35,6 +35,9 @@ class Pledge:
     underway: bool
     holdings: Holdings
     sites: tuple[Column, ...]  # every landing site that it knows to be given out
+    keeps: bool = False  # each member keeps its own work
+    doubtful: tuple[str, ...] = ()  # in its view
+    deferred: tuple[str, ...] = ()  # the lost whose work it would leave until the team has met
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,12 @@ class Status:
     vote: Vote | None = None
     adoption: Adoption | None = None
     may_be_started: bool = False  # it stands on the ground, and can fly again
+
+    @property
+    def open_pledge(self) -> Pledge | None:
+        """For a round that it has not seen to the end."""
+        is_open = self.pledge and not (self.adoption and self.adoption.round >= self.pledge.round)
+        return self.pledge if is_open else None
 
 
 class Seal(NamedTuple):

@@ -94,9 +94,7 @@ def _unseen(flights: Flights, lattice: Lattice, values: Ints) -> Ints:
     """The values, without the cells whose middle has been flown over."""
     left = values.copy()
     stretches = [(sweep.start, sweep.end) for sweep in flights.snapshot.facts.sweeps]
-    stretches += [
-        (a.place, b.place) for anchor in flights.snapshot.anchors for a, b in pairwise(anchor.approach)
-    ]
+    stretches += [(a.place, b.place) for _, track in flights.snapshot.foregone for a, b in pairwise(track)]
     for start, end in stretches:
         count = 1 + 8 * max(abs(end.x - start.x), abs(end.y - start.y)) // lattice.pitch
         for index in range(count + 1):

@@ -52,10 +52,10 @@ def range_of(flights: Flights, index: int) -> int:
 
 
 def _past_sweeps(snapshot: Snapshot) -> list[Sweep]:
-    """Over the ground that has been seen, or will have been at the anchors."""
+    """Over the ground that has been seen, or will be whatever the plan."""
     sweeps = list(snapshot.facts.sweeps)
-    for anchor in snapshot.anchors:
-        sweeps += [sweep for _, sweep in sweeps_of(anchor.vehicle, anchor.approach, _FAR, opens=False)]
+    for vehicle, track in snapshot.foregone:
+        sweeps += [sweep for _, sweep in sweeps_of(vehicle, track, _FAR, opens=False)]
     return sweeps
 
 

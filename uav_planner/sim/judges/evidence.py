@@ -1,7 +1,6 @@
 """What really happened in a simulated mission: what was flown, done to the vehicles, and told to them."""
 
 import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,7 +13,7 @@ from uav_planner.model.facts import Facts, Intent
 from uav_planner.model.geometry import Zone
 from uav_planner.model.messages import Adopted, Flown, Learned, Observed, Sensed, SolveRequest, Telemetry
 from uav_planner.model.outcome import Flight
-from uav_planner.model.plan import Waypoint, between
+from uav_planner.model.plan import Waypoint, position_at
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import MILLI, UNLIMITED
 from uav_planner.model.world import Event
@@ -43,15 +42,7 @@ class TrueFlight(Flight):
         return self.track[-1].waypoint.depart
 
     def position(self, time: float) -> Waypoint:
-        return position_on(self.waypoints, round(time))
-
-
-def position_on(waypoints: list[Waypoint] | tuple[Waypoint, ...], time: int) -> Waypoint:
-    index = min(bisect_right(waypoints, time, key=lambda waypoint: waypoint.depart), len(waypoints) - 1)
-    ahead = waypoints[index]
-    if not index or ahead.arrive <= time:
-        return Waypoint(*ahead[:3], time, time)
-    return between(waypoints[index - 1], ahead, time)
+        return position_at(self.waypoints, round(time))
 
 
 class Known(NamedTuple):

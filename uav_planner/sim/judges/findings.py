@@ -11,6 +11,7 @@ class Promise(Enum):
     NOTHING_FORGOTTEN = "Nothing forgotten"
     CLEAR_AIR = "Clear air"
     STAY_DOWN = "Stay down"
+    NO_NEEDLESS_WORK = "No needless work"
 
 
 class Check(Enum):
@@ -31,6 +32,8 @@ class Check(Enum):
     CLEARED = Promise.STAY_DOWN, "each take-off under `relaunch: operator` had its start"
     PAUSED = Promise.STAY_DOWN, "a pause holds all whom it reaches"
     RECALLED = Promise.STAY_DOWN, "a recall brings them home, and keeps them there"
+    NO_REPEATS = Promise.NO_NEEDLESS_WORK, "with only range and bursts against it, no task is done twice"
+    NO_DETOUR = Promise.NO_NEEDLESS_WORK, "and the team flies at most 5% further and longer than planned"
 
 
 class Limit(Enum):
@@ -42,6 +45,7 @@ class Limit(Enum):
     CROSSING_LAYERS = "two had left their timetable, and one was changing layers in mid-route"
     FORCED_OUT = "a vehicle in shared air was late, or forced off its route"
     SPLIT_IN_A_ROUND = "two that share air lost contact just as they took a new plan"
+    UNCONFIRMED = "a lost vehicle was due at a pad beyond the radio of those who were left"
     UNSEPARATED = "the plan itself named a vehicle as unseparated"
 
 

@@ -3,8 +3,9 @@
 import math
 
 from uav_planner.model.messages import Adopted
+from uav_planner.model.plan import position_at
 from uav_planner.planning.check.checker import check
-from uav_planner.sim.judges.evidence import Evidence, position_on
+from uav_planner.sim.judges.evidence import Evidence
 from uav_planner.sim.judges.findings import Check, Findings, at
 
 # In ms of steady time. Those who can hear each other agree within this long of the last disturbance.
@@ -27,16 +28,41 @@ class OnePlan:
                 if not violation.flyable:
                     self._findings.judge(Check.ZONES, f"{name} adopted a plan with {violation}")
 
+    def _is_up_to_date(self, name: str, group: set[str]) -> bool:
+        """Whether a vehicle's plan, and those that it rests on, knew of all that it has been told."""
+        evidence = self._evidence
+        if (adopted := evidence.adoption(name)) is None:
+            return False
+        planned, told = (
+            evidence.snapshots[adopted.adoption.snapshot].facts,
+            evidence.team.vehicles[name].pilot.knowledge.changes,
+        )
+        is_informed = all(
+            getattr(planned, kind) == getattr(told, kind) for kind in ("obstacles", "added", "cancelled")
+        )
+        # Where the radio reaches everywhere, whoever is silent should have been heard.
+        director = evidence.director
+        audible = {other for other, heard in director.radio.reach(director.alive).items() if name in heard}
+        counts_on_nobody_gone = (
+            set(adopted.adoption.members) <= audible
+            or not director.radio.is_static
+            or evidence.mission.radio_range
+        )
+        return bool(is_informed and counts_on_nobody_gone) and not any(map(told.is_lost, group))
+
     def _is_agreed(self, group: set[str]) -> bool:
-        """Nothing is planned in a pause, nor by those who have no planner among them."""
+        """Plans made apart are one plan if they fit together: no two are flying to the same task.
+
+        Nothing is planned in a pause, nor by those who have no planner among them.
+        """
         evidence = self._evidence
         if group <= evidence.team.without_planner() or any(map(evidence.director.recorder.is_paused, group)):
             return True
-        adoptions = [evidence.adoption(name) for name in group]
-        return (
-            all(adopted and set(adopted.adoption.members) == group for adopted in adoptions)
-            and len({adopted.plan.digest for adopted in adoptions if adopted}) == 1
-        )
+        pilots = [evidence.team.vehicles[name].pilot for name in group]
+        # One that keeps to its timetable in shared air cannot give a task up.
+        free = [pilot for pilot in pilots if not (pilot.air.shares_layer or pilot.air.pad_partners)]
+        ahead = [step.waypoint.task for pilot in free for step in pilot.steps if step.waypoint.task]
+        return len(ahead) == len(set(ahead)) and all(self._is_up_to_date(name, group) for name in group)
 
     def _judge_position(self, name: str) -> None:
         evidence, now = self._evidence, self._evidence.director.time
@@ -52,13 +78,13 @@ class OnePlan:
         ):
             # A clock that is set forward leaves its vehicle behind, by up to a second.
             reset = evidence.mission.fleet[name].speed * bool(evidence.events("drift"))
-            off = math.dist(here[:3], position_on(route, here.depart)[:3])
+            off = math.dist(here[:3], position_at(route, here.depart)[:3])
             breach = f"{name} is {off / 1000:.1f} m off its plan {at(now)}" * (off > _OFF_ITS_ROUTE + reset)
             self._findings.judge(Check.AS_PLANNED, breach)
 
     def look(self) -> None:
         evidence, director = self._evidence, self._evidence.director
-        able = {name for name in director.alive if name in evidence.now and not evidence.now[name].fault}
+        able = {name for name in director.able() if name in evidence.now and not evidence.now[name].fault}
         groups = {
             name: group & able
             for name, group in director.radio.groups(director.alive).items()

@@ -1,7 +1,7 @@
 """Nothing dropped, and nothing forgotten."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -15,13 +15,16 @@ from uav_planner.model.plan import tasks_of
 from uav_planner.planning.check.flight import is_at
 from uav_planner.planning.check.search import probability_seen
 from uav_planner.sim.judges.evidence import Evidence
-from uav_planner.sim.judges.findings import Check, Findings, at
+from uav_planner.sim.judges.findings import Check, Findings, Limit, at
 from uav_planner.sim.judges.free_space import FreeSpace
 
 # Of the probability in cells that lie in free air: a round footprint misses the rest at the turns.
 _AMPLE_COVERAGE = 0.85
 # In ms: how far behind its schedule a vehicle may be before it gives a window up, and its clock off.
 _LATENESS, _CLOCK = 1_000, 500
+# The share of the radio's range within which silence must be taken for a loss.
+_TRUSTED = 0.7
+_SEARCH = "search"
 
 
 def _judge_services(evidence: Evidence, findings: Findings, targets: dict[str, Target]) -> None:
@@ -50,12 +53,12 @@ def _reached(evidence: Evidence, target: Target) -> bool:
 def _could_do_it_all(evidence: Evidence, space: FreeSpace) -> Iterator[tuple[str, Point]]:
     """The vehicles that are still whole and may fly, and where each stands."""
     director, mission = evidence.director, evidence.mission
-    everyone = set(director.alive)
+    everyone, able = set(director.alive), director.able()
     last_start = max((event.at for event in evidence.events("command") if event.facts.commands), default=0)
     last_change = max([event.at for event in director.fired if not event.facts.commands], default=0)
     for name, group in director.radio.groups(director.alive).items():
         here, vehicle = evidence.now[name], mission.fleet[name]
-        is_whole = not (here.fault or evidence.events("drain", name) or director.recorder.is_paused(name))
+        is_whole = name in able and not (evidence.events("drain", name) or director.recorder.is_paused(name))
         is_walled_in = isinstance(vehicle.end, Point) and not space.connects(here.position.place, vehicle.end)
         was_cleared = mission.relaunch != "operator" or (
             group == everyone
@@ -66,9 +69,23 @@ def _could_do_it_all(evidence: Evidence, space: FreeSpace) -> Iterator[tuple[str
             yield name, here.position.place
 
 
+def _unconfirmed(evidence: Evidence, names: Iterable[str]) -> set[str]:
+    """The work of vehicles that were due where none of these, as they stand at the end, can hear."""
+    stated, true = evidence.mission.radio_range, evidence.director.radio.link.range
+    reach, places = _TRUSTED * min(stated or true, true), [evidence.now[name].position[:3] for name in names]
+    work: set[str] = set()
+    for name in names:
+        knowledge = evidence.team.vehicles[name].pilot.knowledge
+        for other, claim in knowledge.claims.items():
+            if all(math.dist(place, knowledge.intents[other].landing[:3]) > reach for place in places):
+                work.update(claim.tasks, [_SEARCH] * bool(claim.lanes))
+    return work
+
+
 def _judge_search(
-    evidence: Evidence, findings: Findings, job: SearchJob, space: FreeSpace, start: Point
+    evidence: Evidence, findings: Findings, job: SearchJob, space: FreeSpace, able: dict[str, Point]
 ) -> None:
+    start, limit = next(iter(able.values())), Limit.UNCONFIRMED if _unconfirmed(evidence, able) else None
     cell, (west, south) = job.map.cell, job.map.corner
     rows, columns = np.indices(job.map.grid.shape).reshape(2, -1)
     is_free = [
@@ -81,7 +98,9 @@ def _judge_search(
     if values.any():
         seen = probability_seen(free, [flight.waypoints for flight in evidence.flights]) * 1e12 / values.sum()
         findings.judge(
-            Check.ALL_SERVED, f"only {seen:.2f} of the probability was seen" * bool(seen < _AMPLE_COVERAGE)
+            Check.ALL_SERVED,
+            f"only {seen:.2f} of the probability was seen" * bool(seen < _AMPLE_COVERAGE),
+            limit,
         )
 
 
@@ -99,17 +118,16 @@ def judge_nothing_dropped(evidence: Evidence, findings: Findings, outcome: Outco
     able = dict(_could_do_it_all(evidence, space)) if is_ample and not is_called_off else {}
     if isinstance(job, SearchJob):
         if able:
-            _judge_search(evidence, findings, job, space, next(iter(able.values())))
+            _judge_search(evidence, findings, job, space, able)
         return
     done = {task for flight in evidence.flights for task in tasks_of(flight.waypoints)}.union(facts.cancelled)
     done |= {point.point for point in facts.revealed if _reached(evidence, targets[point.point])}
     reasons = {task for task, reason in outcome.unserved if reason}
-    in_plans = {task for name in alive if (one := evidence.adoption(name)) for task, _ in one.plan.unserved}
+    latest = {name: one for name in alive for _, one in evidence.adoptions[name] if not one.adoption.keeps}
+    in_plans = {task for one in latest.values() for task, _ in one.plan.unserved}
     heard_of = {name: {new.id for _, told in evidence.told[name] for new in told.added} for name in alive}
     at_risk = {end for risk in facts.risks for end in risk[:2]}
-    planning = [
-        name for name in alive if not (evidence.now[name].fault or evidence.director.recorder.is_paused(name))
-    ]
+    planning = [name for name in evidence.director.able() if not evidence.director.recorder.is_paused(name)]
     findings.judge(Check.ACCOUNTED)
     if able:
         findings.judge(Check.ALL_SERVED)
@@ -118,12 +136,16 @@ def judge_nothing_dropped(evidence: Evidence, findings: Findings, outcome: Outco
         knowing = [name for name in planning if target in job.targets or task in heard_of[name]]
         if task in done:
             continue
-        if job.kind == "route" and (task not in reasons or (knowing and task not in in_plans)):
+        limit = Limit.UNCONFIRMED if task in _unconfirmed(evidence, knowing) else None
+        if job.kind == "route" and task not in reasons:
             findings.judge(Check.ACCOUNTED, f"{task} was neither served nor given up with a reason")
+        elif job.kind == "route" and knowing and task not in in_plans:
+            findings.judge(Check.ACCOUNTED, f"no plan served {task}, or gave it up", limit)
         elif task not in at_risk and any(
             space.connects(able[name], target.at) for name in knowing if name in able
         ):
-            findings.judge(Check.ALL_SERVED, f"{task} was left, though it could have been served")
+            limit = Limit.UNCONFIRMED if task in _unconfirmed(evidence, able) else None
+            findings.judge(Check.ALL_SERVED, f"{task} was left, though it could have been served", limit)
 
 
 def _ledger_of(evidence: Evidence, name: str) -> set[str] | None:

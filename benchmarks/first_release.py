@@ -1,0 +1,32 @@
+"""Flies missions with the code of the first release, which is taken from this checkout's history."""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+COMMIT = "e9a3191"
+_FLY = "import json, sys; from uav_planner.api import simulate; print(json.dumps(simulate(*json.load(sys.stdin))))"
+
+
+def unpacked(out):
+    folder = out.resolve() / COMMIT
+    if not folder.exists():
+        archive = subprocess.check_output(["git", "archive", COMMIT], cwd=Path(__file__).parents[1])
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+    return folder
+
+
+def simulate(folder, mission, world):
+    """It knows no `radio` key."""
+    given = json.dumps([{key: value for key, value in mission.items() if key != "radio"}, world])
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    return json.loads(
+        subprocess.check_output(
+            [sys.executable, "-c", _FLY], input=given, text=True, cwd=folder, env=environment
+        )
+    )

@@ -1,0 +1,46 @@
+"""No needless work: a vehicle that is only out of earshot costs the team next to nothing."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from uav_planner.model.plan import Waypoint
+from uav_planner.model.units import UNLIMITED
+from uav_planner.sim.judges.evidence import Evidence
+from uav_planner.sim.judges.findings import Check, Findings
+
+# Against the first plan, which a perfect radio would have flown.
+_FURTHER, _LATER = 1.05, 1.05
+# Events that leave every vehicle and its work as they were.
+_HARMLESS = ("jump", "drift")
+
+
+def _length(routes: Iterable[Sequence[Waypoint]]) -> float:
+    return sum(math.dist(a.place, b.place) for route in routes for a, b in pairwise(route))
+
+
+def judge_needless_work(evidence: Evidence, findings: Findings) -> None:
+    """Where nothing but range and short bursts stood between the vehicles."""
+    mission, link = evidence.mission, evidence.director.radio.link
+    is_quiet = all(event.action in _HARMLESS for event in evidence.director.fired)
+    first = [adoptions[0][1] for adoptions in evidence.adoptions.values() if adoptions]
+    began_together = all(len(adopted.adoption.members) == len(mission.vehicles) for adopted in first)
+    if not (
+        is_quiet and began_together and evidence.flights and (link.range < UNLIMITED or link.burst_every)
+    ):
+        return
+    reached = {
+        (item.waypoint.task or item.revealed, one.vehicle) for one in evidence.flights for item in one.track
+    }
+    twice = [task for task, count in Counter(task for task, _ in reached).items() if task and count > 1]
+    findings.judge(Check.NO_REPEATS, f"{min(twice)} was flown to by two vehicles" if twice else "")
+    if mission.kind == "explore":
+        return
+    planned = [route.waypoints for route in first[0].plan.routes]
+    further = _length(flight.waypoints for flight in evidence.flights) / max(_length(planned), 1)
+    findings.judge(
+        Check.NO_DETOUR, f"the team flew {further:.2f} times as far as planned" * (further > _FURTHER)
+    )
+    later = max(flight.ends for flight in evidence.flights) / max(route[-1].depart for route in planned)
+    findings.judge(Check.NO_DETOUR, f"the team took {later:.2f} times as long as planned" * (later > _LATER))
