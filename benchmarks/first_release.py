@@ -9,7 +9,9 @@ import tarfile
 from pathlib import Path
 
 COMMIT = "e9a3191"
-_FLY = "import json, sys; from uav_planner.api import simulate; print(json.dumps(simulate(*json.load(sys.stdin))))"
+_FLY = """import json, sys
+from uav_planner.api import simulate
+print(json.dumps(simulate(*json.load(sys.stdin))))"""
 
 
 def unpacked(out):

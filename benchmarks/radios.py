@@ -59,7 +59,7 @@ def _first_plan(seed):
 
 
 def _loss(seed, reach):
-    """At a moment when the plan has the vehicle beyond the range of all others, or else furthest from them."""
+    """When the plan has the vehicle beyond the range of all others, or else furthest from them."""
     routes = {route["vehicle"]: route["waypoints"] for route in _first_plan(seed)["routes"]}
 
     def place(name, time):

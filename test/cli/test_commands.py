@@ -55,7 +55,7 @@ def test_a_starter_is_planned_checked_flown_replayed_and_reported(cli, tmp_path,
     )
     assert (tmp_path / "out/tracks.png").read_bytes().startswith(b"\x89PNG")
     status, said = cli("replay", "out")
-    assert status == 0 and said.count("confirmed") == 5 and digest in said
+    assert status == 0 and said.count("confirmed") == 7 and digest in said
     assert (
         cli("report", "mission.yaml", "plan.json")[0] == cli("report", "out/logs", "-o", "flown.html")[0] == 0
     )

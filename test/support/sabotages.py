@@ -13,8 +13,10 @@ from uav_planner.model.facts import START, Facts
 from uav_planner.planning import timetable
 from uav_planner.sim import onboard
 from uav_planner.team import agreement, commands
+from uav_planner.team.coverage import Coverage
+from uav_planner.team.fit import Fit
+from uav_planner.team.lookout import Lookout
 from uav_planner.team.member import Member
-from uav_planner.team.rounds import Rounds
 
 SABOTAGES = {}
 
@@ -25,11 +27,6 @@ def breaks(promise):
         return sabotage
 
     return register
-
-
-def after(patch, owner, name, change):
-    original = getattr(owner, name)
-    patch.setattr(owner, name, lambda *arguments: change(original(*arguments)))
 
 
 def blind_to(patch, *signs):
@@ -59,7 +56,7 @@ def divert_in_silence(patch):
 
 @breaks("One plan")
 def ignore_losses(patch):
-    after(patch, Rounds, "cause_to_open", lambda cause: cause.replace("the team has changed", ""))
+    patch.setattr(Lookout, "watch", lambda *_: ())
 
 
 @breaks("One plan")
@@ -69,16 +66,11 @@ def accept_a_plan_and_fly_the_old_one(patch):
 
 
 @breaks("Nothing dropped")
-def count_what_the_absent_meant_to_do_as_done(patch):
-    def presume(snapshot):
-        tasks = [one.task for intent in snapshot.facts.intents for one in intent.waypoints if one.task]
-        return replace(snapshot, facts=replace(snapshot.facts, finished=(*snapshot.facts.finished, *tasks)))
-
-    from uav_planner.team import rounds
-
-    patch.setattr(
-        rounds, "snapshot_of", lambda *given: (one := agreement.snapshot_of(*given)) and presume(one)
-    )
+def count_what_the_lost_meant_to_do_as_done(patch):
+    original = agreement.reserved
+    patch.setattr(agreement, "reserved", lambda facts, *rest: original(replace(facts, losses=()), *rest))
+    patch.setattr(Fit, "_misfit_among", lambda *_: "")
+    patch.setattr(Fit, "_losses_have_changed", lambda *_: "")
 
 
 @breaks("Nothing forgotten")
@@ -153,3 +145,8 @@ def let_a_resume_end_pauses_that_it_never_knew(patch):
         return (max(known.pauses, default=0) + 1,) * (bool(wish.pauses) and wish.paused != known.paused)
 
     patch.setattr(commands, "_pauses", counted)
+
+
+@breaks("No needless work")
+def take_all_silence_for_loss(patch):
+    patch.setattr(Coverage, "sure", 10**12)

@@ -20,7 +20,7 @@ def fly(*events, mission=MISSION, key=b"", autostart=True, limits=(), **link):
     world = world_from(Field(to_node({"events": list(events), "link": link}, "world"), "world"), loaded)
     promises = Promises(loaded, world)
     outcome = promises.run(Settings(effort=0.05), key, autostart=autostart)
-    assert promises.broken == [] and promises.findings.excused == set(limits)
+    assert not promises.broken and promises.findings.excused == set(limits), promises.findings
     return summary_data(outcome, measures(loaded, outcome))
 
 

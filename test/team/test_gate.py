@@ -191,7 +191,7 @@ def test_a_journal_cut_at_any_byte_gives_back_every_whole_record():
 
 
 def test_with_a_key_a_recording_of_its_own_heartbeats_grounds_a_vehicle_only_while_it_plays():
-    earlier, today = Room(member(0, key=KEY)).wait(5), Room(member(0, 2, key=KEY)).wait(2)
+    earlier, today = Room(member(0, key=KEY)).wait(20), Room(member(0, 2, key=KEY)).wait(2)
     for message in earlier.aired[::4]:
         today.tell(today.members[0], message)
         today.wait(1)

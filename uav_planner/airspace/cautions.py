@@ -1,10 +1,11 @@
-"""What a mission's layers and pads cannot guarantee, to be said when it is loaded."""
+"""What a mission's layers, pads and radio cannot guarantee, to be said when it is loaded."""
 
 from collections.abc import Iterable, Iterator
 
 from uav_planner.airspace.columns import columns_above
 from uav_planner.airspace.detours import distance
 from uav_planner.airspace.own_air import own_airs, pad_reach
+from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
 from uav_planner.model.units import from_milli
 
@@ -19,7 +20,35 @@ def _listed(names: Iterable[str]) -> str:
     return ", ".join(first[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
 
 
+def _are_linked(places: set[Point], reach: int) -> bool:
+    """Directly, or through each other."""
+    linked = [places.pop()] if places else []
+    for place in linked:
+        near = {other for other in places if distance(place, other) <= reach}
+        linked += near
+        places -= near
+    return not places
+
+
 def cautions(mission: Mission) -> Iterator[str]:
+    yield from _of_the_radio(mission)
+    yield from _of_the_air(mission)
+
+
+def _of_the_radio(mission: Mission) -> Iterator[str]:
+    if not mission.radio_range or len(mission.vehicles) < 2:
+        return
+    if not _are_linked({vehicle.start for vehicle in mission.vehicles}, mission.radio_range):
+        yield "The starts are further apart than the radio's range, so each group plans the whole mission."
+    ends = {*mission.job.landing_sites, *(one.end for one in mission.vehicles if isinstance(one.end, Point))}
+    if any(one.end == "any" for one in mission.vehicles) or not _are_linked(ends, mission.radio_range):
+        yield (
+            "Vehicles may land beyond each other's radio. One that is lost out of range is then not missed, "
+            "and its work stays undone until the operator declares it lost."
+        )
+
+
+def _of_the_air(mission: Mission) -> Iterator[str]:
     if not mission.separation or len(mission.vehicles) < 2:
         return
     airs = own_airs(mission)

@@ -59,6 +59,8 @@ class RoutePilot(SafePilot):
             return True
         if self.air.pad_partners.isdisjoint(absent):
             return False
+        if self.keeps:
+            return True
         anchor, work = self.anchor_at(cut), self._work_after(cut)
         in_turn = self._salvage(anchor, work if tasks_of(work) else ())
         return tasks_of(in_turn) != tasks_of(work) or in_turn[-1].depart > anchor.time + anchor.budget

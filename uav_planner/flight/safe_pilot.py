@@ -149,7 +149,14 @@ class SafePilot(Pilot):
 
     def steps_to(self, cut: Cut, waypoints: Sequence[Waypoint]) -> list[Step]:
         before = [*islice(self.steps, cut.kept - self.passed), *([cut.last] if cut.last else [])]
-        return before + steps_of(waypoints)
+        steps = [*before, *steps_of(waypoints)]
+        # Where the two join, a step may go nowhere and take no time.
+        idle = [
+            index
+            for index in range(max(len(before) - 1, 1), min(len(before) + 1, len(steps) - 1))
+            if not steps[index].is_stop and steps[index].waypoint[:3] == steps[index - 1].waypoint[:3]
+        ]
+        return [step for index, step in enumerate(steps) if index not in idle]
 
     def leave(self, cut: Cut, waypoints: Sequence[Waypoint], cause: str) -> None:
         """Fly a route of its own from the cut, which the next round will replace."""

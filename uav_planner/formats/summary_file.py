@@ -29,6 +29,16 @@ def events_data(outcome: Outcome) -> list[dict[str, object]]:
     ]
 
 
+def losses_data(outcome: Outcome) -> list[dict[str, object]]:
+    """Those that the team holds to be lost, each with its last known place and time."""
+    return [
+        {"vehicle": loss.vehicle, "cause": loss.cause}
+        | dict(zip(("x", "y", "z", "time"), map(from_milli, loss.last_known[:4]), strict=True))
+        for loss in outcome.facts.losses
+        if loss.is_lost
+    ]
+
+
 def summary_data(outcome: Outcome, measures: Mapping[str, object]) -> dict[str, object]:
     return {
         "version": VERSION,
@@ -47,6 +57,7 @@ def summary_data(outcome: Outcome, measures: Mapping[str, object]) -> dict[str, 
         ],
         "unserved": unserved_data(outcome.unserved),
         "events": events_data(outcome),
+        "lost": losses_data(outcome),
         "dropped": outcome.dropped,
         **measures,
     }

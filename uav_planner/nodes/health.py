@@ -6,7 +6,9 @@ from uav_planner.flight.states import State
 from uav_planner.model.messages import Notice, Telemetry
 from uav_planner.model.units import UNLIMITED, from_milli
 from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.team.lookout import OUT_OF_RANGE
 from uav_planner.team.member import Member
+from uav_planner.team.news import absence_text
 from uav_planner.team.timing import TIMEOUT
 
 _WORRYING = ("disagreement", "planner", "failure", "disk", "diverted")
@@ -37,12 +39,17 @@ class Health:
             return DiagnosticStatus.ERROR, error
         if steady_ms() < self._worry[1]:
             return DiagnosticStatus.WARN, self._worry[0]
-        if missing := sorted(self._node.mission.fleet.keys() - set(standing.members)):
+        if worrying := [one for one in standing.absences if one.state != OUT_OF_RANGE]:
+            return DiagnosticStatus.WARN, "; ".join(absence_text(self._node.mission, one) for one in worrying)
+        known = {*standing.members, *(one.vehicle for one in standing.absences)}
+        if missing := sorted(self._node.mission.fleet.keys() - known):
             return DiagnosticStatus.WARN, f"out of contact with {', '.join(missing)}"
         if not self._member.rounds.adoption:
             return DiagnosticStatus.OK, "ready; waiting for the start or the first plan"
         if (state := State[self._telemetry[0].state.upper() or "READY"]) not in _ORDINARY:
             return DiagnosticStatus.WARN if state in _URGENT else DiagnosticStatus.OK, state.value
+        if standing.absences:
+            return DiagnosticStatus.OK, f"out of range: {', '.join(one.vehicle for one in standing.absences)}"
         if standing.over:
             return DiagnosticStatus.OK, "the mission is over"
         return DiagnosticStatus.OK, "flying the agreed plan" if standing.settled else "re-planning"
@@ -55,6 +62,7 @@ class Health:
             "plan": adoption.digest if adoption else "",
         }
         values |= {f"dropped: {cause}": count for cause, count in self._member.gate.dropped.items()}
+        values |= {one.vehicle: absence_text(self._node.mission, one) for one in standing.absences}
         if self._telemetry:
             values["state"] = self._telemetry[0].state
             values |= {f"dropped: {cause}": count for cause, count in self._telemetry[0].dropped}

@@ -38,7 +38,11 @@ def progress_line(mission: Mission, director: Director, seconds: float) -> str:
     reached = {*facts.finished, *(point.point for point in facts.revealed)}
     done = f"{len(reached)} of {len(mission.job.targets)} reached, " if mission.job.targets else ""
     airborne = sum(recorder.telemetry[name].airborne for name in director.alive if name in recorder.telemetry)
-    return f"{from_milli(max(director.time, 0)):8.1f} s  ... {done}{airborne} in the air"
+    standing = next(
+        (recorder.standings[name] for name in director.able() if name in recorder.standings), None
+    )
+    absent = "".join(f", {one.vehicle} {one.state}" for one in (standing.absences if standing else ()))
+    return f"{from_milli(max(director.time, 0)):8.1f} s  ... {done}{airborne} in the air{absent}"
 
 
 def unserved_lines(unserved: list[Unserved] | tuple[Unserved, ...]) -> Iterator[str]:
@@ -113,4 +117,7 @@ def summary_lines(mission: Mission, outcome: Outcome, measures: Mapping[str, obj
         if flight.diverted and not flight.lost:
             ending += f" at {place_text(mission, flight.waypoints[-1].place)}, as {flight.diverted}"
         yield f"  {flight.vehicle}: {tasks}{from_milli(flight.airborne):.0f} s airborne{allowed}, {ending}"
+    for loss in (loss for loss in outcome.facts.losses if loss.is_lost):
+        place, time = place_text(mission, loss.last_known.place), from_milli(loss.last_known.depart)
+        yield f"lost: {loss.vehicle} was last known at {place}, at {time:.0f} s"
     yield from unserved_lines(outcome.unserved)

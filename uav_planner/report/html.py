@@ -10,7 +10,7 @@ from itertools import accumulate
 from uav_planner.airspace.outline import outline_of
 from uav_planner.formats.export.maps import colour_of
 from uav_planner.formats.plan_file import unserved_data
-from uav_planner.formats.summary_file import events_data
+from uav_planner.formats.summary_file import events_data, losses_data
 from uav_planner.model.facts import revised
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Flown
@@ -121,6 +121,7 @@ def _data(
         "geofence": _metres(mission.geofence),
         "sites": _metres(job.landing_sites),
         "found": _metres(outcome.facts.found),
+        "lost": losses_data(outcome),
         "heat": _heat(job) if isinstance(job, SearchJob) else None,
         "swath": from_milli(job.swath) if isinstance(job, SearchJob) else 0,
         "events": events_data(outcome),

@@ -1,13 +1,18 @@
-"""How far the radio can be counted on: as the mission states it, and as contact really ends and returns."""
+"""How far the radio can be counted on: as the mission states it, and as contact really ends and returns.
+
+A link that ends just as it grows longer than any heard so far may have met the radio's edge. One such
+silence could also be a loss. The edge is believed once that vehicle is still heard through others, or comes
+back, or a second falls silent in the same way.
+"""
 
 from uav_planner.model.units import UNLIMITED
 
 # No radio ends nearer than this, in mm, so silence there teaches nothing.
 _LEAST_RANGE = 100_000
-# In per cent. A link that ends at _EDGE of the longest one heard has ended for its length, unless one is
-# later heard at _BEYOND times that. A stated range is trusted to _TRUSTED before it has been tried, and a
-# tried one to _CLEAR, as a lucky message gets further than a vehicle can count on.
-_EDGE, _BEYOND, _TRUSTED, _CLEAR, _WELL_INSIDE = 85, 130, 70, 80, 95
+# In per cent. An edge is forgotten once a link of _BEYOND times its length is heard. A stated range is
+# trusted to _TRUSTED before it has been tried, and a tried one to _CLEAR, as a lucky message gets further
+# than a vehicle can count on.
+_BEYOND, _TRUSTED, _CLEAR, _WELL_INSIDE = 130, 70, 80, 95
 
 
 class Coverage:
@@ -15,38 +20,42 @@ class Coverage:
         """`stated` is 0 where the mission does not say."""
         self._stated = stated
         self._longest = 0  # of the links that it has heard over
-        self._edge = 0  # the longest that has ended
-        self._has_returned = False  # a link has come back at the edge, so that was no loss of a vehicle
-        self._links: dict[int, int] = {}
-
-    @property
-    def linked(self) -> list[int]:
-        return list(self._links)
-
-    @property
-    def _knows_edge(self) -> bool:
-        return self._longest * 100 < self._edge * _BEYOND
+        self._edge = 0  # what that was when a link last outgrew it and ended
+        self._beyond: set[int] = set()  # the vehicles of such links
+        self._is_believed = self._has_returned = False
+        self.linked: set[int] = set()
 
     def hear(self, vehicle: int, length: int) -> None:
-        if vehicle not in self._links and self._knows_edge and length * 100 >= self._edge * _TRUSTED:
-            self._has_returned = True
-        self._links[vehicle], self._longest = length, max(self._longest, length)
+        if vehicle in self._beyond and vehicle not in self.linked and length * 100 >= self._edge * _TRUSTED:
+            self._is_believed = self._has_returned = True
+        self.linked.add(vehicle)
+        self._longest = max(self._longest, length)
+        if self._edge and self._longest * 100 >= self._edge * _BEYOND:
+            self._edge, self._beyond, self._is_believed, self._has_returned = 0, set(), False, False
 
-    def miss(self, vehicle: int) -> None:
-        length = self._links.pop(vehicle)
-        if length >= _LEAST_RANGE and length * 100 >= self._longest * _EDGE:
-            self._edge = max(self._edge, length)
+    def miss(self, vehicle: int, length: int, is_relayed: bool) -> None:
+        """The direct link to a vehicle has timed out, and would by now have this length."""
+        self.linked.remove(vehicle)
+        if self._longest >= _LEAST_RANGE and length * 100 >= self._longest * _WELL_INSIDE:
+            self._edge = self._longest
+            self._beyond.add(vehicle)
+            self._is_believed = self._is_believed or is_relayed or len(self._beyond) > 1
 
     @property
-    def sure(self) -> int:
-        """Lasting silence within this distance is a loss."""
-        if not (self._stated or self._knows_edge):
+    def cautious(self) -> int:
+        """Silence within this distance is a loss, even if each link that ended did so for its length."""
+        if not (self._stated or self._edge):
             return UNLIMITED
         tried = min(self._stated, self._longest * _WELL_INSIDE // 100)
         return max(self._stated * _TRUSTED // 100, tried, self._longest * _CLEAR // 100)
 
     @property
+    def sure(self) -> int:
+        """Lasting silence within this distance is taken for a loss. Until it knows better, that is any."""
+        return self.cautious if self._stated or self._is_believed else UNLIMITED
+
+    @property
     def expected(self) -> int:
         """Falling silent within this distance is cause for doubt."""
         assumed = self._stated * _WELL_INSIDE // 100 or UNLIMITED
-        return self.sure if self._has_returned and self._knows_edge else max(assumed, self.sure)
+        return self.sure if self._has_returned else max(assumed, self.sure)

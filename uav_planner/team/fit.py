@@ -15,7 +15,7 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.team.ledger import Ledger
 from uav_planner.team.ownership import Ownership
-from uav_planner.team.wire import Status
+from uav_planner.team.wire import Pledge, Status
 
 # Ledgers that have just met may take this long to merge, in ms, and until then tasks seem to have no owner.
 _MERGING = 1_500
@@ -34,7 +34,8 @@ class Fit:
         self._lost: set[str] = set()  # whose work has been shared out
         self.doubtful: tuple[str, ...] = ()  # in this vehicle's view
         self.deferred: tuple[str, ...] = ()  # the lost whose work is to wait
-        self._doubted: tuple[str, ...] = ()
+        self._planned_doubts: set[str] = set()  # of any member
+        self._own_doubts: set[str] = set()  # those of them that this vehicle has had
         self._given_up: dict[str, set[str]] = {}  # by task: those who could not serve it
         self._disputed: set[tuple[str, ...]] = set()  # claims that a plan has had its chance to settle
         self._surveyed: object = None
@@ -50,11 +51,13 @@ class Fit:
         commands = (RECALL,) * is_called_off(self._mission, changes)
         return replace(changes, commands=commands, found=(), dismissed=(), withdrawn=(), losses=())
 
-    def adopt(self, snapshot: Snapshot, plan: Plan, keeps: bool, doubted: tuple[str, ...]) -> None:
-        self._doubted, self._surveyed = doubted, None
-        if keeps:
-            return
+    def adopt(self, snapshot: Snapshot, plan: Plan, pledges: Sequence[Pledge]) -> None:
         members = {anchor.vehicle for anchor in snapshot.anchors}
+        self._planned_doubts = {name for pledge in pledges for name in pledge.doubtful} - members
+        self._own_doubts &= self._planned_doubts
+        self._surveyed = None
+        if pledges[0].keeps:
+            return
         self._planned_for = self._bearing_of(snapshot.facts.changes)
         self._lost = {loss.vehicle for loss in snapshot.facts.losses if loss.is_lost} - members
         self._lost -= {claim.vehicle for claim in snapshot.facts.claims}
@@ -96,6 +99,16 @@ class Fit:
                 return f"{loss.vehicle} is back"
         return ""
 
+    def _doubts_have_changed(self, changes: Facts) -> str:
+        self._own_doubts.update(self.doubtful)
+        for name in self.doubtful:
+            if name not in self._planned_doubts:
+                return f"{name} is in doubt"
+        for name in sorted((self._own_doubts & self._planned_doubts).difference(self.doubtful)):
+            if name in self.deferred or not changes.is_lost(name):
+                return f"{name} is no longer in doubt"
+        return ""
+
     def cause(
         self,
         adoption: Adoption | None,
@@ -122,12 +135,8 @@ class Fit:
             or deviation
             or self._owners_have_changed(adoption, peers, members, now)
         )
-        doubtful = self.doubtful
         if afresh or missed:
             return Cause(
                 afresh or "another flies a plan that this one has missed", not afresh and all(missed)
             )
-        if doubtful == self._doubted:
-            return Cause()
-        names = sorted(set(doubtful) ^ set(self._doubted))
-        return Cause(f"{names[0]} is {'' if names[0] in doubtful else 'no longer '}in doubt", keeps=True)
+        return Cause(self._doubts_have_changed(changes), keeps=True)

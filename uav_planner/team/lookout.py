@@ -18,11 +18,19 @@ from uav_planner.model.facts import Intent, Knowledge, Loss
 from uav_planner.model.messages import Absence
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Waypoint, position_at
-from uav_planner.model.units import MILLI
+from uav_planner.model.units import MILLI, UNLIMITED
 from uav_planner.team.coverage import Coverage
 from uav_planner.team.ownership import Ownership
 from uav_planner.team.roster import Roster
-from uav_planner.team.timing import DOUBT, LATE, LONGEST_PROBATION, OWN_RADIO_DOUBT, TIMEOUT, URGENT_DOUBT
+from uav_planner.team.timing import (
+    DOUBT,
+    LATE,
+    LONGEST_PROBATION,
+    OWN_RADIO_DOUBT,
+    QUIET,
+    TIMEOUT,
+    URGENT_DOUBT,
+)
 
 OUT_OF_RANGE, DOUBTFUL, LOST = "out of range", "doubtful", "lost"
 
@@ -60,7 +68,10 @@ class Lookout:
 
     def hear_directly(self, vehicle: int, here: Waypoint) -> None:
         """From one whose ledger is the same as its own, so that it is known where that vehicle is."""
-        self.coverage.hear(vehicle, _gap(here, position_at(self._intent(vehicle).waypoints, here.depart)))
+        self.coverage.hear(vehicle, self._link_length(vehicle, here))
+
+    def _link_length(self, vehicle: int, here: Waypoint) -> int:
+        return _gap(here, position_at(self._intent(vehicle).waypoints, here.depart))
 
     def last_known(self, vehicle: int) -> Waypoint:
         """Where it was when anyone last heard it, or when it last told of a route."""
@@ -126,16 +137,28 @@ class Lookout:
         is_affordable = budget - max(mine.due - time, 0) >= trip
         return is_affordable and not self._is_urgent(loss.vehicle, time, max(meeting, mine.due) + 2 * trip)
 
-    def deferred(self, time: int, budget: int) -> tuple[str, ...]:
+    def _may_be_out_of_range(self, name: str, here: Waypoint) -> bool:
+        """Whether a loss rests only on not knowing the range, while this vehicle is not home yet."""
+        vehicle, mine = self._mission.vehicles[self._roster.me], self._intent(self._roster.me)
+        other = self._ids.index(name)
+        is_out = self._distance(
+            other, [here], here.depart
+        ) > self.coverage.cautious and not self._roster.is_heard(other)
+        is_flying_on = (
+            mine.due - here.depart > vertical_time(vehicle, mine.waypoints[-2:][0].z, 0) + URGENT_DOUBT
+        )
+        return self.coverage.sure == UNLIMITED and is_out and is_flying_on
+
+    def deferred(self, here: Waypoint, budget: int) -> tuple[str, ...]:
         """The lost vehicles whose work is to wait. `budget` is the airborne time that it has left itself."""
+        time, losses = here.depart, self._knowledge.changes.losses if self._mission.kind == "route" else ()
         dues = [one.due for one in self.absences if one.state == OUT_OF_RANGE and time < one.due + DOUBT]
-        losses = self._knowledge.changes.losses if dues and self._mission.kind == "route" else ()
         return tuple(
-            [
-                loss.vehicle
-                for loss in losses
-                if loss.is_lost and self._can_wait(loss, time, max(dues), budget)
-            ]
+            loss.vehicle
+            for loss in losses
+            if loss.is_lost
+            and (dues or self._may_be_out_of_range(loss.vehicle, here))
+            and self._can_wait(loss, time, max(dues, default=time), budget)
         )
 
     def _judge_silent(
@@ -148,7 +171,9 @@ class Lookout:
         if silence is None or silence.heard_since is not None:
             silence = self._silences[vehicle] = _Silence(heard_at, is_expected and time - heard_at < DOUBT)
             silence.unexplained_since = heard_at if silence.was_sudden else None
-        if distance > self.coverage.sure:
+        # A range that was only learned must not leave work undone for good.
+        is_overdue = time > self._intent(vehicle).due
+        if distance > self.coverage.sure and (self._mission.radio_range or not is_overdue):
             silence.unexplained_since = None
         elif silence.unexplained_since is None:
             silence.unexplained_since = time
@@ -159,8 +184,11 @@ class Lookout:
         )
         if unexplained < URGENT_DOUBT or unexplained < self._patience(vehicle, silence, members, time):
             return ""
-        is_overdue = time > self._intent(vehicle).due and not silence.was_sudden
-        return "it is overdue at its pad" if is_overdue else "it stays silent where it should be heard"
+        return (
+            "it is overdue at its pad"
+            if is_overdue and not silence.was_sudden
+            else "it stays silent where it should be heard"
+        )
 
     def _judge_heard(self, vehicle: int, time: int) -> str:
         """Of one that is heard and yet no member."""
@@ -185,14 +213,15 @@ class Lookout:
         is_gone = not (loss.by_operator or self._roster.is_heard(vehicle))
         return is_gone and self.last_known(vehicle).depart > loss.last_known.depart + 2 * TIMEOUT
 
-    def _keep_track(self, now: int, time: int) -> None:
-        roster = self._roster
+    def _keep_track(self, now: int, here: Waypoint) -> None:
+        roster, time = self._roster, here.depart
         for vehicle, alive_at in enumerate(roster.alive_at):
             if alive_at > self._alive.get(vehicle, (-1, 0))[0]:
                 self._alive[vehicle] = alive_at, time - (now - alive_at)
-        for vehicle in self.coverage.linked:
+        for vehicle in sorted(self.coverage.linked):
             if now - roster.heard_directly[vehicle] > TIMEOUT:
-                self.coverage.miss(vehicle)
+                is_relayed = roster.alive_at[vehicle] - roster.heard_directly[vehicle] > QUIET
+                self.coverage.miss(vehicle, self._link_length(vehicle, here), is_relayed)
 
     def _changes(self, members: tuple[int, ...], here: Waypoint, now: int) -> Iterator[Loss]:
         time, losses = here.depart, {loss.vehicle: loss for loss in self._knowledge.changes.losses}
@@ -224,7 +253,7 @@ class Lookout:
 
     def watch(self, members: tuple[int, ...], here: Waypoint, now: int) -> tuple[Loss, ...]:
         """`here` is its own position, at the present mission time. Returns what is new for the ledger."""
-        self._keep_track(now, here.depart)
+        self._keep_track(now, here)
         return tuple(self._changes(members, here, now))
 
     def sum_up(self, members: tuple[int, ...], time: int) -> None:

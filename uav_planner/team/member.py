@@ -313,9 +313,10 @@ class Member:
         peers, names = self._peers(members), tuple([self._ids[member] for member in members])
         cause = Cause("it is not able to fly")
         if telemetry and able:
-            vehicle = self._mission.vehicles[self._me]
-            budget = telemetry.energy - vehicle.endurance + vehicle.budget
-            rounds.fit.deferred = self._lookout.deferred(telemetry.time or 0, budget)
+            if self.ledger.knowledge.changes.losses and (here := self._here()):
+                vehicle = self._mission.vehicles[self._me]
+                budget = telemetry.energy - vehicle.endurance + vehicle.budget
+                rounds.fit.deferred = self._lookout.deferred(here, budget)
             cause = rounds.fit.cause(rounds.adoption, peers, names, telemetry.deviation, now)
             is_called = any((pledge := peer.open_pledge) and pledge.round > rounds.number for peer in peers)
             if self.ledger.knowledge.changes.paused:

@@ -21,7 +21,7 @@ def _unswept(claim: Claim, swept_until: int) -> Claim:
 def reserved(
     facts: Facts, present: Collection[str], released: Collection[str], deferred: Collection[str]
 ) -> tuple[Claim, ...]:
-    """The work that a plan leaves to absent vehicles: not to those `released`, nor the lost unless `deferred`.
+    """The work that a plan leaves to the absent: not to those `released`, nor the lost unless `deferred`.
 
     Where a member claims a task too, the older claim stands. Both sides then see it the same way.
     """

@@ -143,7 +143,7 @@ class Rounds:
         members = tuple(anchor.vehicle for anchor in snapshot.anchors)
         self.adoption = Adoption(self.number, members, snapshot.digest, plan.digest, answer.time, self._keeps)
         self.is_open = False
-        self.fit.adopt(snapshot, plan, self._keeps, self.pledge.doubtful if self.pledge else ())
+        self.fit.adopt(snapshot, plan, ballot.pledges)
         self._sites.update(site for pledge in ballot.pledges for site in pledge.sites)
         self._sites.update(
             Column(route.vehicle, route.waypoints[-1].place)

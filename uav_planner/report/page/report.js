@@ -2,7 +2,7 @@
 // Text from the data only ever reaches the page through textContent.
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
-const MARKS = { killed: "#d62728", lost: "#d62728", fault: "#d62728", plan: "#2ca02c", found: "#2ca02c", partition: "#9467bd", cut: "#9467bd", heal: "#9467bd" };
+const MARKS = { killed: "#d62728", lost: "#d62728", fault: "#d62728", diverted: "#d62728", doubtful: "#ff7f0e", "out of range": "#99a1ad", plan: "#2ca02c", found: "#2ca02c", partition: "#9467bd", cut: "#9467bd", heal: "#9467bd" };
 const KEYS = {
   route: "Filled dots are visited targets, and red rings unserved ones.",
   search: "The darker the ground, the likelier; the broad bands are what the sensors saw.",
@@ -70,6 +70,10 @@ function drawTargets(pin) {
     painters.push((time) => set(dot, { fill: by(target.done, time) ? "#1d2430" : by(target.reached, time) ? "#b8bfc9" : "#fff" }));
   }
   for (const place of data.found) add(pin(place), "text", { "text-anchor": "middle", y: 8, style: "font-size: 26px; fill: #2ca02c" }, "★");
+  for (const loss of data.lost) {
+    const mark = add(pin([loss.x, loss.y]), "text", { class: "last-known", "text-anchor": "middle", y: -10, style: "fill: #d62728" }, `${loss.vehicle} last known ▾`);
+    painters.push((time) => set(mark, { visibility: time >= loss.time ? "visible" : "hidden" }));
+  }
 }
 
 function drawTrack(map, flight) {

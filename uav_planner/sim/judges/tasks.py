@@ -72,7 +72,10 @@ def _could_do_it_all(evidence: Evidence, space: FreeSpace) -> Iterator[tuple[str
 def _unconfirmed(evidence: Evidence, names: Iterable[str]) -> set[str]:
     """The work of vehicles that were due where none of these, as they stand at the end, can hear."""
     stated, true = evidence.mission.radio_range, evidence.director.radio.link.range
-    reach, places = _TRUSTED * min(stated or true, true), [evidence.now[name].position[:3] for name in names]
+    reach, places = (
+        _TRUSTED * min(stated, true) if stated else math.inf,
+        [evidence.now[name].position[:3] for name in names],
+    )
     work: set[str] = set()
     for name in names:
         knowledge = evidence.team.vehicles[name].pilot.knowledge
@@ -139,7 +142,7 @@ def judge_nothing_dropped(evidence: Evidence, findings: Findings, outcome: Outco
         limit = Limit.UNCONFIRMED if task in _unconfirmed(evidence, knowing) else None
         if job.kind == "route" and task not in reasons:
             findings.judge(Check.ACCOUNTED, f"{task} was neither served nor given up with a reason")
-        elif job.kind == "route" and knowing and task not in in_plans:
+        elif job.kind == "route" and knowing and task not in in_plans and not is_called_off:
             findings.judge(Check.ACCOUNTED, f"no plan served {task}, or gave it up", limit)
         elif task not in at_risk and any(
             space.connects(able[name], target.at) for name in knowing if name in able
