@@ -10,7 +10,7 @@ BENCHMARKS = {
     "routes": "replan solomon solomon_high homberger multi_depot longest_tour one_tour published milp scale",
     "searches": "grids sarenv flat whole_map",
     "explores": "policies distributions rounds budgets decision_time",
-    "teams": "recovery false_losses traffic twelve",
+    "teams": "recovery false_losses traffic wire twelve",
     "radios": "radio_routes radio_searches radio_explores radio_baselines",
 }
 

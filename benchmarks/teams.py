@@ -3,15 +3,22 @@
 import json
 import os
 import random
+import shutil
 import statistics
 import subprocess
 import sys
 import time
 from collections import Counter
+from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 
+from benchmarks import first_release
 from benchmarks.harness import heading, row
+from benchmarks.network import Network, environment_in
 from uav_planner.api import load_mission
+from uav_planner.deploy.description import Process
+from uav_planner.deploy.supervisor import node_arguments
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import AnchorOffer, Solved, Telemetry, Tick
 from uav_planner.model.plan import Settings
@@ -142,6 +149,49 @@ def traffic(_):
         team.run_until(lambda team=team, until=until: team.director.time > until * 1000)
         rates = (round(size / (until - since)) for size in (sent.total() / vehicles, max(sent.values())))
         row(vehicles, "yes" if key else "no", f"{since} to {until}", *rates)
+
+
+def _on_the_wire(folder, code, nodes):
+    """Each vehicle's mean bytes a second over a minute of steady flight, with a team key."""
+    data = _mission(5, service=20)
+    names = [vehicle["id"] for vehicle in data["vehicles"]]
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    (folder / "m.json").write_text(json.dumps(data))
+    (folder / "key").write_bytes(_KEY)
+    environment = environment_in(folder)
+    environment["PYTHONPATH"] = f"{code}:{environment['PYTHONPATH']}"
+    given = {
+        "mission": str(folder / "m.json"),
+        "key_file": str(folder / "key"),
+        "out": str(folder),
+        "autostart": True,
+        "join_timeout": 120.0,
+    }
+    with ExitStack() as stack:
+        network = Network(stack, names)
+        for name, node in product(names, nodes):
+            arguments = node_arguments(Process(node, name, name, given | {"vehicle": name}), folder)
+            process = subprocess.Popen(
+                [*network.inside(name), *arguments], env=environment, cwd=folder, stderr=subprocess.DEVNULL
+            )
+            stack.enter_context(process)
+            stack.callback(process.terminate)
+        while not all((folder / "logs" / f"{name}.flown").exists() for name in names):
+            time.sleep(1)
+        time.sleep(20)
+        before = sum(map(network.bytes_sent, names))
+        time.sleep(60)
+        return (sum(map(network.bytes_sent, names)) - before) / 60 / len(names)
+
+
+def wire(options):
+    """Five vehicles in network namespaces, over Fast DDS with multicast discovery and no loss."""
+    heading("processes of a vehicle", f"{first_release.COMMIT} (B/s)", "now (B/s)", "share")
+    codes = first_release.unpacked(options.out), Path(__file__).parents[1]
+    for nodes in (["onboard"], ["vehicle", "replanner", "mission_planner"]):
+        old, new = (_on_the_wire(options.out.resolve() / "wire", code, nodes) for code in codes)
+        row(len(nodes), round(old), round(new), f"{new / old:.2f}")
 
 
 def _usage(pid):

@@ -9,6 +9,7 @@ import subprocess
 
 import pytest
 
+from benchmarks.network import Network, environment_in
 from support.missions import route, scattered, team
 from support.ros import require_ros, running, wait_for
 from uav_planner.deploy.description import Process
@@ -19,51 +20,6 @@ from uav_planner.model.messages import Adopted, Learned, Standing
 
 pytestmark = pytest.mark.realtime
 NAMES = ("uav1", "uav2", "uav3")
-# Without shared memory, which would carry messages past the namespaces.
-PROFILE = """<profiles xmlns="http://www.eprosima.com"><transport_descriptors><transport_descriptor>
-<transport_id>udp</transport_id><type>UDPv4</type></transport_descriptor></transport_descriptors>
-<participant profile_name="p" is_default_profile="true"><rtps>
-<userTransports><transport_id>udp</transport_id></userTransports>
-<useBuiltinTransports>false</useBuiltinTransports></rtps></participant></profiles>"""
-
-
-def ip(line):
-    subprocess.run(["ip", *line.split()], check=True, capture_output=True)
-
-
-class Network:
-    """The bridge is in a namespace too, so that nothing here touches this computer's own network."""
-
-    def __init__(self, stack):
-        self.prefix = f"uavp{os.getpid()}"
-        for name in ("hub", *NAMES):
-            ip(f"netns add {self.prefix}{name}")
-            stack.callback(ip, f"netns delete {self.prefix}{name}")
-        hub = f"-n {self.prefix}hub"
-        ip(f"{hub} link add radio up type bridge mcast_snooping 0")
-        for number, name in enumerate(NAMES, 1):
-            own = f"-n {self.prefix}{name}"
-            ip(f"{hub} link add {name} up master radio type veth peer name wifi netns {self.prefix}{name}")
-            for line in (
-                "link set lo up",
-                "link set wifi up",
-                f"address add 192.0.2.{number}/24 dev wifi",
-                "route add 224.0.0.0/4 dev wifi",
-            ):
-                ip(f"{own} {line}")
-
-    def inside(self, name):
-        return ["ip", "netns", "exec", self.prefix + name]
-
-    def drop(self, name, *rules):
-        script = (
-            "flush ruleset\ntable ip radio {\nchain in {\ntype filter hook prerouting priority -450\n"
-            + "".join(f"iifname wifi {rule} counter drop\n" for rule in rules)
-            + "}\n}\n"
-        )
-        subprocess.run(
-            [*self.inside(name), "nft", "-f", "-"], input=script, text=True, check=True, capture_output=True
-        )
 
 
 def test_a_team_survives_loss_a_partition_and_a_kill_on_a_real_network(tmp_path):
@@ -74,14 +30,7 @@ def test_a_team_survives_loss_a_partition_and_a_kill_on_a_real_network(tmp_path)
     (tmp_path / "m.json").write_text(
         json.dumps(route(team(3, speed=20, climb=20, descent=20), tasks, objective="makespan"))
     )
-    (tmp_path / "udp.xml").write_text(PROFILE)
-    environment = (
-        os.environ
-        | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOG_DIR": str(tmp_path)}
-        | dict.fromkeys(
-            ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"), str(tmp_path / "udp.xml")
-        )
-    )
+    environment = environment_in(tmp_path)
     lossy = "numgen random mod 10 < 3"
 
     def logged(name, kind):
@@ -97,7 +46,7 @@ def test_a_team_survives_loss_a_partition_and_a_kill_on_a_real_network(tmp_path)
 
     with contextlib.ExitStack() as stack:
         try:
-            network = Network(stack)
+            network = Network(stack, NAMES)
             for name in NAMES:
                 network.drop(name, lossy)
         except subprocess.CalledProcessError as error:

@@ -120,6 +120,11 @@ class Pilot(ABC):
     def why_diverted(self, landing: Point) -> str:
         """Why it lands there, unless that is its end."""
 
+    def compare(self, news: Facts) -> None:
+        """Hold what others have done, or mean to fly, against its own route."""
+        if any(step.waypoint.task in news.finished for step in self.steps if news.finished):
+            self.deviate("has a task that another has done")
+
     def next_question(self) -> int | None:
         return None
 
@@ -271,8 +276,8 @@ class Pilot(ABC):
         news = self.knowledge.add(facts)
         if news.starts and not self.is_called_off and self.permit.take(news.starts, self.time):
             self.is_left_out = self.is_left_out or not self.steps
-        if news.finished and any(step.waypoint.task in news.finished for step in self.steps):
-            self.deviate("has a task that another has done")
+        if news.finished or news.intents:
+            self.compare(news)
         if changes := news.changes:
             self.mission = revised(self._given_mission, self.knowledge.changes)
             self.react(changes)

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
+from uav_planner.airspace.traffic import moves_of
 from uav_planner.flight.airframe import Airframe, Step
 from uav_planner.flight.cuts import Cut
 from uav_planner.flight.safe_pilot import OVERRUN, SafePilot
 from uav_planner.flight.states import State
+from uav_planner.model.facts import Facts, Intent
 from uav_planner.model.messages import AnchorRequest, Order
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint, tasks_of
@@ -20,6 +22,8 @@ _COMMITTED = (State.LANDING, State.LOW, State.DIVERTING, State.FORCED)
 # In ms: the steps in which it looks for the end of a shared column; and how long it hovers on after a
 # resume, for a round that separates it from the others.
 _LOOK_AHEAD, _RESUME_WAIT = 250, 4_000
+# A meeting that no plan can prevent calls for a round no more often than this, in ms.
+_WARN_EVERY = 10_000
 
 
 class RoutePilot(SafePilot):
@@ -32,6 +36,7 @@ class RoutePilot(SafePilot):
         self._offered: tuple[int, Cut, Anchor] | None = None
         self._shelved: tuple[Waypoint, ...] = ()  # the work that a pause has put off
         self._standing_in: tuple[str, ...] = ()  # tasks of its route that stay those of a vehicle in doubt
+        self._warned_until = 0
 
     def _work_after(self, cut: Cut) -> tuple[Waypoint, ...]:
         ahead = tuple(step.waypoint for step in islice(self.steps, cut.kept - self.passed, None))
@@ -46,14 +51,39 @@ class RoutePilot(SafePilot):
     def _end_of_own_work(self) -> int:
         """A doubt must cost nothing, so what it flies until that is settled stays too."""
         own = (step.waypoint.depart for step in self.steps if self._own([step.waypoint]))
-        return max([*own, self.time + (0 if self._standing_in else DOUBT)])
+        if self._standing_in:
+            return max(own, default=self.time)
+        # At a waypoint, as a stop in the middle of a leg would take an allowance.
+        times, least = [step.waypoint.depart for step in self.steps], max([*own, self.time + DOUBT])
+        return next((time for time in times if time >= least), times[-1])
+
+    def _is_to_meet(self, intents: Sequence[Intent]) -> bool:
+        own = self.intent()
+        return self.meets(intents, moves_of(own.waypoints, own.airborne))
+
+    def compare(self, news: Facts) -> None:
+        """Plans that were not adopted together may not be apart."""
+        super().compare(news)
+        latest = [
+            one
+            for one in news.intents
+            if one.vehicle != self.vehicle.id and one == self.knowledge.intents[one.vehicle]
+        ]
+        if latest and self.steps and self.time >= self._warned_until and self._is_to_meet(latest):
+            self._warned_until = self.time + _WARN_EVERY
+            self.deviate("is on course to meet another vehicle")
 
     def _keeps_its_timetable(self, cut: Cut, absent: Sequence[str]) -> bool:
         """In a shared layer that is all that an absent vehicle can count on. Over a shared pad it is the
         cheaper way, where waiting for a turn would cost it work of its own."""
         ahead = [step.waypoint for step in self.steps]
         is_cancelled = not set(tasks_of(ahead)).isdisjoint(self.knowledge.changes.cancelled)
-        if not (absent and cut.airborne) or self.is_called_off or is_cancelled:
+        if (
+            not (absent and cut.airborne)
+            or self.is_called_off
+            or is_cancelled
+            or self._is_to_meet(self.others())
+        ):
             return False
         if self.air.shares_layer and all(waypoint.z < self.air.layer for waypoint in ahead):
             return True

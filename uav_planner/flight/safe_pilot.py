@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
 
@@ -28,6 +28,7 @@ OVERRUN, _LONGEST_PAUSE = 10, 24 * 3_600_000
 # An obstacle this few ms ahead is dodged at once, in whoever's way that may be.
 _IMMINENT = 3_000
 _HOLD_STEP = 500
+_ROUNDING = 10  # mm
 LOW_BATTERY = "has less energy than its route needs"
 _WILL_NOT_LAST = "its battery will not last to its landing place"
 _CLOSED = "an obstacle has closed its landing place, or the way there"
@@ -137,14 +138,14 @@ class SafePilot(Pilot):
             pace=self.gauge.pace,
         )
 
-    def _others(self) -> tuple[Intent, ...]:
+    def others(self) -> tuple[Intent, ...]:
         return tuple(
             intent for name, intent in sorted(self.knowledge.intents.items()) if name != self.vehicle.id
         )
 
     def alone(self, anchor: Anchor) -> tuple[Mission, Snapshot]:
         """What it plans from when it cannot wait for the team."""
-        snapshot = Snapshot((anchor,), replace(self.knowledge.changes, intents=self._others()), underway=True)
+        snapshot = Snapshot((anchor,), replace(self.knowledge.changes, intents=self.others()), underway=True)
         return as_flown(self.mission, snapshot), snapshot
 
     def steps_to(self, cut: Cut, waypoints: Sequence[Waypoint]) -> list[Step]:
@@ -202,11 +203,15 @@ class SafePilot(Pilot):
             return False
         if not air.shares_layer or here.z >= air.layer or self.is_descending():
             return True
-        traffic = Traffic(self.mission.separation, self.mission.slack)
-        for intent in self._others():
-            traffic.add(intent.vehicle, moves_of(intent.waypoints, intent.airborne))
         climbed = self.time + vertical_time(self.vehicle, here.z, air.layer)
-        return not any(traffic.conflicts("", Move(here[:3], (*here.place, air.layer), self.time, climbed)))
+        climb = Move(here[:3], (*here.place, air.layer), self.time, climbed)
+        return not self.meets(self.others(), [climb], self.mission.slack)
+
+    def meets(self, intents: Iterable[Intent], moves: Iterable[Move], slack: int = 0) -> bool:
+        traffic = Traffic(max(self.mission.separation - _ROUNDING, 0), slack)
+        for intent in intents:
+            traffic.add(intent.vehicle, moves_of(intent.waypoints, intent.airborne))
+        return any(any(traffic.conflicts(self.vehicle.id, move)) for move in moves)
 
     def is_descending(self) -> bool:
         here = self.progress.position

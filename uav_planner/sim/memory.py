@@ -142,13 +142,13 @@ class MemoryTeam:
 
     def skew(self, name: str) -> int:
         """How far a vehicle's own mission time is behind the true one."""
-        vehicle, skew = self.vehicles[name], 0
-        if not self._shared_clock and vehicle.pilot.underway:
-            if self._epoch is None:
-                self._epoch = self.now + COUNTDOWN
+        vehicle = self.vehicles[name]
+        if not vehicle.pilot.underway:
+            return 0
+        if not self._shared_clock:
+            self._epoch = self.now + COUNTDOWN if self._epoch is None else self._epoch
             self.director.time = self.now - self._epoch
-            skew = self.director.time - (vehicle.pilot.time_at(vehicle.flight_clock))
-        return skew
+        return self.director.time - vehicle.pilot.time_at(vehicle.flight_clock)
 
     def _report(self, name: str, message: object) -> None:
         self.director.take(name, message, self.skew(name))

@@ -172,8 +172,8 @@ class Lookout:
             silence = self._silences[vehicle] = _Silence(heard_at, is_expected and time - heard_at < DOUBT)
             silence.unexplained_since = heard_at if silence.was_sudden else None
         # A range that was only learned must not leave work undone for good.
-        is_overdue = time > self._intent(vehicle).due
-        if distance > self.coverage.sure and (self._mission.radio_range or not is_overdue):
+        is_overdue, is_home = (time > self._intent(one).due for one in (vehicle, self._roster.me))
+        if distance > self.coverage.sure and (self._mission.radio_range or not (is_overdue and is_home)):
             silence.unexplained_since = None
         elif silence.unexplained_since is None:
             silence.unexplained_since = time
@@ -206,7 +206,7 @@ class Lookout:
     def _is_back(self, vehicle: int, loss: Loss, members: tuple[int, ...]) -> bool:
         status, heard_at = self._roster.statuses[vehicle], self._alive.get(vehicle, (0, loss.time))[1]
         is_reported = not self._roster.is_heard(vehicle) and heard_at > loss.time and status and status.able
-        return not loss.by_operator and bool(vehicle in members or is_reported)
+        return not loss.by_operator and bool(is_reported or (vehicle in members and status and status.able))
 
     def _has_later_word(self, vehicle: int, loss: Loss) -> bool:
         """Of where it was, than the vehicle that found it lost."""
@@ -231,7 +231,7 @@ class Lookout:
             stamp = max(time, loss.time + 1 if loss else 0)
             if loss and loss.is_lost:
                 self._silences.pop(vehicle, None)
-                if vehicle != self._roster.me and self._is_back(vehicle, loss, members):
+                if self._is_back(vehicle, loss, members):
                     yield Loss(name, stamp, is_lost=False)
                 elif self._has_later_word(vehicle, loss):
                     yield loss._replace(time=stamp, last_known=self.last_known(vehicle))

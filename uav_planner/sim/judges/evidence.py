@@ -11,13 +11,25 @@ from uav_planner.flight.airframe import Progress
 from uav_planner.flight.kinematic import FLAT
 from uav_planner.model.facts import Facts, Intent
 from uav_planner.model.geometry import Zone
-from uav_planner.model.messages import Adopted, Flown, Learned, Observed, Sensed, SolveRequest, Telemetry
+from uav_planner.model.messages import (
+    Adopted,
+    Flown,
+    Learned,
+    Observed,
+    Sensed,
+    SolveRequest,
+    Standing,
+    Telemetry,
+)
 from uav_planner.model.outcome import Flight
 from uav_planner.model.plan import Waypoint, position_at
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import MILLI, UNLIMITED
 from uav_planner.model.world import Event
 from uav_planner.sim.memory import MemoryTeam
+
+# A pilot sees that its link is back on its next tick, at most this many ms later.
+_TICK = 200
 
 
 class Sample(NamedTuple):
@@ -66,6 +78,8 @@ class Evidence:
         self.told: dict[str, list[tuple[int, Facts]]] = defaultdict(list)  # every change
         self._zones: dict[str, dict[Zone, Known]] = defaultdict(dict)
         self._reports: dict[str, list[Known]] = defaultdict(list)  # as its perception made them
+        self.met_again: dict[str, int] = {}  # when each first got a member back
+        self._members: dict[str, tuple[set[str], set[str]]] = {}  # now, and ever
         self._latest: dict[str, TrueFlight] = {}
         for name, vehicle in team.vehicles.items():
             vehicle.airframe.witness = partial(self._witness, name)
@@ -102,12 +116,20 @@ class Evidence:
                 self.deviations[name].append((time, message.deviation))
         elif isinstance(message, Observed | Learned):
             self._take_facts(name, message.facts, time)
+        elif isinstance(message, Standing):
+            self._take_members(name, set(message.members), time)
         elif isinstance(message, Sensed):
             self._reports[name] += [Known(zone, time) for zone in message.facts.obstacles]
         elif isinstance(message, SolveRequest):
             self.snapshots[message.snapshot.digest] = message.snapshot
         elif isinstance(message, Adopted):
             self.adoptions[name].append((time, message))
+
+    def _take_members(self, name: str, members: set[str], time: int) -> None:
+        now, ever = self._members.get(name, (set(), set()))
+        if (members - now) & ever:
+            self.met_again.setdefault(name, time)
+        self._members[name] = members, ever | members
 
     def _take_facts(self, name: str, facts: Facts, time: int) -> None:
         for task in facts.finished:
@@ -150,7 +172,7 @@ class Evidence:
         for event in faults:
             if event.word == "silent":
                 mended = (later.at for later in faults if later.word == "none" and later.at >= event.at)
-                yield event.at, next(mended, UNLIMITED)
+                yield event.at, next(mended, UNLIMITED) + _TICK
             elif event.word == "takeover":
                 yield event.at, UNLIMITED
         yield from ((event.at, UNLIMITED) for event in self.events("companion", name))

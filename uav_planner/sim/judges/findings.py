@@ -46,6 +46,7 @@ class Limit(Enum):
     FORCED_OUT = "a vehicle in shared air was late, or forced off its route"
     SPLIT_IN_A_ROUND = "two that share air lost contact just as they took a new plan"
     UNCONFIRMED = "a lost vehicle was due at a pad beyond the radio of those who were left"
+    RANGE_UNKNOWN = "with no range stated, a vehicle took a silence for a loss before it had seen one end"
     UNSEPARATED = "the plan itself named a vehicle as unseparated"
 
 

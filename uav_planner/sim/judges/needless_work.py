@@ -8,7 +8,7 @@ from itertools import pairwise
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import UNLIMITED
 from uav_planner.sim.judges.evidence import Evidence
-from uav_planner.sim.judges.findings import Check, Findings
+from uav_planner.sim.judges.findings import Check, Findings, Limit
 
 # Against the first plan, which a perfect radio would have flown.
 _FURTHER, _LATER = 1.05, 1.05
@@ -18,6 +18,15 @@ _HARMLESS = ("jump", "drift")
 
 def _length(routes: Iterable[Sequence[Waypoint]]) -> float:
     return sum(math.dist(a.place, b.place) for route in routes for a, b in pairwise(route))
+
+
+def _limit(evidence: Evidence) -> Limit | None:
+    """By the vehicle that first held another lost."""
+    losses = [(time, name) for name, told in evidence.told.items() for time, facts in told if facts.losses]
+    if evidence.mission.radio_range or not losses:
+        return None
+    time, name = min(losses)
+    return Limit.RANGE_UNKNOWN if time < evidence.met_again.get(name, UNLIMITED) else None
 
 
 def judge_needless_work(evidence: Evidence, findings: Findings) -> None:
@@ -30,17 +39,20 @@ def judge_needless_work(evidence: Evidence, findings: Findings) -> None:
         is_quiet and began_together and evidence.flights and (link.range < UNLIMITED or link.burst_every)
     ):
         return
+    limit = _limit(evidence)
     reached = {
         (item.waypoint.task or item.revealed, one.vehicle) for one in evidence.flights for item in one.track
     }
     twice = [task for task, count in Counter(task for task, _ in reached).items() if task and count > 1]
-    findings.judge(Check.NO_REPEATS, f"{min(twice)} was flown to by two vehicles" if twice else "")
+    findings.judge(Check.NO_REPEATS, f"{min(twice)} was flown to by two vehicles" if twice else "", limit)
     if mission.kind == "explore":
         return
     planned = [route.waypoints for route in first[0].plan.routes]
     further = _length(flight.waypoints for flight in evidence.flights) / max(_length(planned), 1)
     findings.judge(
-        Check.NO_DETOUR, f"the team flew {further:.2f} times as far as planned" * (further > _FURTHER)
+        Check.NO_DETOUR, f"the team flew {further:.2f} times as far as planned" * (further > _FURTHER), limit
     )
     later = max(flight.ends for flight in evidence.flights) / max(route[-1].depart for route in planned)
-    findings.judge(Check.NO_DETOUR, f"the team took {later:.2f} times as long as planned" * (later > _LATER))
+    findings.judge(
+        Check.NO_DETOUR, f"the team took {later:.2f} times as long as planned" * (later > _LATER), limit
+    )

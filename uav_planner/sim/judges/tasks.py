@@ -56,6 +56,11 @@ def _could_do_it_all(evidence: Evidence, space: FreeSpace) -> Iterator[tuple[str
     everyone, able = set(director.alive), director.able()
     last_start = max((event.at for event in evidence.events("command") if event.facts.commands), default=0)
     last_change = max([event.at for event in director.fired if not event.facts.commands], default=0)
+    last_change = max(
+        [last_change, *(time for told in evidence.told.values() for time, facts in told if facts.losses)]
+    )
+    drained = [flight.ends for flight in evidence.flights if evidence.events("drain", flight.vehicle)]
+    last_change = max([last_change, *drained])  # such a vehicle may give work up until it lands
     for name, group in director.radio.groups(director.alive).items():
         here, vehicle = evidence.now[name], mission.fleet[name]
         is_whole = name in able and not (evidence.events("drain", name) or director.recorder.is_paused(name))
@@ -64,6 +69,10 @@ def _could_do_it_all(evidence: Evidence, space: FreeSpace) -> Iterator[tuple[str
             group == everyone
             and last_start > last_change
             and not any(flight.begins <= last_start < flight.ends for flight in evidence.flights)
+        )
+        # Word that a find was false may not have reached it.
+        is_whole = is_whole and not (
+            mission.kind == "search" and evidence.team.vehicles[name].pilot.knowledge.changes.found
         )
         if is_whole and was_cleared and not (is_walled_in or space.way_out(here.position.place)):
             yield name, here.position.place
