@@ -112,6 +112,9 @@ def share_air_out_of_contact(patch):
     for module in (own_air, timetable):
         patch.setattr(module, "absent_from", lambda *_: set())
     patch.setattr(RoutePilot, "_keeps_its_timetable", lambda *_: False)
+    patch.setattr(SafePilot, "meets", lambda *_: False)
+    original = timetable.separate
+    patch.setattr(timetable, "separate", lambda paths, anchors, _, *rest: original(paths, anchors, (), *rest))
 
 
 @breaks("Stay down")

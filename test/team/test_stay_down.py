@@ -4,6 +4,10 @@ import pytest
 
 from support.missions import explore, route, search, targets, team, vehicle
 from support.stories import flights_of, fly, place_at, served, take_offs, told
+from uav_planner.api import load_mission, simulate
+from uav_planner.flight.kinematic import KinematicAirframe
+from uav_planner.flight.pilots import pilot_for
+from uav_planner.model.messages import AnchorOffer, AnchorRequest, Learned, Observed, Order
 
 # uav1 is back on the ground after 45 s, and uav2 after 280 s.
 NEAR_AND_FAR = route(
@@ -167,3 +171,40 @@ def test_a_find_is_no_start_and_ends_no_pause():
         mission=mission,
     )
     assert is_held(summary, 31, 90)
+
+
+def test_a_start_is_not_taken_in_a_pause_and_one_before_it_does_not_outlast_it_with_no_flight():
+    events = {"at": 60, "pause": True}, {"at": 300, "lose": "uav2"}, {"at": 600, "pause": False}
+    for at in (59.9, 70):
+        summary = fly(*events, start(at), mission=BY_OPERATOR)
+        assert take_offs(summary, "uav1") == [0] and len(told(summary, "not taken")) == (at == 70)
+
+
+@pytest.mark.parametrize("event", [{"lost": "uav1"}, {"autopilot": "uav1", "fault": "takeover"}])
+def test_the_answer_to_a_start_names_no_vehicle_that_cannot_fly(event):
+    summary = fly({"at": 60} | event, start(70, "uav2"), mission=BY_OPERATOR)
+    assert "no vehicle in contact stands ready" in told(summary, "not taken")[0]
+
+
+def test_a_pilot_that_is_restarted_in_the_mission_does_not_take_the_first_start_for_its_own():
+    mission = load_mission(BY_OPERATOR)
+    first, second = (
+        pilot_for(mission, mission.vehicles[0], KinematicAirframe(mission.vehicles[0])) for _ in "ab"
+    )
+    first.handle(AnchorRequest(1, 2000), 0)
+    for message in first.handle(Order(1, ()), 0):
+        if isinstance(message, Observed):
+            second.handle(Learned(message.facts), 0)
+    offers = [one for one in second.handle(AnchorRequest(2, 2000), 0) if isinstance(one, AnchorOffer)]
+    assert offers[0].anchor.grounded
+
+
+@pytest.mark.parametrize(
+    "change", [{"cancel": ["t1"]}, {"zone": {"ellipse": {"center": [300, 0], "radii": [20, 20]}}}]
+)
+def test_what_an_explorer_could_not_act_on_in_the_air_does_not_trouble_it_on_the_ground(change):
+    events = (
+        {"at": at, "autopilot": "uav1", "fault": fault} for at, fault in ((20, "silent"), (300, "none"))
+    )
+    summary = simulate(explore(team(1), targets((400, 0))), {"events": [*events, {"at": 25} | change]})
+    assert len(summary["flights"]) == 1 and not summary["failure"]

@@ -17,6 +17,7 @@ class Permit:
         self.is_automatic, self._is_given = is_automatic, True
         self._standing_since: int | None = None  # None in the air, and before the mission
         self._waited = 0
+        self._is_first = True  # no start has reached this pilot itself
 
     def __bool__(self) -> bool:
         return self.is_automatic or self._is_given
@@ -33,7 +34,7 @@ class Permit:
         """Whether one of these starts has cleared it."""
         if self.is_automatic or not is_meant_for(starts, self._standing_since, now):
             return False
-        self._is_given, self._waited = True, 0
+        self._is_given, self._is_first, self._waited = True, False, 0
         return True
 
     def wait(self, elapsed: int) -> None:
@@ -41,6 +42,10 @@ class Permit:
         self._waited += elapsed
         if self._waited > _PATIENCE:
             self.lapse()
+
+    def note_earlier_pilot(self) -> None:
+        """The software has been restarted in the mission, so the first start was not for this flight."""
+        self._is_given = self._is_given and not self._is_first
 
     def lapse(self) -> None:
         self._is_given = False

@@ -34,6 +34,7 @@ from uav_planner.model.messages import (
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Anchor
+from uav_planner.model.units import from_milli
 
 # Mission time starts this far below zero, so that every member has the plan before any takes off.
 COUNTDOWN = 1_500
@@ -63,6 +64,7 @@ class Pilot(ABC):
         self.end = vehicle.end if isinstance(vehicle.end, Point) else None  # or the site that it is given
         self.deviation = ""
         self.is_left_out = True  # the latest plan could not count on it as it is now
+        self._was_due = False  # it had a flight when it last had to stay down
         self._round = 0  # of the last order that it took
         self.keeps = False  # its own work, in the round that it last gave an anchor for
         self._take_offs = self._flights = 0  # that the airframe has made, and that the rules have seen
@@ -178,8 +180,9 @@ class Pilot(ABC):
                 self.actions[action]()
 
     def _count_waiting(self, elapsed: int) -> None:
-        is_due = self.steps or self.state is State.TURNAROUND or self.knowledge.changes.paused
-        if not self.progress.airborne and (self.progress.fault or not is_due):
+        is_put_off = self._was_due and self.knowledge.changes.paused
+        is_due = self.steps or self.state is State.TURNAROUND or is_put_off
+        if not self.progress.airborne and (self.progress.fault or self.progress.lag or not is_due):
             self.permit.wait(elapsed)
 
     def _fly_on(self) -> None:
@@ -216,6 +219,9 @@ class Pilot(ABC):
         self.steps = deque(steps)
         self.airframe.follow(steps)
         self.outbox.append(Course(tuple(step.waypoint for step in steps)))
+        if steps and not (self.progress.airborne or self.permit.is_automatic):
+            take_off = f"takes off at {from_milli(steps[0].waypoint.depart):.0f} s"
+            self.notices.append(Notice("take-off", take_off, self.vehicle.id))
         self._tell((self.intent(),))
         self._fly_on()
 
@@ -256,7 +262,7 @@ class Pilot(ABC):
         self.permit.stand(self.time)
 
     def stay_down(self) -> None:
-        self.is_left_out = True
+        self.is_left_out, self._was_due = True, bool(self.steps)
         if self.steps:
             self.fly([])
 
@@ -266,15 +272,18 @@ class Pilot(ABC):
 
     def observe(self, facts: Facts) -> None:
         self.outbox.append(Observed(facts))
-        self._learn(facts)
+        self._learn(facts, is_own=True)
 
     def _on_sensed(self, sensed: Sensed) -> None:
         for facts in filter(None, self.perception.sift(sensed.facts, self.mission, self.knowledge)):
             self.observe(facts)
 
-    def _learn(self, facts: Facts) -> None:
+    def _learn(self, facts: Facts, is_own: bool = False) -> None:
         news = self.knowledge.add(facts)
-        if news.starts and not self.is_called_off and self.permit.take(news.starts, self.time):
+        if any(claim.vehicle == self.vehicle.id for claim in news.claims) and not is_own:
+            self.permit.note_earlier_pilot()
+        may_start = not (self.is_stopped or self.progress.fault)
+        if news.starts and may_start and self.permit.take(news.starts, self.time):
             self.is_left_out = self.is_left_out or not self.steps
         if news.finished or news.intents:
             self.compare(news)

@@ -194,4 +194,4 @@ class RoutePilot(SafePilot):
 
     def end_flight(self) -> None:
         super().end_flight()
-        self._shelved, self.is_bound_home = (), False
+        self._shelved = ()

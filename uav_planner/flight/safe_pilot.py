@@ -103,6 +103,10 @@ class SafePilot(Pilot):
         self.is_spoilt = False
         super().fly(steps)
 
+    def end_flight(self) -> None:
+        super().end_flight()
+        self.is_spoilt = self.is_bound_home = False
+
     def why_diverted(self, landing: Point) -> str:
         if self.state in (State.DIVERTING, State.FORCED):
             return "" if landing == self.end else _WILL_NOT_LAST

@@ -104,7 +104,7 @@ class _Faults:
                 self._via(30 + span, pause=False),
             ],
         ]
-        return draw.choice(options)
+        return draw.choices(options, [1, 1, 1, 1, 1, 3])[0]
 
     def _change(self) -> list[Data]:
         draw, (x, y), found = self._draw, self._draw.place(50), self._draw.place()

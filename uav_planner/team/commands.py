@@ -63,6 +63,8 @@ def _starts(wish: Facts, mission: Mission, known: Facts, scene: Scene) -> tuple[
         raise _Refused("the team has been recalled, which cannot be taken back")
     if is_called_off(mission, known):
         raise _Refused("a find has ended the search; withdraw it first")
+    if scene.time is not None and known.paused:
+        raise _Refused("the team is paused; resume it first")
     if scene.time is not None and not scene.on_the_ground:
         raise _Refused("no vehicle in contact stands ready on the ground, and a start covers no later flight")
     return () if scene.time is None else (scene.time,)
@@ -125,7 +127,7 @@ def _answer(wish: Facts, after: Facts, scene: Scene) -> str:
         parts[0] = (
             "taken: the team takes off as soon as it is ready"
             if scene.time is None
-            else f"taken: cleared for a flight that is due now: {', '.join(scene.on_the_ground)}"
+            else f"taken: cleared for one flight, if one is due: {', '.join(scene.on_the_ground)}"
         )
     if after.paused and not wish.paused:
         parts.append("the team stays paused until it is resumed")

@@ -288,10 +288,22 @@ class Member:
             or telemetry.fault
             or now - self._telemetry_at > TIMEOUT
             or self._refusal()
-            or self.ledger.knowledge.changes.is_lost(self._ids[self._me], by_operator=True)
+            or self._is_dismissed()
         ):
             return False
         return self._planner_is_warm or telemetry.time is not None or now > 6 * self._options.join_timeout
+
+    def _is_dismissed(self) -> bool:
+        return self.ledger.knowledge.changes.is_lost(self._ids[self._me], by_operator=True)
+
+    def _may_be_started(self) -> bool:
+        telemetry = self._telemetry
+        return bool(
+            telemetry
+            and not (
+                telemetry.airborne or telemetry.fault or telemetry.state == "down" or self._is_dismissed()
+            )
+        )
 
     def _may_begin(self, peers: list[Status]) -> bool:
         """Whether a vehicle with no plan may ask for one."""
@@ -343,7 +355,7 @@ class Member:
             rounds.pledge,
             rounds.vote,
             rounds.adoption,
-            bool(self._telemetry and not self._telemetry.airborne and self._telemetry.state != "down"),
+            self._may_be_started(),
         )
         if status == old and old.version:
             return False

@@ -2,9 +2,9 @@
 
 BEAT = 200
 # While nothing happens a heartbeat goes out this often. After anything does, on every beat for HURRY.
-QUIET, HURRY = 4 * BEAT, 5 * BEAT
+QUIET = HURRY = 5 * BEAT
 # A vehicle that has not been heard for LATE is asked for on every beat, and after TIMEOUT it is silent.
-LATE, TIMEOUT = QUIET + 2 * BEAT, 2_500
+LATE, TIMEOUT = QUIET + 3 * BEAT // 2, 2_500
 # Time that passes between two events counts only up to this, so a pause or a jump loses nobody.
 LONGEST_STEP = 2 * BEAT
 # A new vehicle listens this long before it speaks, in case its id is already in use.

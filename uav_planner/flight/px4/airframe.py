@@ -42,6 +42,7 @@ class Px4Airframe:
         self._position = self._left = Waypoint(*vehicle.start, 0, 0, 0)  # and the last step left
         self._reported = self._position  # what the pilot last saw, and so plans from
         self._airborne = self._has_flown = self._has_seen_its_start = False
+        self._had_fault = False
         self._arrived_at: int | None = None
         self._used = self._sampled_at = 0
         self._charge, self._charge_to_beat = 1.0, math.inf  # the last seen; and what shows a new battery
@@ -114,7 +115,9 @@ class Px4Airframe:
         )
 
     def _is_overdue(self) -> bool:
-        return bool(self._steps) and self._position.depart + _ARM_AHEAD >= self._steps[0].waypoint.depart
+        """A take-off that a fault has stopped stays overdue until the fault is gone."""
+        is_due = bool(self._steps) and self._position.depart + _ARM_AHEAD >= self._steps[0].waypoint.depart
+        return is_due or self._had_fault
 
     def advance(self, time: int) -> Progress:
         reading = self._link.read()
@@ -134,7 +137,7 @@ class Px4Airframe:
                 flown.append(Flown(self._position, is_sample=True))
             self._sampled_at = time if flown else self._sampled_at
             fault = self._note_surprises(reading) or fault
-        self._position = self._position._replace(arrive=time, depart=time)
+        self._position, self._had_fault = self._position._replace(arrive=time, depart=time), bool(fault)
         if reading and not fault:
             self._plan_sortie()
             self._command(reading, time)

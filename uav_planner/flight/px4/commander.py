@@ -73,6 +73,8 @@ class Commander:
     def _step(self, wish: Wish, reading: Reading) -> None:
         if takeover := self._takeover(wish, reading):
             self.fault = takeover
+        elif self._armed_at is not None and reading.is_armed and not (reading.is_airborne or wish.takes_off):
+            self._disarm()  # the take-off has been called off, which nothing may hold up
         elif (
             wish.sortie and wish.sortie is not self.flying and (reading.is_airborne or wish.sortie.first == 0)
         ):
@@ -90,8 +92,6 @@ class Commander:
             self._guide(wish, reading)
         elif wish.takes_off and wish.sortie:
             self._take_off(reading)
-        elif reading.is_armed and self._armed_at is not None:
-            self._disarm()  # the take-off has been called off
         else:
             self._trying_since = None
             self._has_control = self._has_control and (reading.is_armed or self._armed_at is not None)

@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from shapely import geometry
+
 from uav_planner.flight.airframe import Progress
 from uav_planner.flight.kinematic import FLAT
 from uav_planner.model.facts import Facts, Intent
-from uav_planner.model.geometry import Zone
+from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import (
     Adopted,
     Flown,
@@ -63,6 +65,14 @@ class Known(NamedTuple):
     zone: Zone
     since: int
     until: int = UNLIMITED
+
+
+def _with_width(zone: Zone) -> Zone:
+    """A mast or a wire is to be missed by a metre."""
+    if zone.ellipse or len(zone.polygon) > 2:
+        return zone
+    outline = geometry.MultiPoint(zone.polygon).convex_hull.buffer(MILLI, 2).exterior.coords[1:]
+    return Zone(tuple(Point(round(x), round(y)) for x, y in outline))
 
 
 class Evidence:
@@ -119,7 +129,7 @@ class Evidence:
         elif isinstance(message, Standing):
             self._take_members(name, set(message.members), time)
         elif isinstance(message, Sensed):
-            self._reports[name] += [Known(zone, time) for zone in message.facts.obstacles]
+            self._reports[name] += [Known(_with_width(zone), time) for zone in message.facts.obstacles]
         elif isinstance(message, SolveRequest):
             self.snapshots[message.snapshot.digest] = message.snapshot
         elif isinstance(message, Adopted):

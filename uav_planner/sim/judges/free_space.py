@@ -20,11 +20,7 @@ def _shape_of(zone: Zone) -> Any:
     if ellipse := zone.ellipse:
         upright = affinity.scale(geometry.Point(ellipse.center).buffer(1, 8), ellipse.along, ellipse.across)
         return affinity.rotate(upright, ellipse.angle / 1000)
-    return (
-        geometry.Polygon(zone.polygon)
-        if len(zone.polygon) > 2
-        else geometry.MultiPoint(zone.polygon).convex_hull
-    )
+    return geometry.Polygon(zone.polygon)
 
 
 class FreeSpace:
