@@ -45,7 +45,7 @@ class Script:
 
     def order_a_slow_first_plan(self):
         self.tell(Solved())
-        self.wait(1, on_the_ground())
+        self.wait(2, on_the_ground())
         self.tell(AnchorOffer(1, anchor_at_start(MISSION.vehicles[0]), underway=False))
         self.wait(30, on_the_ground())
         (request,) = self.all(SolveRequest)

@@ -13,6 +13,8 @@ _PAD_SPACING = 40
 class Draw(random.Random):
     scale = 1  # of distances and times; more than 1 for a mission that is wider than its radio
 
+    is_crowded = False  # many vehicles in shared air, which a long split sends to the same places
+
     @property
     def far(self) -> int:
         return _EDGE + _SIDE * self.scale
@@ -53,6 +55,8 @@ def _job(draw: Draw, kind: str, is_ample: bool, vehicles: int) -> Data:
                 opens + draw.randint(20, 90) * draw.scale,
             ]
     job: Data = {"objective": draw.choice(["distance", "makespan", "makespan", "fleet"]), "targets": targets}
+    if draw.is_crowded:
+        return {"objective": "makespan", "targets": [target | {"service": 20} for target in targets]}
     if draw.sometimes(0.25):
         x = draw.choice([-20, draw.far + 30])
         job["landing_sites"] = [[x, 30 + 50 * index] for index in range(vehicles + draw.randint(0, 2))]
@@ -78,6 +82,10 @@ def random_mission(draw: Draw, is_ample: bool) -> Data:
     kind, count = draw.choice(["route", "route", "search", "explore"]), draw.randint(2, 5)
     spacing = draw.choice([0, 6]) if draw.sometimes(0.2) else _PAD_SPACING
     one_layer, is_real = kind != "explore" and draw.sometimes(0.2), draw.sometimes(0.15)
+    separation = 5
+    if draw.is_crowded:
+        kind, count, one_layer, separation = "route", draw.randint(4, 5), draw.sometimes(0.7), 20
+        spacing = draw.choice([0, _PAD_SPACING]) if one_layer else 0
     times = draw.scale + 2 * is_real
     vehicles: list[Data] = [
         {
@@ -86,12 +94,18 @@ def random_mission(draw: Draw, is_ample: bool) -> Data:
             "speed": draw.randint(12, 20),
             "climb": 8,
             "descent": 8,
-            "altitude": 16 if one_layer else 16 + 6 * index,
+            "altitude": 16 if one_layer else 16 + (separation + 1) * index,
             "endurance": 3000 if is_ample else draw.randint(70, 160) * times,
         }
         for index in range(count)
     ]
-    mission = {"version": 1, "kind": kind, "vehicles": vehicles, **_job(draw, kind, is_ample, count)}
+    mission = {
+        "version": 1,
+        "kind": kind,
+        "separation": separation,
+        "vehicles": vehicles,
+        **_job(draw, kind, is_ample, count),
+    }
     if is_real:  # the defaults for real aircraft
         mission |= {"margin": 5, "slack": 4}
         for vehicle in vehicles:

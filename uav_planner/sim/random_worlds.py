@@ -162,6 +162,9 @@ def random_events(draw: Draw, mission: Data) -> list[Data]:
         events.append({"at": (at := next_time()), "lose": vehicle})
     for number in range(draw.randint(0, 4)):
         events += _Faults(draw, mission, at := next_time(), number).any()
+    if draw.is_crowded:  # a split so long that each side takes on the other's work
+        at = round(draw.uniform(0, 10), 2)
+        events += [{"at": at, "partition": [ids[::2]]}, {"at": at + draw.randint(40, 150), "heal": True}]
     if draw.sometimes(0.1):
         late = draw.choice(sorted(set(ids) - {event.get("lose") for event in events}))
         events.append({"at": round(draw.uniform(0, 30), 2), "join": late})

@@ -48,6 +48,7 @@ class Recorder:
             Knowledge
         )  # the pauses and losses that each has heard of
         self._flights: dict[str, Flight] = {}  # the latest of each vehicle
+        self._moved_at: dict[str, int] = {}
         self._told: dict[tuple[str, str], int] = {}
         self._lost_at: int | None = None
         self._was_over = False  # the mission, at the latest loss
@@ -103,6 +104,8 @@ class Recorder:
 
     def _take_telemetry(self, vehicle: str, telemetry: Telemetry, time: int, skew: int) -> None:
         before, self.telemetry[vehicle] = self.telemetry.get(vehicle), telemetry
+        if not before or (before.place, before.height) != (telemetry.place, telemetry.height):
+            self._moved_at[vehicle] = time
         for flown in telemetry.flown:
             if flown.takes_off or vehicle not in self._flights:
                 self._flights[vehicle] = Flight(vehicle)
@@ -233,7 +236,13 @@ class Recorder:
         for vehicle, flight in self._flights.items():
             last = self.telemetry[vehicle]
             if last.airborne and last.time is not None:
-                self._extend(flight, Flown(Waypoint(*last.place, last.height, last.time, last.time)), 0)
+                self._extend(
+                    flight,
+                    Flown(
+                        Waypoint(*last.place, last.height, min(self._moved_at[vehicle], last.time), last.time)
+                    ),
+                    0,
+                )
                 flight.lost = vehicle in self.lost
         self.outcome.facts, self.outcome.failure = self.knowledge.facts, failure
         self.outcome.flights.sort(key=lambda flight: flight.vehicle)

@@ -44,6 +44,7 @@ def trial_of(seed: int) -> Trial:
     draw = Draw(seed)
     is_ample = draw.sometimes(0.5)
     draw.scale = 3 if draw.sometimes(0.25) else 1
+    draw.is_crowded = draw.scale == 1 and draw.sometimes(0.15)
     mission, link = random_mission(draw, is_ample), random_link(draw)
     # The mission states the range as it is, or too high, or too low, or not at all.
     if "range" in link and (share := draw.choice([1, 1, 1.3, 0.7, 0])):

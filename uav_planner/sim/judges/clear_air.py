@@ -134,12 +134,11 @@ class _Pair:
             yield breach, Limit.FORCED_OUT if is_clock_error else self.limit(time)
 
     def _clock_error(self, time: float) -> float:
-        """How far the drift of their clocks can have put them off their timetable, in mm."""
-        return sum(
-            abs(event.amount) * max(time - event.at, 0) * self._mission.fleet[name].speed / 1e9
-            for name in self._names
-            for event in self._evidence.events("drift", name)
-        )
+        """How far their clocks can have put them off their timetable, in mm."""
+        drifts = [event for name in self._names for event in self._evidence.events("drift", name)]
+        apart: float = abs(self._flights[0].skew - self._flights[1].skew)
+        apart += sum(abs(event.amount) * max(time - event.at, 0) / 1e6 for event in drifts)
+        return min(apart, _CLOCK) * max(self._mission.fleet[name].speed for name in self._names) / 1000
 
 
 def judge_clear_air(evidence: Evidence, findings: Findings) -> None:

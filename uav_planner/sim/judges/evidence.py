@@ -44,6 +44,7 @@ class TrueFlight(Flight):
     """As the aircraft flew it, in true time."""
 
     samples: list[Sample] = field(default_factory=list)
+    skew: int = 0  # how far its clock was behind the truth at the take-off
     has_landed: bool = False
     has_fallen: bool = False
 
@@ -98,7 +99,7 @@ class Evidence:
         self.now[name], skew = progress, self.team.skew(name)
         for flown in progress.flown:
             if flown.takes_off:
-                self._latest[name] = TrueFlight(name)
+                self._latest[name] = TrueFlight(name, skew=skew)
                 self.flights.append(self._latest[name])
             self._extend(self._latest[name], flown, skew)
         if (flight := self._latest.get(name)) and not flight.has_landed:
@@ -116,7 +117,9 @@ class Evidence:
     def close(self) -> None:
         for flight in self.flights:
             if not flight.has_landed:
-                self._extend(flight, Flown(flight.samples[-1].position), 0)
+                now = self.now[flight.vehicle].position  # it may have been hovering there
+                last = flight.samples[-1].position
+                self._extend(flight, Flown(last._replace(arrive=last.depart - (now.depart - now.arrive))), 0)
                 flight.lost = bool(self.events("lose", flight.vehicle))
 
     def watch(self, name: str, message: object) -> None:

@@ -32,6 +32,10 @@ def _judge_services(evidence: Evidence, findings: Findings, targets: dict[str, T
         for waypoint in flight.waypoints:
             if target := targets.get(waypoint.task):
                 late = _CLOCK + _LATENESS * bool(evidence.events("lag", flight.vehicle))
+                # A vehicle that joins with nobody to hear starts a mission clock of its own.
+                late += max(evidence.team.skew(flight.vehicle), 0) * bool(
+                    evidence.events("join", flight.vehicle)
+                )
                 begins = max(waypoint.arrive, target.opens)
                 is_served = (
                     is_at(waypoint, target.at)
