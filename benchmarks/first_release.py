@@ -11,7 +11,8 @@ from pathlib import Path
 COMMIT = "e9a3191"
 _FLY = """import json, sys
 from uav_planner.api import simulate
-print(json.dumps(simulate(*json.load(sys.stdin))))"""
+mission, world, effort = json.load(sys.stdin)
+print(json.dumps(simulate(mission, world, effort=effort)))"""
 
 
 def unpacked(out):
@@ -23,9 +24,9 @@ def unpacked(out):
     return folder
 
 
-def simulate(folder, mission, world):
+def simulate(folder, mission, world, effort):
     """It knows no `radio` key."""
-    given = json.dumps([{key: value for key, value in mission.items() if key != "radio"}, world])
+    given = json.dumps([{key: value for key, value in mission.items() if key != "radio"}, world, effort])
     environment = os.environ | {"PYTHONPATH": str(folder)}
     return json.loads(
         subprocess.check_output(

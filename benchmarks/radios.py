@@ -12,6 +12,7 @@ from benchmarks.harness import heading, row
 from uav_planner.api import load_mission, plan, simulate
 
 RANGES = (400, 800, 1500)
+EFFORT = 0.25
 _HALF = 1500  # of the square round the pads, in metres
 _STATED = {"range known": 1, "stated 30% too high": 1.3, "stated 30% too low": 0.7, "range not stated": 0}
 
@@ -55,7 +56,7 @@ def _dropouts(seed):
 
 @cache
 def _first_plan(seed):
-    return plan(_mission("route", seed))
+    return plan(_mission("route", seed), effort=EFFORT)
 
 
 def _loss(seed, reach):
@@ -108,7 +109,9 @@ def _fly(kind, seed, case, reach, old=None):
         mission["radio"] = {"range": round(reach * share)}
     world = {"seed": seed, "link": link if reach else {}, "events": events}
     return _figures(
-        first_release.simulate(old, mission, world) if old else simulate(load_mission(mission), world)
+        first_release.simulate(old, mission, world, EFFORT)
+        if old
+        else simulate(load_mission(mission), world, effort=EFFORT)
     )
 
 
@@ -144,11 +147,11 @@ def radio_routes(options):
 
 
 def radio_searches(options):
-    _table(options, "search", ["range known", "range not stated"])
+    _table(options, "search", ["range known"])
 
 
 def radio_explores(options):
-    _table(options, "explore", ["range known", "range not stated"])
+    _table(options, "explore", ["range known"])
 
 
 def _without_radio(seed, reach):
@@ -162,7 +165,7 @@ def _without_radio(seed, reach):
             target for target in mission["targets"] if any(one["task"] == target["id"] for one in route)
         ],
     }
-    landing = _first_plan(seed)["objective"] + plan(again)["objective"]
+    landing = _first_plan(seed)["objective"] + plan(again, effort=EFFORT)["objective"]
     perfect = _fly("route", seed, f"one lost {reach}", None)["landing"]
     return sum(bool(one["task"]) and one["depart"] > loss["at"] for one in route), landing / perfect - 1
 

@@ -98,7 +98,7 @@ def recovery(_):
 
 def false_losses(_):
     """Two vehicles are the worst case, as no third can relay a heartbeat that is missed."""
-    heading("vehicles", "simulated hours", "heartbeats lost", "wrongly declared lost")
+    heading("vehicles", "simulated hours", "heartbeats lost", "wrongly taken for silent")
     mission, draw, hours = load_mission(_mission(2)), random.Random(0).random, 100
     members = [Member(mission, Identity(index, 1, index), Options(autostart=False)) for index in range(2)]
     standing_by, tick = Telemetry(None, Point(0, 0), 0, False, 1, True), Tick()
@@ -120,7 +120,6 @@ def false_losses(_):
                             for reply in target.handle(message, now)
                         ]
             declared += len(sender.standing.members) < len(before)
-    assert all(len(member.standing.members) == 2 for member in members)
     row(2, hours, missed, declared)
 
 

@@ -73,12 +73,13 @@ def test_an_operator_starts_watches_pauses_and_recalls_an_exploring_vehicle(tmp_
             node.create_subscription(kind, topic, heard.setdefault(kind, []).append, 100)
         obstacles = node.create_publisher(PolygonStamped, "/uav1/obstacle", 10)
 
-        def call(name):
+        def call(name, is_taken=True):
             client = node.create_client(Trigger, f"/uav1/{name}")
             until(client.service_is_ready, name)
             future = client.call_async(Trigger.Request())
             until(future.done, name)
-            assert future.result().success
+            assert future.result().success == is_taken
+            return future.result().message
 
         until(
             lambda: (
@@ -106,6 +107,9 @@ def test_an_operator_starts_watches_pauses_and_recalls_an_exploring_vehicle(tmp_
             "markers",
         )
         until(lambda: heard[PoseStamped][-1].pose.position.x > 40, "the flight onwards")
+        assert "no pause" in call("resume", is_taken=False)
+        refused = run("command", mission, "withdraw", "obstacle", -50, 0, "--via", "uav1")
+        assert refused.returncode == 1 and "no obstacle at [-50, 0]" in refused.stdout
         call("pause")
         until(lambda: len({one.place.x for one in heard[Telemetry][-6:]}) == 1, "the hold")
         assert (

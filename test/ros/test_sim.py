@@ -200,3 +200,20 @@ def test_a_node_that_dies_is_restarted_and_none_outlives_the_simulation(tmp_path
         os.killpg(simulation.pid, number)
         assert simulation.wait(15) in (130, -9) and "Traceback" not in simulation.stderr.read()
         wait_for(lambda: not any(map(is_running, nodes)), 5, "the nodes to end")
+
+
+def test_a_mission_wider_than_its_radio_survives_a_loss_out_of_range(tmp_path):
+    tasks = targets((-700, 100), (-700, 250), (700, 100), (700, 250), (0, -700), (150, -700))
+    vehicles = team(3, speed=25, climb=10, descent=10)
+    mission = route(vehicles, tasks, objective="makespan", radio={"range": 250})
+    (tmp_path / "m.json").write_text(json.dumps(mission))
+    (tmp_path / "w.json").write_text(json.dumps({"link": {"range": 250, "loss": 0.1}}))
+    process = run(
+        *("sim", tmp_path / "m.json", "--world", tmp_path / "w.json", "--lose", "uav2@30"),
+        *("--transport", "ros", "--speedup", 6, "--out", tmp_path),
+    )
+    summary = summary_in(tmp_path)
+    assert process.returncode == 0 and "uav2 is out of range" in process.stdout
+    assert [loss["vehicle"] for loss in summary["lost"]] == ["uav2"] and "last known at" in process.stdout
+    served = tasks_in([flight for flight in summary["flights"] if not flight["lost"]])
+    assert sorted(served) == [task["id"] for task in tasks]

@@ -104,7 +104,8 @@ class Lookout:
             if one.was_sudden and abs(one.since - silence.since) < TIMEOUT
         ]
         if len(members) == 1 and silence.was_sudden and len(together) > 1:
-            is_working = self._ownership.has_work(self._ids[self._roster.me])
+            me = self._roster.me
+            is_working = self._ownership.has_work(self._ids[me]) and time < self._intent(me).due
             return time - silence.since + 1 if is_working else OWN_RADIO_DOUBT
         intent = self._intent(vehicle)
         # If it is only late, or in a dropout, those who set out from the pads will hear it on their way.
@@ -169,7 +170,9 @@ class Lookout:
         is_expected = distance <= self.coverage.expected
         silence = self._silences.get(vehicle)
         if silence is None or silence.heard_since is not None:
-            silence = self._silences[vehicle] = _Silence(heard_at, is_expected and time - heard_at < DOUBT)
+            silence = self._silences[vehicle] = _Silence(
+                heard_at, is_expected and vehicle in self._alive and time - heard_at < DOUBT
+            )
             silence.unexplained_since = heard_at if silence.was_sudden else None
         # A range that was only learned must not leave work undone for good.
         is_overdue, is_home = (time > self._intent(one).due for one in (vehicle, self._roster.me))
@@ -187,7 +190,7 @@ class Lookout:
         return (
             "it is overdue at its pad"
             if is_overdue and not silence.was_sudden
-            else "it stays silent where it should be heard"
+            else "no heartbeat where it should be heard"
         )
 
     def _judge_heard(self, vehicle: int, time: int) -> str:

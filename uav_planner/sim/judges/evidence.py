@@ -89,7 +89,7 @@ class Evidence:
         self.told: dict[str, list[tuple[int, Facts]]] = defaultdict(list)  # every change
         self._zones: dict[str, dict[Zone, Known]] = defaultdict(dict)
         self._reports: dict[str, list[Known]] = defaultdict(list)  # as its perception made them
-        self.met_again: dict[str, int] = {}  # when each first got a member back
+        self.met_again: dict[str, int] = {}  # when each first got a member back from afar
         self._members: dict[str, tuple[set[str], set[str]]] = {}  # now, and ever
         self._latest: dict[str, TrueFlight] = {}
         for name, vehicle in team.vehicles.items():
@@ -140,7 +140,11 @@ class Evidence:
 
     def _take_members(self, name: str, members: set[str], time: int) -> None:
         now, ever = self._members.get(name, (set(), set()))
-        if (members - now) & ever:
+        gaps = (
+            math.dist(self.now[name].position[:3], self.now[one].position[:3])
+            for one in (members - now) & ever
+        )
+        if any(2 * gap > self.director.radio.link.range for gap in gaps):
             self.met_again.setdefault(name, time)
         self._members[name] = members, ever | members
 

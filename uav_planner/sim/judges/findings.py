@@ -46,7 +46,9 @@ class Limit(Enum):
     FORCED_OUT = "a vehicle in shared air was late, or forced off its route"
     SPLIT_IN_A_ROUND = "two that share air lost contact just as they took a new plan"
     UNCONFIRMED = "a lost vehicle was due at a pad beyond the radio of those who were left"
-    RANGE_UNKNOWN = "with no range stated, a vehicle took a silence for a loss before it had seen one end"
+    RANGE_UNKNOWN = (
+        "with no range stated, a silence was taken for a loss before anyone had come back from afar"
+    )
     UNSEPARATED = "the plan itself named a vehicle as unseparated"
 
 
