@@ -6,8 +6,8 @@ margin: 10
 
 vehicles:
   - {id: uav1, start: [0, 0], speed: 10, endurance: 720}
-  - {id: uav2, start: [20, 0], speed: 10, endurance: 720}
-  - {id: uav3, start: [40, 0], speed: 12, endurance: 600}
+  - {id: uav2, start: [25, 0], speed: 10, endurance: 720}
+  - {id: uav3, start: [50, 0], speed: 12, endurance: 600}
 
 map: {file: lost_hiker.asc}   # likeliest near the fork, along both paths and down the stream
 swath: 50

@@ -69,6 +69,7 @@ class WorldNode(Shell):
         # Each step of the clock wakes every node, and real time needs few.
         self._calm_step = _ROUND_STEP if 0 < self._speedup <= 1 else _CALM_STEP
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10) if self._keeps_time else None
+        self._least_behind: dict[str, int] = {}
         self._nonces: dict[int, int] = {}
         self._operator_nonce, self._serial = secrets.randbits(64), count(1)
         self._in_the_air: list[tuple[float, int, object, str]] = []  # messages, by when they arrive
@@ -91,6 +92,8 @@ class WorldNode(Shell):
     def _take(self, vehicle: str, message: object) -> None:
         if isinstance(message, Telemetry) and message.time is not None and not self._keeps_time:
             self._director.time = max(self._director.time, message.time)
+        if isinstance(message, Telemetry) and message.time is None:
+            self._least_behind.pop(vehicle, None)  # its node has been restarted
         self._director.take(vehicle, message)
 
     def _send_later(self, delay: float, message: object, topic: str) -> None:
@@ -124,11 +127,14 @@ class WorldNode(Shell):
     def _has_caught_up(self) -> bool:
         """Whether all have reported on the present moment, so that a busy computer only runs slower."""
         director = self._director
-        reports = (director.recorder.telemetry.get(name) for name in director.alive)
-        return not director.is_asking and all(
-            not report or report.time is None or report.time >= director.time - COUNTDOWN // 5
-            for report in reports
-        )
+        has_caught_up = not director.is_asking
+        for name in director.alive:
+            if (report := director.recorder.telemetry.get(name)) and report.time is not None:
+                # A vehicle that took its time from a heartbeat stays behind by that heartbeat's age.
+                behind = director.time - report.time
+                least = self._least_behind[name] = min(behind, self._least_behind.get(name, behind))
+                has_caught_up = has_caught_up and behind <= least + COUNTDOWN // 5
+        return has_caught_up
 
     def _next_step(self, waited: float) -> int:
         director = self._director

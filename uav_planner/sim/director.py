@@ -15,6 +15,7 @@ from uav_planner.model.world import Event, World
 from uav_planner.sim.radio import Radio
 from uav_planner.sim.recorder import Recorder
 from uav_planner.sim.senses import Senses
+from uav_planner.team.lookout import DOUBTFUL
 
 # While a vehicle may come upon something, time passes in steps no longer than this, in ms.
 _WATCHFUL_STEP = 500
@@ -144,7 +145,11 @@ class Director:
             self._next_question(),
             self.radio.next_change,
         ]
-        if self._senses.is_watching or not self.radio.is_static:
+        standings = (self.recorder.standings.get(name) for name in self.alive)
+        is_in_doubt = any(
+            one.state == DOUBTFUL for standing in standings if standing for one in standing.absences
+        )
+        if self._senses.is_watching or is_in_doubt or not self.radio.is_static:
             stops.append(self.time + _WATCHFUL_STEP)
         return min((stop - self.time for stop in stops if stop > self.time), default=UNLIMITED)
 
