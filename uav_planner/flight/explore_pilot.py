@@ -216,17 +216,19 @@ class ExplorePilot(SafePilot):
             self._onward.pop(0)
         return None
 
-    def _homeward(self, first: Waypoint) -> Hop:
+    def _homeward(self, first: Waypoint, at_any_cost: bool = False) -> Hop:
         """Waiting for its turn may take half of the reserve."""
         hop = self._airways.hop(first, None, in_turn=not self.air.needs_turn(first.place, first.z))
-        if hop and hop.waypoints[-1].depart > self.time + (self.gauge.budget + self.gauge.reach) // 2:
+        limit = self.time + (self.gauge.budget + self.gauge.reach) // 2
+        if hop and hop.waypoints[-1].depart > limit and not at_any_cost:
             hop = self._airways.hop(first, None, in_turn=False)
         assert hop
         return hop
 
     def way_home(self, anchor: Anchor) -> Sequence[Waypoint]:
         self._survey()
-        return self._homeward(Waypoint(*anchor.place, anchor.height, anchor.time, anchor.time)).waypoints
+        first = Waypoint(*anchor.place, anchor.height, anchor.time, anchor.time)
+        return self._homeward(first, at_any_cost=anchor.budget >= UNLIMITED).waypoints
 
     def _set_out(self, first: Waypoint, revealed: str = "") -> None:
         may_fly = self.progress.airborne or self._airways.may_take_off(first.place)

@@ -150,7 +150,9 @@ class RoutePilot(SafePilot):
             *order.standing_in,
         )
         if not anchor.grounded:
-            self.is_bound_home = not (kept or self.has_work(order.waypoints, anchor))
+            self.is_bound_home = not (
+                (kept and not self.is_called_off) or self.has_work(order.waypoints, anchor)
+            )
             self.note_landing(order.waypoints)
             self.fly(self.steps_to(cut, order.waypoints))
         return ""

@@ -258,8 +258,9 @@ class SafePilot(Pilot):
         limit = min(anchor.time + anchor.budget, self.mission.deadline, landing + _LONGEST_PAUSE)
 
         def leaving(time: int) -> Sequence[Waypoint]:
+            """With no budget to meet, as it must not hover away the energy for its own air."""
             return self.way_home(
-                replace(anchor, place=at.place, height=at.z, time=time, budget=limit - time, approach=())
+                replace(anchor, place=at.place, height=at.z, time=time, budget=UNLIMITED, approach=())
             )
 
         # A turn over a shared pad, or another's route, may make the way home longer or shorter by then.

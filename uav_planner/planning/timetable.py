@@ -58,7 +58,7 @@ class _Paths:
         self._heights = [vehicle.altitude for vehicle in self._vehicles]
         self._on_reserve: set[int] = set()
         self.exempt: list[int] = []
-        self.out_of_turn: set[int] = set()  # those who cannot afford to wait for it
+        self.in_shared_air: set[int] = set()  # those who cannot afford their own air
         self.paths = [self._affordable(index) for index in range(len(self._vehicles))]
 
     def _path(self, index: int, height: int) -> Itinerary | None:
@@ -69,7 +69,7 @@ class _Paths:
             path = _out_first(
                 path, (self._mission.given or self._mission).fleet[path.anchor.vehicle].altitude
             )
-        if self._airs[index].pad_partners & self._absent and index not in self.out_of_turn:
+        if self._airs[index].pad_partners & self._absent and index not in self.in_shared_air:
             path = taking_turns(path, self._airs[index])
         if index in self._on_reserve:
             vehicle = self._vehicles[index]
@@ -84,13 +84,19 @@ class _Paths:
         while (path := self._path(index, self._heights[index])) and self._absent:
             departures = path.thrifty_departures()
             blocked = Blocked(path.anchor.vehicle, path.first_late(departures), trapped=False)
-            if path.fits(departures):
+            if path.fits(departures) or not (self._shorten(index, blocked) or self._make_do(index, path)):
                 break
-            if not (self._shorten(index, blocked) or (path.slots.cycle and self._open_reserve(index))):
-                if not path.slots.cycle:
-                    break
-                self.out_of_turn.add(index)
         return path
+
+    def _make_do(self, index: int, path: Itinerary) -> bool:
+        """For a way home through its own air that it cannot afford: its reserve, its turn, then its layer."""
+        lowest = (self._mission.given or self._mission).fleet[path.anchor.vehicle].altitude
+        if not (path.slots.cycle or self._heights[index] > lowest):
+            return False
+        if not self._open_reserve(index):
+            self.in_shared_air.add(index)
+            self._heights[index] = self._heights[index] if path.slots.cycle else lowest
+        return True
 
     def _open_reserve(self, index: int) -> bool:
         was_closed = index not in self._on_reserve
@@ -110,7 +116,7 @@ class _Paths:
         index = [vehicle.id for vehicle in self._vehicles].index(blocked.vehicle)
         is_eased = not blocked.trapped and (self._shorten(index, blocked) or self._open_reserve(index))
         if not (is_eased or self._lift(index)):
-            self._heights[index] = self._vehicles[index].altitude
+            self._heights[index] = min(self._heights[index], self._vehicles[index].altitude)
             self.exempt.append(index)
         self.paths[index] = self._affordable(index)
 
@@ -132,5 +138,5 @@ def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shor
     routes = outcome + [unhindered(path) for index in team.exempt if (path := team.paths[index])]
     return Timetable(
         tuple(sorted(routes, key=lambda route: route.vehicle)),
-        tuple(anchors[index].vehicle for index in sorted({*team.exempt, *team.out_of_turn})),
+        tuple(anchors[index].vehicle for index in sorted({*team.exempt, *team.in_shared_air})),
     )

@@ -20,13 +20,12 @@ class SimulatedAirframe(KinematicAirframe):
 
     def __init__(self, vehicle: Vehicle) -> None:
         super().__init__(vehicle)
+        self._next_speed = 0
         self.witness: Callable[[Progress], None] = lambda _: None  # sees the truth, whatever is reported
 
     def slow_down(self, pace: int) -> None:
-        """From now on it makes only this many thousandths of its speed, as against a headwind."""
-        if self._steps and self._timed(self._steps[0].waypoint).arrive > (self._time or 0):
-            self._start_leg_here()
-        self._vehicle = replace(self._planned, speed=max(self._planned.speed * pace // MILLI, 1))
+        """It makes only this many thousandths of its speed, as against a headwind."""
+        self._next_speed = max(self._planned.speed * pace // MILLI, 1)
 
     def fail(self, fault: str) -> None:
         """Only a silent link can come back, which an empty fault stands for."""
@@ -49,5 +48,8 @@ class SimulatedAirframe(KinematicAirframe):
                 one._replace(waypoint=one.waypoint._replace(task=""), revealed="") for one in progress.flown
             ]
             progress = progress._replace(flown=tuple(flown))
+        if self._next_speed and not progress.arrived:  # the leg to a stop that it has reached stays as flown
+            self._start_leg_here()
+            self._vehicle, self._next_speed = replace(self._planned, speed=self._next_speed), 0
         self.witness(progress)
         return progress._replace(passed=0) if self.fault == TAKEN_OVER else progress

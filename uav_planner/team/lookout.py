@@ -5,15 +5,12 @@
 3. Where it should be heard, it is in doubt; and once it has been so for DOUBT, it is lost.
 4. One that says that it cannot fly is lost at once. One that is heard again is back.
 5. The operator's word on a loss stands until the operator takes it back.
-6. Those out of range count on the others to be where they said they would be, and would take one that turned
-   aside for lost too. So the targets of a lost vehicle wait until the team has met, unless they cannot wait.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isqrt
 
-from uav_planner.airspace.itinerary import level_time, vertical_time
 from uav_planner.model.facts import Intent, Knowledge, Loss
 from uav_planner.model.messages import Absence
 from uav_planner.model.mission import Mission
@@ -61,7 +58,8 @@ class Lookout:
     def doubtful(self) -> tuple[str, ...]:
         return tuple([absence.vehicle for absence in self.absences if absence.state == DOUBTFUL])
 
-    def _intent(self, vehicle: int) -> Intent:
+    def intent(self, vehicle: int) -> Intent:
+        """One that has told of none stands at its start."""
         name = self._ids[vehicle]
         standing = Waypoint(*self._mission.fleet[name].start, 0, 0, 0)
         return self._knowledge.intents.get(name) or Intent(name, 0, 0, False, (standing,))
@@ -71,17 +69,17 @@ class Lookout:
         self.coverage.hear(vehicle, self._link_length(vehicle, here))
 
     def _link_length(self, vehicle: int, here: Waypoint) -> int:
-        return _gap(here, position_at(self._intent(vehicle).waypoints, here.depart))
+        return _gap(here, position_at(self.intent(vehicle).waypoints, here.depart))
 
     def last_known(self, vehicle: int) -> Waypoint:
         """Where it was when anyone last heard it, or when it last told of a route."""
-        intent = self._intent(vehicle)
+        intent = self.intent(vehicle)
         time = max(self._alive.get(vehicle, (0, 0))[1], intent.time, 0)
         return position_at(intent.waypoints, min(time, intent.firm_until))
 
     def _distance(self, vehicle: int, listeners: list[Waypoint], time: int) -> int:
         """The furthest that it can be from the nearest of those who listen."""
-        intent = self._intent(vehicle)
+        intent = self.intent(vehicle)
 
         def from_team(place: Waypoint) -> int:
             return min(_gap(place, listener) for listener in listeners)
@@ -89,10 +87,7 @@ class Lookout:
         if not intent.firm_until < time < intent.due:
             return from_team(position_at(intent.waypoints, time))
         # An explorer picks its own way from there on.
-        last, speed = (
-            position_at(intent.waypoints, intent.firm_until),
-            self._mission.fleet[intent.vehicle].speed,
-        )
+        last, speed = position_at(intent.waypoints, intent.firm_until), self._mission.vehicles[vehicle].speed
         points = [Waypoint(*one.at, last.z, 0, 0) for one in self._ownership.open_targets(intent.vehicle)]
         anywhere = max(map(from_team, (last, intent.landing, *points)))
         return min(from_team(last) + speed * (time - intent.firm_until) // MILLI, anywhere)
@@ -105,62 +100,23 @@ class Lookout:
         ]
         if len(members) == 1 and silence.was_sudden and len(together) > 1:
             me = self._roster.me
-            is_working = self._ownership.has_work(self._ids[me]) and time < self._intent(me).due
+            is_working = self._ownership.has_work(self._ids[me]) and time < self.intent(me).due
             return time - silence.since + 1 if is_working else OWN_RADIO_DOUBT
-        intent = self._intent(vehicle)
+        intent = self.intent(vehicle)
         # If it is only late, or in a dropout, those who set out from the pads will hear it on their way.
         is_homing = self._mission.kind == "route" and not any(
             one.task and one.depart > time for one in intent.waypoints
         )
         if is_homing and not silence.was_sudden:
             return URGENT_DOUBT + self._mission.slack + self._mission.vehicles[vehicle].allowance
-        return URGENT_DOUBT if self._is_urgent(self._ids[vehicle], time, time + 4 * DOUBT) else DOUBT
+        is_urgent = self._ownership.is_urgent(self._ids[vehicle], time, time + 4 * DOUBT)
+        return URGENT_DOUBT if is_urgent else DOUBT
 
-    def _is_urgent(self, name: str, time: int, until: int) -> bool:
-        """Whether it has a task of high priority, or one whose time runs out before `until`."""
-        lowest = min((target.priority for target in self._mission.job.targets), default=0)
-        return any(
-            target.priority > lowest or time < min(target.closes, self._mission.deadline) < until
-            for target in self._ownership.open_targets(name)
-        )
-
-    def _can_wait(self, loss: Loss, time: int, meeting: int, budget: int) -> bool:
-        """Whether a lost vehicle's targets could still be served from the pads, once the team has met."""
-        mine, vehicle = self._intent(self._roster.me), self._mission.vehicles[self._roster.me]
-        targets = self._ownership.open_targets(loss.vehicle)
-        if loss.by_operator or not targets:
-            return False
-        tour = [mine.landing.place, *(target.at for target in targets)]
-        furthest = max(level_time(vehicle, tour[0], place) for place in tour)
-        trip = 2 * (furthest + vertical_time(vehicle, vehicle.altitude, 0)) + sum(
-            one.service for one in targets
-        )
-        is_affordable = budget - max(mine.due - time, 0) >= trip
-        return is_affordable and not self._is_urgent(loss.vehicle, time, max(meeting, mine.due) + 2 * trip)
-
-    def _may_be_out_of_range(self, name: str, here: Waypoint) -> bool:
-        """Whether a loss rests only on not knowing the range, while this vehicle is not home yet."""
-        vehicle, mine = self._mission.vehicles[self._roster.me], self._intent(self._roster.me)
-        other = self._ids.index(name)
-        is_out = self._distance(
-            other, [here], here.depart
-        ) > self.coverage.cautious and not self._roster.is_heard(other)
-        is_flying_on = (
-            mine.due - here.depart > vertical_time(vehicle, mine.waypoints[-2:][0].z, 0) + URGENT_DOUBT
-        )
-        return self.coverage.sure == UNLIMITED and is_out and is_flying_on
-
-    def deferred(self, here: Waypoint, budget: int) -> tuple[str, ...]:
-        """The lost vehicles whose work is to wait. `budget` is the airborne time that it has left itself."""
-        time, losses = here.depart, self._knowledge.changes.losses if self._mission.kind == "route" else ()
-        dues = [one.due for one in self.absences if one.state == OUT_OF_RANGE and time < one.due + DOUBT]
-        return tuple(
-            loss.vehicle
-            for loss in losses
-            if loss.is_lost
-            and (dues or self._may_be_out_of_range(loss.vehicle, here))
-            and self._can_wait(loss, time, max(dues, default=time), budget)
-        )
+    def may_be_out_of_range(self, name: str, here: Waypoint) -> bool:
+        """Whether a loss rests only on not knowing the range."""
+        vehicle = self._ids.index(name)
+        is_far = self._distance(vehicle, [here], here.depart) > self.coverage.cautious
+        return is_far and self.coverage.sure == UNLIMITED and not self._roster.is_heard(vehicle)
 
     def _judge_silent(
         self, vehicle: int, members: tuple[int, ...], listeners: list[Waypoint], time: int
@@ -175,7 +131,7 @@ class Lookout:
             )
             silence.unexplained_since = heard_at if silence.was_sudden else None
         # A range that was only learned must not leave work undone for good.
-        is_overdue, is_home = (time > self._intent(one).due for one in (vehicle, self._roster.me))
+        is_overdue, is_home = (time > self.intent(one).due for one in (vehicle, self._roster.me))
         if distance > self.coverage.sure and (self._mission.radio_range or not (is_overdue and is_home)):
             silence.unexplained_since = None
         elif silence.unexplained_since is None:
@@ -201,7 +157,7 @@ class Lookout:
         if any(status.vehicle == vehicle and not status.able for status in self._roster.in_contact()):
             return "it says that it cannot fly"
         # Over a link that works one way, word of its last tasks may never come.
-        is_overdue = time > max(self._intent(vehicle).due, silence.heard_since) + DOUBT
+        is_overdue = time > max(self.intent(vehicle).due, silence.heard_since) + DOUBT
         return "it is overdue, and does not hear the team" * (
             is_overdue and self._ownership.has_work(self._ids[vehicle])
         )
@@ -243,7 +199,7 @@ class Lookout:
             else:
                 # A member that is late may be about to fall silent too.
                 fresh = (one for one in members if now - self._roster.alive_at[one] <= LATE)
-                others = (self._intent(one).waypoints for one in fresh if one != self._roster.me)
+                others = (self.intent(one).waypoints for one in fresh if one != self._roster.me)
                 listeners = listeners or [here, *(position_at(route, time) for route in others)]
                 is_heard = self._roster.is_heard(vehicle)
                 cause = (
@@ -268,7 +224,7 @@ class Lookout:
         ]
         self.is_awaiting = False
         for vehicle, silence in self._silences.items():
-            name, due = self._ids[vehicle], self._intent(vehicle).due
+            name, due = self._ids[vehicle], self.intent(vehicle).due
             if vehicle in members or self._knowledge.changes.is_lost(name):
                 continue
             is_heard = silence.heard_since is not None

@@ -26,6 +26,7 @@ from uav_planner.team.commands import Scene, rule_on
 from uav_planner.team.fit import Cause
 from uav_planner.team.gate import Gate, Identity
 from uav_planner.team.gossip import Gossip
+from uav_planner.team.handover import Handover
 from uav_planner.team.ledger import Ledger
 from uav_planner.team.lookout import Lookout
 from uav_planner.team.news import Herald
@@ -62,7 +63,9 @@ class Member:
         self._roster = Roster(len(self._ids), self._me, identity.incarnation)
         self._gossip = Gossip(self._roster, self.ledger)
         self.rounds = Rounds(mission, self._me, self.ledger, self._outbox, options.time_scale)
-        self._lookout = Lookout(mission, self._roster, self.ledger.knowledge, self.rounds.fit.ownership)
+        knowledge, ownership = self.ledger.knowledge, self.rounds.fit.ownership
+        self._lookout = Lookout(mission, self._roster, knowledge, ownership)
+        self._handover = Handover(mission, self._me, knowledge, ownership, self._lookout)
         self._pulse = Pulse(self._roster)
         self._clock = ClockSync(options.time_scale, options.shared_clock)
         self._herald = Herald(mission)
@@ -145,7 +148,7 @@ class Member:
         if self._time.now > LISTEN + TIMEOUT and (
             losses := self._lookout.watch(members, here, self._time.now)
         ):
-            self._lookout.sum_up(members, here.depart)
+            self._lookout.sum_up(members, here.depart)  # the round that a loss opens goes by who is absent
             self._author(Facts(losses=losses))
         self._lookout.sum_up(members, here.depart)
         self.rounds.fit.doubtful = self._lookout.doubtful
@@ -326,9 +329,7 @@ class Member:
         cause = Cause("it is not able to fly")
         if telemetry and able:
             if self.ledger.knowledge.changes.losses and (here := self._here()):
-                vehicle = self._mission.vehicles[self._me]
-                budget = telemetry.energy - vehicle.endurance + vehicle.budget
-                rounds.fit.deferred = self._lookout.deferred(here, budget)
+                rounds.fit.deferred = self._handover.deferred(here, telemetry.energy)
             cause = rounds.fit.cause(rounds.adoption, peers, names, telemetry.deviation, now)
             is_called = any((pledge := peer.open_pledge) and pledge.round > rounds.number for peer in peers)
             if self.ledger.knowledge.changes.paused:

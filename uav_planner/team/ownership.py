@@ -61,6 +61,14 @@ class Ownership:
         targets = revised(self._mission, self._knowledge.changes).job.targets if tasks else ()
         return [target for target in targets if target.id in tasks]
 
+    def is_urgent(self, vehicle: str, time: int, until: int) -> bool:
+        """Whether it has a task of high priority, or one whose time runs out between now and `until`."""
+        lowest = min((target.priority for target in self._mission.job.targets), default=0)
+        return any(
+            target.priority > lowest or time < min(target.closes, self._mission.deadline) < until
+            for target in self.open_targets(vehicle)
+        )
+
     def has_work(self, vehicle: str) -> bool:
         """Whether it has claimed anything that is not known to be done."""
         knowledge, claim = self._knowledge, self._knowledge.claims.get(vehicle)

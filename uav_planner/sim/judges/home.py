@@ -157,7 +157,7 @@ class _Flight:
         floor = min(self._reserve // 2 if may_wait else self._reserve, flight.samples[0].energy)
         if flight.samples[-1].energy < floor - _ROUNDING:
             return f"came down to {flight.samples[-1].energy} ms of endurance"
-        is_late = flight.ends > self._mission.deadline + _CLOCK and not may_wait
+        is_late = flight.ends - max(flight.skew, 0) > self._mission.deadline + _CLOCK and not may_wait
         return f"landed after the deadline, {at(flight.ends)}" * is_late
 
     def judge(self) -> None:

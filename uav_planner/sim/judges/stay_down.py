@@ -99,7 +99,7 @@ class StayDown:
         return (
             (level + air.layer / vehicle.climb + air.layer / vehicle.descent) * 1000
             + 12 * vehicle.allowance
-            + air.slots.cycle
+            + air.slots.cycle * (1 + len(evidence.events("lose")))  # a lost vehicle's route keeps its place
         )
 
     def _free_from(self, flight: TrueFlight, time: int) -> int:
@@ -131,7 +131,14 @@ class StayDown:
             ),
             None,
         )
-        if since >= until:
+        # One that an obstacle has caught first leaves it.
+        if (
+            since >= until
+            or FreeSpace(
+                self._mission, [one.zone for one in evidence.zones(name) if one.since <= since]
+            ).way_out(here.place)
+            > 1_000
+        ):
             return
         breach = ""
         if moved:
