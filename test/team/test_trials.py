@@ -6,7 +6,7 @@ import pytest
 
 from support.missions import run
 from support.sabotages import SABOTAGES, ignore_losses
-from uav_planner.api import simulate
+from uav_planner.api import load_mission, simulate
 from uav_planner.cli.main import main
 from uav_planner.sim.judges.findings import Promise
 from uav_planner.sim.trials import run_trial
@@ -68,3 +68,21 @@ def test_the_command_runs_a_batch_in_several_processes(tmp_path):
         process.returncode == 0 and "4 missions" in process.stdout and "0 with a violation" in process.stdout
     )
     assert re.search(r"^ +4  Home$", process.stdout, re.M)
+
+
+def test_a_round_on_the_last_leg_home_does_not_make_a_vehicle_miss_the_deadline():
+    target = {"id": "far", "at": [1000, 0]}
+    mission = {
+        "kind": "route",
+        "vehicles": [
+            {"id": "uav1", "start": [0, 0], "speed": 10, "allowance": 8},
+            {"id": "uav2", "start": [0, 40], "speed": 1, "endurance": 100},
+        ],
+        "targets": [target],
+    }
+    deadline = simulate(load_mission(mission))["flights"][0]["waypoints"][-1]["depart"] + 1
+    summary = simulate(
+        load_mission(mission | {"deadline": deadline}), {"events": [{"at": deadline - 70, "lose": "uav2"}]}
+    )
+    assert len({adoption["round"] for adoption in summary["adoptions"]}) > 1
+    assert summary["flights"][0]["waypoints"][-1]["depart"] <= deadline

@@ -106,6 +106,16 @@ class RoutePilot(SafePilot):
                 cut = self.cut(cut.at.depart + _LOOK_AHEAD)
         if self.state in _COMMITTED or self._keeps_its_timetable(cut, request.absent):
             return self.cut(max(time, self.steps[-1].waypoint.depart))
+        return self._in_time_for_the_deadline(cut)
+
+    def _in_time_for_the_deadline(self, cut: Cut) -> Cut:
+        """A stop in the middle of a leg takes an allowance, for which the way home may have no time."""
+        ahead = [step.waypoint for step in islice(self.steps, cut.kept - self.passed, None)]
+        is_tight = (
+            cut.airborne and ahead and ahead[-1].depart + self.vehicle.allowance > self.mission.deadline
+        )
+        if is_tight and not self.has_work(ahead, self.anchor_at(cut)):
+            return self.cut(max(cut.at.depart, ahead[0].arrive))
         return cut
 
     def offer(self, request: AnchorRequest) -> Anchor:
