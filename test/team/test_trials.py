@@ -74,15 +74,11 @@ def test_a_round_on_the_last_leg_home_does_not_make_a_vehicle_miss_the_deadline(
     target = {"id": "far", "at": [1000, 0]}
     mission = {
         "kind": "route",
-        "vehicles": [
-            {"id": "uav1", "start": [0, 0], "speed": 10, "allowance": 8},
-            {"id": "uav2", "start": [0, 40], "speed": 1, "endurance": 100},
-        ],
+        "vehicles": [{"id": "uav1", "start": [0, 0], "speed": 10, "allowance": 8}],
         "targets": [target],
     }
     deadline = simulate(load_mission(mission))["flights"][0]["waypoints"][-1]["depart"] + 1
-    summary = simulate(
-        load_mission(mission | {"deadline": deadline}), {"events": [{"at": deadline - 70, "lose": "uav2"}]}
-    )
+    news = {"at": deadline - 70, "add": [{"id": "beyond", "at": [9000, 0]}]}
+    summary = simulate(load_mission(mission | {"deadline": deadline}), {"events": [news]})
     assert len({adoption["round"] for adoption in summary["adoptions"]}) > 1
     assert summary["flights"][0]["waypoints"][-1]["depart"] <= deadline
