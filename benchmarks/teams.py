@@ -67,8 +67,8 @@ def _team(mission, seed, watch, events=(), key=b""):
 
 
 def recovery(_):
-    """Every solve takes 0.5 s. A vehicle flies the new plan from its anchor on."""
-    heading("vehicles", "losses", "all have adopted: median, worst (s)", "all fly it: median, worst (s)")
+    """Every solve takes 0.5 s. A vehicle keeps to its old route up to its anchor."""
+    heading("vehicles", "losses", "all have adopted: median, worst (s)", "all have left their old route (s)")
     for vehicles, losses in ((5, 200), (30, 20)):
         mission, adopted, flying = load_mission(_mission(vehicles, service=0)), [], []
         for seed in range(losses):
