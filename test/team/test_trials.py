@@ -39,6 +39,10 @@ def test_random_missions_under_random_faults_keep_the_promises(first):
     assert [verdict for verdict in map(run_trial, range(first, first + 20)) if verdict.broken] == []
 
 
+def test_a_paused_vehicle_that_is_lost_on_its_way_home_is_judged_by_the_whole_way():
+    assert not run_trial(41899).broken
+
+
 @pytest.mark.parametrize("name", SABOTAGES)
 def test_each_sabotage_is_caught_within_200_seeds(monkeypatch, name):
     sabotage, promise = SABOTAGES[name]

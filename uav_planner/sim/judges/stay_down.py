@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from uav_planner.airspace.own_air import own_airs
 from uav_planner.model.facts import RECALL, START, Facts
+from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Receipt
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import UNLIMITED
@@ -93,7 +94,9 @@ class StayDown:
         evidence, name, mission = self._evidence, flight.vehicle, self._mission
         vehicle, air = mission.fleet[name], own_airs(mission)[name]
         space = FreeSpace(mission, [known.zone for known in evidence.zones(name)])
-        length = space.way(here.place, flight.track[-1].waypoint.place)
+        # A flight that is lost does not stop where it was bound.
+        end = vehicle.end if flight.lost else None
+        length = space.way(here.place, end if isinstance(end, Point) else flight.track[-1].waypoint.place)
         length += 4 * (mission.separation + mission.margin) * len(mission.vehicles)
         level = length / (0.9 * vehicle.speed * evidence.factor("lag", name, flight.ends))
         return (
