@@ -38,9 +38,13 @@ class RoutePilot(SafePilot):
         self._standing_in: tuple[str, ...] = ()  # tasks of its route that stay those of a vehicle in doubt
         self._warned_until = 0
 
+    def _route_after(self, cut: Cut) -> tuple[Waypoint, ...]:
+        return tuple(step.waypoint for step in islice(self.steps, cut.kept - self.passed, None))
+
     def _work_after(self, cut: Cut) -> tuple[Waypoint, ...]:
-        ahead = tuple(step.waypoint for step in islice(self.steps, cut.kept - self.passed, None))
-        return () if self.is_called_off else self._shelved or (() if self.is_bound_home else ahead)
+        if self.is_called_off:
+            return ()
+        return self._shelved or (() if self.is_bound_home else self._route_after(cut))
 
     def _own(self, work: Sequence[Waypoint]) -> tuple[str, ...]:
         return tuple(task for task in tasks_of(work) if task not in self._standing_in)
@@ -110,7 +114,7 @@ class RoutePilot(SafePilot):
 
     def _in_time_for_the_deadline(self, cut: Cut) -> Cut:
         """A stop in the middle of a leg takes an allowance, for which the way home may have no time."""
-        ahead = [step.waypoint for step in islice(self.steps, cut.kept - self.passed, None)]
+        ahead = self._route_after(cut)
         is_tight = (
             cut.airborne and ahead and ahead[-1].depart + self.vehicle.allowance > self.mission.deadline
         )
