@@ -12,6 +12,7 @@ from uav_planner.model.messages import Telemetry
 from uav_planner.model.world import Link, World
 from uav_planner.sim.judges.findings import Limit
 from uav_planner.sim.radio import Radio
+from uav_planner.sim.trials import run_trial
 
 TARGETS = scattered(24, low=-900, high=900)
 WIDE = route(team(4), TARGETS, objective="makespan", radio={"range": 300})
@@ -122,6 +123,10 @@ def test_a_loss_that_nobody_can_know_of_is_warned_of_and_the_operator_can_declar
     assert "beyond each other's radio" in told(unaware, "caution")[0] and served(unaware) == {"t1"}
     declared = fly(loss, {"at": 400, "lost": "uav2"}, mission=FAR_ENDS, range=300)
     assert served(declared) == {"t1", "t2"} and declared["lost"][0]["cause"] == "the operator says so"
+
+
+def test_with_no_range_stated_a_vehicle_that_lands_beyond_the_radio_has_its_work_done_again():
+    assert run_trial(41813).findings.excused == {Limit.DISTANT_PAD}
 
 
 def test_a_vehicle_that_the_operator_declares_lost_goes_home_and_stays_until_it_is_declared_back():

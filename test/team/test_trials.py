@@ -43,6 +43,12 @@ def test_a_paused_vehicle_that_is_lost_on_its_way_home_is_judged_by_the_whole_wa
     assert not run_trial(41899).broken
 
 
+@pytest.mark.parametrize("seed", [30497, 40884])
+def test_with_no_range_stated_a_dropout_does_not_make_the_team_forget_the_radios_edge(seed):
+    verdict = run_trial(seed)
+    assert not verdict.broken and not verdict.findings.excused
+
+
 @pytest.mark.parametrize("name", SABOTAGES)
 def test_each_sabotage_is_caught_within_200_seeds(monkeypatch, name):
     sabotage, promise = SABOTAGES[name]

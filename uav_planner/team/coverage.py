@@ -2,7 +2,8 @@
 
 A link that ends just as it grows longer than any heard so far may have met the radio's edge. One such
 silence could also be a loss. The edge is believed once that vehicle is still heard through others, or comes
-back, or a second falls silent in the same way.
+back, or a second falls silent in the same way. And once any vehicle has come back from afar, silence beyond
+all that has been heard is never again taken for a loss: the radio is known to fail, if not where.
 """
 
 from uav_planner.model.units import UNLIMITED
@@ -23,6 +24,7 @@ class Coverage:
         self._edge = 0  # what that was when a link last outgrew it and ended
         self._beyond: set[int] = set()  # the vehicles of such links
         self._is_believed = self._has_returned = False
+        self._has_failed = False
         self.linked: set[int] = set()
 
     def hear(self, vehicle: int, length: int) -> None:
@@ -41,10 +43,14 @@ class Coverage:
             self._beyond.add(vehicle)
             self._is_believed = self._is_believed or is_relayed or len(self._beyond) > 1
 
+    def meet_again(self, length: int) -> None:
+        """A silent vehicle is a member again, this far away."""
+        self._has_failed = self._has_failed or length >= _LEAST_RANGE
+
     @property
     def cautious(self) -> int:
         """Silence within this distance is a loss, even if each link that ended did so for its length."""
-        if not (self._stated or self._edge):
+        if not (self._stated or self._edge or self._has_failed):
             return UNLIMITED
         tried = min(self._stated, self._longest * _WELL_INSIDE // 100)
         return max(self._stated * _TRUSTED // 100, tried, self._longest * _CLEAR // 100)
@@ -52,7 +58,7 @@ class Coverage:
     @property
     def sure(self) -> int:
         """Lasting silence within this distance is taken for a loss. Until it knows better, that is any."""
-        return self.cautious if self._stated or self._is_believed else UNLIMITED
+        return self.cautious if self._stated or self._is_believed or self._has_failed else UNLIMITED
 
     @property
     def expected(self) -> int:

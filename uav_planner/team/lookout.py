@@ -51,6 +51,8 @@ class Lookout:
         self._ids, self.coverage = list(mission.fleet), Coverage(mission.radio_range)
         self._alive: dict[int, tuple[int, int]] = {}  # when each was last alive, in steady and mission time
         self._silences: dict[int, _Silence] = {}
+        self._members: tuple[int, ...] = ()
+        self._gone: set[int] = set()  # former members
         self.absences: tuple[Absence, ...] = ()
         self.is_awaiting = False  # word of a vehicle that still has work
 
@@ -213,6 +215,9 @@ class Lookout:
     def watch(self, members: tuple[int, ...], here: Waypoint, now: int) -> tuple[Loss, ...]:
         """`here` is its own position, at the present mission time. Returns what is new for the ledger."""
         self._keep_track(now, here)
+        for vehicle in self._gone.intersection(members):
+            self.coverage.meet_again(self._link_length(vehicle, here))
+        self._gone, self._members = self._gone.union(self._members).difference(members), members
         return tuple(self._changes(members, here, now))
 
     def sum_up(self, members: tuple[int, ...], time: int) -> None:

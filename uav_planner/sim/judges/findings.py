@@ -49,6 +49,7 @@ class Limit(Enum):
     RANGE_UNKNOWN = (
         "with no range stated, a silence was taken for a loss before anyone had come back from afar"
     )
+    DISTANT_PAD = "with no range stated, a vehicle that had landed beyond the radio was taken for lost"
     UNSEPARATED = "the plan itself named a vehicle as unseparated"
 
 

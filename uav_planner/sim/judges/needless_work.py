@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import UNLIMITED
-from uav_planner.sim.judges.evidence import Evidence
+from uav_planner.sim.judges.evidence import Evidence, TrueFlight
 from uav_planner.sim.judges.findings import Check, Findings, Limit
 
 # Against the first plan, which a perfect radio would have flown.
@@ -20,13 +20,31 @@ def _length(routes: Iterable[Sequence[Waypoint]]) -> float:
     return sum(math.dist(a.place, b.place) for route in routes for a, b in pairwise(route))
 
 
+def _has_landed_afar(evidence: Evidence, name: str, finder: str, time: int) -> bool:
+    def last_flight(vehicle: str) -> TrueFlight | None:
+        flights = [one for one in evidence.flights if one.vehicle == vehicle and one.begins <= time]
+        return flights[-1] if flights else None
+
+    flight, finders = last_flight(name), last_flight(finder)
+    place = finders.position(time).place if finders else evidence.mission.fleet[finder].start
+    reach = evidence.director.radio.link.range
+    return bool(flight and flight.ends <= time and math.dist(flight.position(time).place, place) > reach)
+
+
 def _limit(evidence: Evidence) -> Limit | None:
-    """By the vehicle that first held another lost."""
-    losses = [(time, name) for name, told in evidence.told.items() for time, facts in told if facts.losses]
+    """By the first time that one vehicle held another lost."""
+    losses = [
+        (time, finder, loss.vehicle)
+        for finder, told in evidence.told.items()
+        for time, facts in told
+        for loss in facts.losses
+    ]
     if evidence.mission.radio_range or not losses:
         return None
-    time, name = min(losses)
-    return Limit.RANGE_UNKNOWN if time < evidence.met_again.get(name, UNLIMITED) else None
+    time, finder, name = min(losses)
+    if time < evidence.met_again.get(finder, UNLIMITED):
+        return Limit.RANGE_UNKNOWN
+    return Limit.DISTANT_PAD if _has_landed_afar(evidence, name, finder, time) else None
 
 
 def judge_needless_work(evidence: Evidence, findings: Findings) -> None:
