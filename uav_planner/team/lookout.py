@@ -134,7 +134,8 @@ class Lookout:
             silence.unexplained_since = heard_at if silence.was_sudden else None
         # A range that was only learned must not leave work undone for good.
         is_overdue, is_home = (time > self.intent(one).due for one in (vehicle, self._roster.me))
-        if distance > self.coverage.sure and (self._mission.radio_range or not (is_overdue and is_home)):
+        is_missed = is_overdue and is_home and self._ownership.has_work(self._ids[vehicle])
+        if distance > self.coverage.sure and (self._mission.radio_range or not is_missed):
             silence.unexplained_since = None
         elif silence.unexplained_since is None:
             silence.unexplained_since = time
