@@ -9,7 +9,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["uav_planner*"]),
-    package_data={"uav_planner": ["py.typed", "formats/data/*", "report/page/*"]},
+    package_data={"uav_planner": ["py.typed", "formats/mission/*.json", "kinds/*/*.yaml", "report/page/*"]},
     install_requires=[
         "defusedxml>=0.7",
         "highspy>=1.9",
@@ -19,6 +19,7 @@ setup(
         "numpy>=1.22",
         "pulp>=3.3,<5",
         "pyyaml>=5.4",
+        "scipy>=1.8",
         "shapely>=1.8",
     ],
     extras_require={"px4": ["mavsdk>=4,<5"], "gis": ["rasterio>=1.3"]},

@@ -10,13 +10,13 @@ import numpy as np
 from benchmarks.harness import heading, imported, row
 from uav_planner.api import load_mission
 from uav_planner.flight.kinematic import KinematicAirframe
-from uav_planner.flight.pilots import pilot_for
+from uav_planner.kind import kind_of
+from uav_planner.kinds.explore.measures import dominates, measures_of
+from uav_planner.kinds.explore.policies import policy_for
 from uav_planner.model.facts import Revealed
 from uav_planner.model.messages import Decision, Learned, Observed, Order, Question, RevealedPoint, Tick
 from uav_planner.model.plan import Settings
-from uav_planner.planning.explore.measures import dominates, measures_of
 from uav_planner.planning.planner import Planner
-from uav_planner.planning.policies import policy_for
 from uav_planner.report.picture import curves_picture
 from uav_planner.sim.recorder import Recorder
 
@@ -83,7 +83,7 @@ def _values(mission, seed, distribution="uniform"):
 def fly(mission, values, solver, decision_times=None):
     """The measures of one vehicle's flights."""
     vehicle, recorder, clock = mission.vehicles[0], Recorder(mission, "benchmark"), 0
-    pilot = pilot_for(mission, vehicle, KinematicAirframe(vehicle))
+    pilot = kind_of(mission).pilot(mission, vehicle, KinematicAirframe(vehicle))
     policy = policy_for(mission, vehicle.id, Settings(solver), values.__getitem__)
     messages = pilot.handle(Order(1, (), tuple(values)), clock)
     while messages or not pilot.is_idle():
@@ -191,12 +191,12 @@ def rounds(options):
             solver: _runs(_mission(options.data, "ch130", per_point, 10), solver, options.seeds)
             for solver in POLICIES
         }
-        by_round = {
+        by_flight = {
             solver: [(run["payoff_by_round"] + [0] * 10)[:10] for run in found]
             for solver, found in runs.items()
         }
         cells = [
-            ", ".join(f"{_dominance(by_round[first], by_round[second], share):.0%}" for share in (0.1, 0.2))
+            ", ".join(f"{_dominance(by_flight[first], by_flight[second], share):.0%}" for share in (0.1, 0.2))
             for first, second in (POLICIES[:2], POLICIES[1::-1], POLICIES[::-2])
         ]
         row(f"{per_point} n s", _interval(_gains(runs["adaptive"], runs["basic-price"])), *cells)

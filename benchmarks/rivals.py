@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from uav_planner.kinds.route.instance import Tour, instance_of
 from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import opening_snapshot
 from uav_planner.model.units import BILLION, MILLION, UNLIMITED
 from uav_planner.planning.check.checker import check
-from uav_planner.planning.route.instance import Tour, instance_of
-from uav_planner.planning.route.measures import flown_length
+from uav_planner.planning.measures import flown_length
 from uav_planner.planning.timetable import unhindered
 
 # Tenths of our millimetres would be finer than either solver's penalties are made for.

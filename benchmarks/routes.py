@@ -11,7 +11,7 @@ from uav_planner.api import load_mission
 from uav_planner.model.messages import SolveRequest
 from uav_planner.model.plan import Settings
 from uav_planner.model.world import Event, World
-from uav_planner.planning.route.measures import flown_length
+from uav_planner.planning.measures import flown_length
 from uav_planner.sim.memory import Bench, MemoryTeam
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from benchmarks.harness import heading, plan_in_a_process, row, timed
-from uav_planner.formats.hotspots import hotspot_mission
+from uav_planner.kinds.search.hotspots import hotspot_mission
 
 _CELL, _SWATH, _RANGE = 30, 66.2, 20_000
 _BEST_PUBLISHED = {"01": 0.2001, "02": 0.1566}

@@ -8,19 +8,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from uav_planner.formats.document import read_document, to_node
-from uav_planner.formats.field import Field
-from uav_planner.formats.mission_file import mission_from
-from uav_planner.formats.plan_file import plan_data, plan_from
-from uav_planner.formats.summary_file import summary_data
-from uav_planner.formats.world_file import with_losses, world_from
+from uav_planner.formats.mission.mission_file import mission_from
+from uav_planner.formats.mission.world_file import with_losses, world_from
+from uav_planner.formats.results.plan_file import plan_data, plan_from
+from uav_planner.formats.results.summary_file import summary_data
+from uav_planner.formats.syntax.document import read_document, to_node
+from uav_planner.formats.syntax.field import Field
+from uav_planner.kind import kind_of
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings
 from uav_planner.model.world import World
 from uav_planner.planning.check import checker
 from uav_planner.planning.solve import solve, with_solver
-from uav_planner.report.measures import measures
 from uav_planner.sim.memory import MemoryTeam
 
 __all__ = ["InputError", "Mission", "check", "load_mission", "plan", "simulate"]
@@ -77,4 +77,4 @@ def simulate(
         [lose] if isinstance(lose, str) else list(lose),
     )
     outcome = MemoryTeam(loaded, hidden, with_solver(loaded, Settings(solver, effort, seed))).run()
-    return summary_data(outcome, measures(loaded, outcome))
+    return summary_data(outcome, kind_of(loaded).measures(loaded, outcome))

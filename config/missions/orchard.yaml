@@ -3,7 +3,7 @@
 version: 1
 kind: explore
 origin: {lat: 47.6720, lon: 9.5310, alt: 440}
-rounds: 2
+flights: 2
 turnaround: 60
 
 vehicles:

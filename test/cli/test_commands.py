@@ -31,7 +31,7 @@ def test_help_loads_nothing_heavy():
 def test_the_vehicle_loads_no_plots_gis_or_milp():
     script = (
         "import sys, uav_planner.flight.pilots, uav_planner.team.member, "
-        "uav_planner.formats.mission_file, uav_planner.planning.route.kind; "
+        "uav_planner.formats.mission.mission_file, uav_planner.kinds.route.plan; "
         "print({'matplotlib', 'rasterio', 'pulp', 'highspy', 'rclpy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
@@ -98,7 +98,7 @@ def test_exit_statuses(cli, tmp_path):
 
 
 def test_a_plan_goes_to_standard_output_by_default():
-    assert json.loads(run("plan", ROOT / "uav_planner/formats/data/route.yaml").stdout)["kind"] == "route"
+    assert json.loads(run("plan", ROOT / "uav_planner/kinds/route/starter.yaml").stdout)["kind"] == "route"
 
 
 def test_hotspots_come_from_their_seed_and_alpha_is_swept(cli, tmp_path):

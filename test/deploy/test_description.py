@@ -9,7 +9,7 @@ from pyproj import Geod
 
 from support.missions import EXAMPLES, ROOT
 from uav_planner.deploy.description import Simulation, onboard_processes, simulation_processes
-from uav_planner.deploy.fates import BAD_INPUT, Fates
+from uav_planner.deploy.process_control import BAD_INPUT, ProcessControl
 from uav_planner.model.world import World
 
 ALPINE = EXAMPLES / "alpine_px4.yaml"
@@ -29,7 +29,7 @@ for name in sys.argv[1:]:
     simulation = Simulation(Path(name), Path("out"))
     print(len(simulation_processes(simulation, *simulation.read())))
 """
-    starters = (ROOT / "uav_planner/formats/data").glob("*.yaml")
+    starters = (ROOT / "uav_planner/kinds").glob("*/starter.yaml")
     counts = subprocess.check_output(
         [sys.executable, "-c", script, *sorted(starters)], cwd=tmp_path, text=True
     )
@@ -74,8 +74,8 @@ def test_the_first_px4_starts_gazebo_and_the_others_join_it_later(tmp_path):
 )
 def test_on_a_companion_only_bad_input_at_the_launch_stops_the_other_nodes(statuses, ends_all):
     processes = onboard_processes(Simulation(ALPINE, ROOT).read()[0], "uav1", {}, one_process=False)
-    fates, replanner = Fates(processes, World()), processes[1]
-    assert [fates.respawns(replanner, status) for status in statuses] == [True] * (len(statuses) - 1) + [
+    control, replanner = ProcessControl(processes, World()), processes[1]
+    assert [control.respawns(replanner, status) for status in statuses] == [True] * (len(statuses) - 1) + [
         False
     ]
-    assert fates.ends_all(replanner, statuses[-1]) == ends_all
+    assert control.ends_all(replanner, statuses[-1]) == ends_all

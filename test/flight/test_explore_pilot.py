@@ -3,7 +3,7 @@ import pytest
 from support.missions import explore, vehicle
 from uav_planner.api import load_mission
 from uav_planner.flight.kinematic import KinematicAirframe
-from uav_planner.flight.pilots import pilot_for
+from uav_planner.kind import kind_of
 from uav_planner.model.messages import Decision, Order, Question, Tick
 
 
@@ -17,7 +17,7 @@ def test_the_next_flight_is_planned_with_the_new_battery_whenever_that_comes(del
     points = [{"id": name, "at": [400, 0]} for name in "ab"]
     mission = load_mission(explore([vehicle(endurance=200)], points, rounds=2, turnaround=30))
     airframe = ChangedByHand(mission.vehicles[0])
-    pilot, landed_at = pilot_for(mission, mission.vehicles[0], airframe), None
+    pilot, landed_at = kind_of(mission).pilot(mission, mission.vehicles[0], airframe, True), None
     pilot.handle(Order(1, (), ("a", "b")), 0)
     pilot.handle(Decision(1, "", False, 0, 0, 0, ("a",)), 0)
     for now in range(0, 500_000, 1000):

@@ -9,11 +9,11 @@ import pytest
 from support.missions import route, vehicle
 from support.px4_peer import HOLD, MISSION, POSITION_CONTROL, Px4Peer
 from uav_planner.flight.airframe import Step
-from uav_planner.flight.pilots import pilot_for
 from uav_planner.flight.px4.airframe import connect
-from uav_planner.formats.document import to_node
-from uav_planner.formats.field import Field
-from uav_planner.formats.mission_file import mission_from
+from uav_planner.formats.mission.mission_file import mission_from
+from uav_planner.formats.syntax.document import to_node
+from uav_planner.formats.syntax.field import Field
+from uav_planner.kind import kind_of
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import (
@@ -43,7 +43,7 @@ class Rig:
         self.airframe = connect(
             f"udpin://127.0.0.1:{peer.port}", mission, mission.vehicles[0], SPEEDUP, print
         )
-        self.pilot = pilot_for(mission, mission.vehicles[0], self.airframe)
+        self.pilot = kind_of(mission).pilot(mission, mission.vehicles[0], self.airframe, True)
 
     def tell(self, event):
         messages = self.pilot.handle(event, round(self.peer.time * 1000))

@@ -12,9 +12,9 @@ from support.missions import EXAMPLES, ROOT
 from uav_planner.api import InputError, check, load_mission
 from uav_planner.formats.gcs.assemble import Wishes
 from uav_planner.formats.importing import imported_mission
-from uav_planner.formats.map_files import read_raster
-from uav_planner.formats.mission_writer import write_mission
-from uav_planner.formats.world_file import read_world
+from uav_planner.formats.mission.mission_writer import write_mission
+from uav_planner.formats.mission.world_file import read_world
+from uav_planner.formats.raster.grid_files import read_raster
 from uav_planner.sim.logs import flight_from_logs
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 120))
@@ -93,7 +93,7 @@ def test_a_log_with_a_damaged_plan_still_shows_its_flight(tmp_path):
 CASES = {
     **{name: (data, import_and_load) for name, data in (samples.POINT_FILES | samples.OTHER_FILES).items()},
     **{
-        f"{kind}.yaml": ((ROOT / f"uav_planner/formats/data/{kind}.yaml").read_bytes(), load_mission)
+        f"{kind}.yaml": ((ROOT / f"uav_planner/kinds/{kind}/starter.yaml").read_bytes(), load_mission)
         for kind in ("route", "search", "explore")
     },
     "inspection.yaml": ((EXAMPLES / "inspection.yaml").read_bytes(), load_mission),

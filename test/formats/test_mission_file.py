@@ -7,14 +7,16 @@ import yaml
 from support import golden
 from support.missions import EXAMPLES, ORIGIN, ROOT, route, targets, team
 from uav_planner.api import InputError, load_mission
-from uav_planner.formats import explore_job, mission_file, route_job, search_job
-from uav_planner.formats.mission_data import data_of
-from uav_planner.formats.mission_writer import mission_text
-from uav_planner.formats.text import write_file
-from uav_planner.formats.world_file import read_world
+from uav_planner.formats.mission import mission_file
+from uav_planner.formats.mission.mission_data import data_of
+from uav_planner.formats.mission.mission_writer import mission_text
+from uav_planner.formats.mission.world_file import read_world
+from uav_planner.formats.syntax.text import write_file
+from uav_planner.kind import KINDS, kind_named
+from uav_planner.kinds.route.job import RouteJob
 
-DATA = ROOT / "uav_planner" / "formats" / "data"
-SCHEMA = json.loads((DATA / "mission.schema.json").read_text())
+STARTERS = (ROOT / "uav_planner" / "kinds").glob("*/starter.yaml")
+SCHEMA = json.loads((ROOT / "uav_planner/formats/mission/mission.schema.json").read_text())
 TEXT = """version: 1
 kind: route
 origin: {lat: 47.4, lon: 8.5}
@@ -122,7 +124,9 @@ def test_real_aircraft_need_an_origin_and_an_endurance(tmp_path):
             mission_file.read_mission(tmp_path / "m.json", real=True)
 
 
-@pytest.mark.parametrize("path", [*EXAMPLES.glob("*.yaml"), *DATA.glob("*.yaml")], ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", [*EXAMPLES.glob("*.yaml"), *STARTERS], ids=lambda path: f"{path.parent.name}/{path.name}"
+)
 def test_examples_and_starters_fit_the_schema_and_read_back_the_same(path):
     jsonschema.validate(yaml.safe_load(path.read_text()), SCHEMA)
     mission = load_mission(path)
@@ -138,9 +142,9 @@ def test_every_key_survives_being_written_out(name):
 
 def test_the_schema_has_just_the_keys_that_are_read():
     properties = SCHEMA["properties"]
-    assert set(properties) == {*mission_file.KEYS, *route_job.KEYS, *search_job.KEYS, *explore_job.KEYS}
+    assert set(properties) == {*mission_file.KEYS, *(key for kind in KINDS for key in kind_named(kind).keys)}
     assert set(properties["vehicles"]["items"]["properties"]) == set(mission_file.VEHICLE_KEYS)
-    assert set(properties["targets"]["items"]["properties"]) == set(route_job.TARGET_KEYS)
+    assert set(properties["targets"]["items"]["properties"]) == set(RouteJob.target_keys)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(route(team(1), targets((1, 1)), swath=3), SCHEMA)
 

@@ -6,9 +6,9 @@ import pytest
 
 from support.missions import ROOT
 from uav_planner.api import check, load_mission
-from uav_planner.formats.journal import records_in
-from uav_planner.formats.plan_file import plan_data, read_plan
-from uav_planner.formats.world_file import read_world
+from uav_planner.formats.mission.world_file import read_world
+from uav_planner.formats.results.journal import records_in
+from uav_planner.formats.results.plan_file import plan_data, read_plan
 from uav_planner.sim.logs import flight_from_logs
 
 STORED = ROOT / "test" / "stored" / "v1"

@@ -6,7 +6,7 @@ import pytest
 
 from support.missions import route, vehicle
 from uav_planner.api import check, plan
-from uav_planner.formats.hotspots import hotspot_mission
+from uav_planner.kinds.search.hotspots import hotspot_mission
 
 
 def waypoints(*rows):

@@ -8,9 +8,9 @@ from support.missions import airborne, explore, scattered, targets, tasks_in, te
 from support.oracle import keeps_out, least_separation
 from uav_planner.api import InputError, load_mission, plan, simulate
 from uav_planner.flight.kinematic import KinematicAirframe
-from uav_planner.flight.pilots import pilot_for
+from uav_planner.kind import kind_of
+from uav_planner.kinds.explore.knapsack import best_choice
 from uav_planner.model.messages import Decision, Order, Question, Telemetry, Tick
-from uav_planner.planning.explore.knapsack import best_choice
 
 POLICIES = ("adaptive", "basic-price", "two-stage")
 POINTS = scattered(40, low=-400, high=400)
@@ -147,7 +147,7 @@ def test_a_team_divides_the_points_and_takes_over_from_a_lost_vehicle(pad):
 
 def test_a_point_that_gives_no_answer_in_time_is_skipped():
     mission = load_mission(explore([vehicle(altitude=0)], targets((100, 0), (200, 0)), patience=3))
-    pilot = pilot_for(mission, mission.vehicles[0], KinematicAirframe(mission.vehicles[0]))
+    pilot = kind_of(mission).pilot(mission, mission.vehicles[0], KinematicAirframe(mission.vehicles[0]), True)
     question = next(one for one in pilot.handle(Order(1, (), ("t1", "t2")), 0) if isinstance(one, Question))
     messages = pilot.handle(Decision(question.serial, "", False, 0, 0, 0, ("t1", "t2")), 0)
     for clock in range(0, 60_000, 100):

@@ -14,7 +14,7 @@ from support.missions import route, scattered, team
 from support.ros import require_ros, running, wait_for
 from uav_planner.deploy.description import Process
 from uav_planner.deploy.supervisor import node_arguments
-from uav_planner.formats.flight_log import read_flight_log
+from uav_planner.formats.results.flight_log import read_flight_log
 from uav_planner.model.errors import InputError
 from uav_planner.model.messages import Adopted, Learned, Standing
 

@@ -2,12 +2,12 @@
 
 from support.missions import route, scattered, tasks_in, team
 from uav_planner.api import load_mission
-from uav_planner.formats.document import to_node
-from uav_planner.formats.field import Field
-from uav_planner.formats.summary_file import summary_data
-from uav_planner.formats.world_file import world_from
+from uav_planner.formats.mission.world_file import world_from
+from uav_planner.formats.results.summary_file import summary_data
+from uav_planner.formats.syntax.document import to_node
+from uav_planner.formats.syntax.field import Field
+from uav_planner.kind import kind_of
 from uav_planner.model.plan import Settings
-from uav_planner.report.measures import measures
 from uav_planner.sim.promises import Promises
 
 MISSION = route(team(4, endurance=1500), scattered(16), objective="makespan")
@@ -21,7 +21,7 @@ def fly(*events, mission=MISSION, key=b"", autostart=True, limits=(), **link):
     promises = Promises(loaded, world)
     outcome = promises.run(Settings(effort=0.05), key, autostart=autostart)
     assert not promises.broken and promises.findings.excused == set(limits), promises.findings
-    return summary_data(outcome, measures(loaded, outcome))
+    return summary_data(outcome, kind_of(loaded).measures(loaded, outcome))
 
 
 def served(summary):

@@ -8,7 +8,7 @@ import pytest
 
 from support.missions import route, scattered, team
 from uav_planner.api import load_mission
-from uav_planner.formats.journal import counted_incarnation, line_of, records_in
+from uav_planner.formats.results.journal import counted_incarnation, line_of, records_in
 from uav_planner.model.facts import RECALL, START, Facts
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import AnchorRequest, Observed, Solved, Telemetry, Tick

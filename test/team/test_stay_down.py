@@ -6,7 +6,7 @@ from support.missions import explore, route, search, targets, team, vehicle
 from support.stories import flights_of, fly, place_at, served, take_offs, told
 from uav_planner.api import load_mission, simulate
 from uav_planner.flight.kinematic import KinematicAirframe
-from uav_planner.flight.pilots import pilot_for
+from uav_planner.kind import kind_of
 from uav_planner.model.messages import AnchorOffer, AnchorRequest, Learned, Observed, Order
 
 # uav1 is back on the ground after 45 s, and uav2 after 280 s.
@@ -189,7 +189,8 @@ def test_the_answer_to_a_start_names_no_vehicle_that_cannot_fly(event):
 def test_a_pilot_that_is_restarted_in_the_mission_does_not_take_the_first_start_for_its_own():
     mission = load_mission(BY_OPERATOR)
     first, second = (
-        pilot_for(mission, mission.vehicles[0], KinematicAirframe(mission.vehicles[0])) for _ in "ab"
+        kind_of(mission).pilot(mission, mission.vehicles[0], KinematicAirframe(mission.vehicles[0]), True)
+        for _ in "ab"
     )
     first.handle(AnchorRequest(1, 2000), 0)
     for message in first.handle(Order(1, ()), 0):

@@ -73,7 +73,7 @@ def _of_the_air(mission: Mission) -> Iterator[str]:
             "that is out of contact does not expect it."
         )
     columns = columns_above(mission, min(mission.vehicles, key=lambda vehicle: vehicle.altitude))
-    if mission.kind == "route" and len(columns) * len(mission.job.targets) <= _MOST_PAIRS:
+    if mission.job.visits_all and len(columns) * len(mission.job.targets) <= _MOST_PAIRS:
         over_pads = [
             target.id
             for target in mission.job.targets

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from uav_planner.airspace.detours import distance
 from uav_planner.airspace.itinerary import Slots, vertical_time
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import ExploreJob, Mission, Vehicle, layer_spacing
+from uav_planner.model.mission import Mission, Vehicle, layer_spacing
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import MILLI, ceil_div
 
@@ -147,7 +147,7 @@ def _own_airs(
 def own_airs(mission: Mission) -> dict[str, OwnAir]:
     """By vehicle."""
     mission = mission.given or mission
-    slack = None if isinstance(mission.job, ExploreJob) else mission.slack
+    slack = mission.slack if mission.job.has_timetable else None
     return _own_airs(mission.vehicles, mission.job.landing_sites, mission.separation, mission.margin, slack)
 
 

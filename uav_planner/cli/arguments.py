@@ -6,9 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from uav_planner.kind import KINDS
 from uav_planner.model.version import VERSION
 
-KINDS = ("route", "search", "explore")
 _SOLVERS = (
     "route: vns, milp, nearest, nearest3; search: vns, milp, basic-vns, dijkstra; "
     "explore: adaptive, basic-price, two-stage (default: the first)"

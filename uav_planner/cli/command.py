@@ -5,12 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from uav_planner.cli.sim import why_no_ros
-from uav_planner.formats.document import read_document, to_node
-from uav_planner.formats.field import Field
-from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.operator_file import read_operator_facts, read_vehicle_id
-from uav_planner.formats.places import places_of
-from uav_planner.formats.text import read_key
+from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.mission.operator_file import read_operator_facts, read_vehicle_id
+from uav_planner.formats.mission.places import places_of
+from uav_planner.formats.syntax.document import read_document, to_node
+from uav_planner.formats.syntax.field import Field
+from uav_planner.formats.syntax.text import read_key
 from uav_planner.model.errors import InputError
 from uav_planner.report.console import say
 

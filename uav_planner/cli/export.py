@@ -6,10 +6,10 @@ from pathlib import Path
 from uav_planner.airspace.frame import Frame
 from uav_planner.formats.export.maps import geojson_files, kml_files
 from uav_planner.formats.export.stations import qgc_files, wpl_files
-from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.names import safe_names
-from uav_planner.formats.plan_file import read_plan
-from uav_planner.formats.text import write_file
+from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.mission.names import safe_names
+from uav_planner.formats.results.plan_file import read_plan
+from uav_planner.formats.syntax.text import write_file
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan

@@ -5,9 +5,9 @@ from argparse import Namespace
 
 import numpy as np
 
-from uav_planner.formats.hotspots import hotspot_mission
-from uav_planner.formats.mission_writer import write_mission
-from uav_planner.formats.text import write_file
+from uav_planner.formats.mission.mission_writer import write_mission
+from uav_planner.formats.syntax.text import write_file
+from uav_planner.kinds.search.hotspots import hotspot_mission
 
 
 def run(arguments: Namespace) -> int:

@@ -6,7 +6,7 @@ from dataclasses import fields
 from uav_planner.cli.common import check_output
 from uav_planner.formats.gcs.assemble import Wishes
 from uav_planner.formats.importing import imported_mission
-from uav_planner.formats.mission_writer import write_mission
+from uav_planner.formats.mission.mission_writer import write_mission
 from uav_planner.report.console import say
 
 

@@ -6,9 +6,9 @@ from argparse import Namespace
 
 from uav_planner.airspace.cautions import cautions
 from uav_planner.cli.common import check_output, compile_notice, settings_of
-from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.plan_file import json_text, plan_data
-from uav_planner.formats.text import write_file
+from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.results.plan_file import json_text, plan_data
+from uav_planner.formats.syntax.text import write_file
 from uav_planner.planning.check.checker import check
 from uav_planner.planning.solve import solve
 from uav_planner.report.console import plan_lines, say

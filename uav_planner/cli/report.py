@@ -3,14 +3,14 @@
 from argparse import Namespace
 
 from uav_planner.cli.common import check_output
-from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.plan_file import read_plan
-from uav_planner.formats.text import write_file
+from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.results.plan_file import read_plan
+from uav_planner.formats.syntax.text import write_file
+from uav_planner.kind import kind_of
 from uav_planner.model.errors import InputError
 from uav_planner.planning.check.checker import check
 from uav_planner.report.console import objective_text, say, summary_lines
 from uav_planner.report.html import planned_outcome, report_html
-from uav_planner.report.measures import measures
 from uav_planner.sim.logs import flight_from_logs
 
 
@@ -20,7 +20,7 @@ def run(arguments: Namespace) -> int:
     logs = [path for path in inputs if path.is_dir() or path.suffix.lower() == ".mcap"]
     if logs:
         mission, outcome = flight_from_logs(logs)
-        figures = measures(mission, outcome)
+        figures = kind_of(mission).measures(mission, outcome)
         headline = [next(summary_lines(mission, outcome, figures))]
     elif len(inputs) == 2:
         mission, (plan, _) = read_mission(inputs[0]), read_plan(inputs[1])
@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> int:
         if strangers := [violation for violation in violations if violation.rule in ("kind", "vehicle")]:
             raise InputError(inputs[1], f"is not a plan of {inputs[0]}: {strangers[0]}")
         outcome = planned_outcome(mission, plan)
-        figures = measures(mission, outcome)
+        figures = kind_of(mission).measures(mission, outcome)
         headline = [
             f"Plan {plan.digest[:12]}: {objective_text(mission, plan)}.",
             *(f"It FAILS the checker: {violation}." for violation in violations[:3]),

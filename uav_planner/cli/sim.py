@@ -10,8 +10,8 @@ from uav_planner.cli.common import compile_notice, settings_of
 from uav_planner.deploy.description import Simulation, simulation_processes, why_not_on_ros
 from uav_planner.deploy.folder import prepare_folder
 from uav_planner.deploy.supervisor import Supervisor
-from uav_planner.formats.flight_log import FlightLog
-from uav_planner.formats.text import read_key
+from uav_planner.formats.results.flight_log import FlightLog
+from uav_planner.formats.syntax.text import read_key
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings

@@ -3,12 +3,12 @@
 from argparse import Namespace
 
 from uav_planner.cli.common import compile_notice, settings_of
-from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.text import write_file
+from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.syntax.text import write_file
+from uav_planner.kinds.search.front import is_dominated, sweep_alpha
+from uav_planner.kinds.search.job import SearchJob
 from uav_planner.model.errors import InputError
-from uav_planner.model.mission import SearchJob
 from uav_planner.model.units import UNLIMITED
-from uav_planner.planning.search.front import is_dominated, sweep_alpha
 from uav_planner.report.console import say
 from uav_planner.report.picture import curves_picture
 

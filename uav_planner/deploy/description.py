@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from uav_planner.deploy.px4_sitl import Command, autopilot_url, px4_command
-from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.names import safe_names
-from uav_planner.formats.world_file import read_world, with_losses
+from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.mission.names import safe_names
+from uav_planner.formats.mission.world_file import read_world, with_losses
+from uav_planner.kind import kind_of
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.world import World
-from uav_planner.planning.policies import has_policy
 
 Parameters = Mapping[str, str | float | int | bool]
 # Fast DDS finds no more processes than this on one computer when it is confined to it.
@@ -55,7 +55,7 @@ def nodes_of(mission: Mission, one_process: bool) -> list[str]:
     return (
         ["onboard"]
         if one_process
-        else ["vehicle", "replanner", "mission_planner", *["online_search"] * has_policy(mission)]
+        else ["vehicle", "replanner", "mission_planner", *["online_search"] * bool(kind_of(mission).policy)]
     )
 
 

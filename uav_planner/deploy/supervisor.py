@@ -14,7 +14,7 @@ from pathlib import Path
 
 from uav_planner.deploy.confinement import confined_environment, shared_memory_of
 from uav_planner.deploy.description import Process, parameter_file
-from uav_planner.deploy.fates import RESPAWN_DELAY, Fates
+from uav_planner.deploy.process_control import RESPAWN_DELAY, ProcessControl
 from uav_planner.model.world import World
 
 _PR_SET_PDEATHSIG = 1
@@ -50,7 +50,7 @@ def _signal(child: "subprocess.Popen[bytes]", number: int) -> None:
 
 class Supervisor:
     def __init__(self, processes: Sequence[Process], world: World, out: Path) -> None:
-        self._fates, self._world = Fates(processes, world), processes[0]
+        self._control, self._world = ProcessControl(processes, world), processes[0]
         self._folder = out.resolve() / "nodes"
         self._environment = (
             os.environ
@@ -60,7 +60,7 @@ class Supervisor:
         self._children: dict[str, tuple[Process, subprocess.Popen[bytes]]] = {}
         self._due = [
             (time.monotonic() + (process.command.delay if process.command else 0), process)
-            for process in self._fates.first
+            for process in self._control.first
         ]
         self._litter: list[Path] = []
 
@@ -90,27 +90,27 @@ class Supervisor:
         _signal(child, signal.SIGKILL)
 
     def _take_line(self, line: str) -> None:
-        if (fate := self._fates.read(line)) is None:
+        if (change := self._control.read(line)) is None:
             print(line, flush=True)
             return
-        for process in fate.kill:
+        for process in change.kill:
             if process.name in self._children:
                 self._kill(self._children[process.name][1])
-        self._due += [(0.0, process) for process in fate.start]
+        self._due += [(0.0, process) for process in change.start]
 
     def _tend(self) -> str:
         """Start what is due. Returns why the simulation cannot go on, if it cannot."""
         for name, (process, child) in list(self._children.items()):
             if process is not self._world and (status := child.poll()) is not None:
                 del self._children[name]
-                if self._fates.respawns(process, status):
+                if self._control.respawns(process, status):
                     self._due.append((time.monotonic() + RESPAWN_DELAY, process))
-                elif not self._fates.is_doomed(process):
+                elif not self._control.is_doomed(process):
                     return self._obituary(process, status)
         due = [process for when, process in self._due if when <= time.monotonic()]
         self._due = [entry for entry in self._due if entry[1] not in due]
         for process in due:
-            if not self._fates.is_doomed(process):
+            if not self._control.is_doomed(process):
                 self._start(process)
         return ""
 

@@ -12,7 +12,8 @@ from uav_planner.airspace.outline import anticlockwise, outline_of, self_crossin
 from uav_planner.model.facts import Facts, Knowledge
 from uav_planner.model.geometry import MAX_VERTICES, Point, Zone
 from uav_planner.model.messages import Notice, Tally
-from uav_planner.model.mission import Mission, Risk, RouteJob
+from uav_planner.model.mission import Mission, Risk
+from uav_planner.model.units import UNLIMITED
 from uav_planner.team.commands import SAME_FIND
 from uav_planner.team.sanity import Sanity
 
@@ -102,16 +103,13 @@ class Perception:
     def _risk(self, risk: Risk, mission: Mission, known: Facts) -> Facts:
         job, link = mission.job, {risk.first, risk.second}
         if not (
-            isinstance(job, RouteJob)
+            job.risk_threshold < UNLIMITED
             and len(link) == 2
             and link <= {target.id for target in job.targets}
             and self._sanity.are_facts(Facts(risks=(risk,)))
         ):
             return self.drop("a risk that is not between two targets of a route")
-        barred = [
-            {old.first, old.second} for old in job.risks + known.risks if old.level > job.risk_threshold
-        ]
-        if risk.level <= job.risk_threshold or link in barred:
+        if risk.level <= job.risk_threshold or link in job.barred_links(known.risks):
             return self.drop("a risk that bars no further link")
         return Facts(risks=(risk,))
 

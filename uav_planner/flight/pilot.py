@@ -48,6 +48,7 @@ class Pilot(ABC):
     """
 
     def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe, autostart: bool) -> None:
+        """Without `autostart` each later flight needs a start, unless the mission says otherwise."""
         self.mission, self.vehicle, self.airframe = mission, vehicle, airframe
         self._given_mission, self.air = mission, own_airs(mission)[vehicle.id]
         self._offset: int | None = None  # mission time less the clock

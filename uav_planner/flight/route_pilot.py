@@ -9,12 +9,12 @@ from uav_planner.flight.airframe import Airframe, Step
 from uav_planner.flight.cuts import Cut
 from uav_planner.flight.safe_pilot import OVERRUN, SafePilot
 from uav_planner.flight.states import State
+from uav_planner.kind import kind_of
 from uav_planner.model.facts import Facts, Intent
 from uav_planner.model.messages import AnchorRequest, Order
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint, tasks_of
 from uav_planner.model.snapshot import Anchor
-from uav_planner.planning.kinds import kind_of
 from uav_planner.team.timing import DOUBT
 
 # In these states it flies its route to the ground, whatever the team would like.

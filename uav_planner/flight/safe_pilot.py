@@ -16,7 +16,7 @@ from uav_planner.flight.pilot import Pilot
 from uav_planner.flight.states import Action, Sign, State
 from uav_planner.model.facts import Facts, Intent
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import Mission, RouteJob, Vehicle
+from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint, tasks_of
 from uav_planner.model.snapshot import Anchor, Snapshot
 from uav_planner.model.units import UNLIMITED
@@ -184,9 +184,9 @@ class SafePilot(Pilot):
         barriers = Barriers(self.mission, changes.obstacles) if changes.obstacles and waypoints else None
         if barriers and any(barriers.check(self.vehicle.id, waypoints, airborne)):
             return True
-        if not (changes.risks and isinstance(job, RouteJob)):
+        if not changes.risks:
             return False
-        barred = {frozenset(risk[:2]) for risk in changes.risks if risk.level > job.risk_threshold}
+        barred = job.barred_links(changes.risks)
         links = pairwise((*served[-1:] * airborne, *tasks_of(waypoints)))
         return any(frozenset(link) in barred for link in links)
 

@@ -1,1 +1,1 @@
-"""One module for each format that is read or written."""
+"""One folder for each family of files that is read or written."""

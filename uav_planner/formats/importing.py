@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from uav_planner.formats.benchmark_instance import BenchmarkInstance, mission_data
-from uav_planner.formats.document import parse_json, to_node
-from uav_planner.formats.field import Field
+from uav_planner.formats.benchmark.instance import BenchmarkInstance, mission_data
+from uav_planner.formats.benchmark.solomon import is_solomon, parse_solomon
+from uav_planner.formats.benchmark.tsplib import is_tsplib, parse_tsplib
 from uav_planner.formats.gcs.assemble import Assembler, Wishes
 from uav_planner.formats.gcs.findings import Findings
 from uav_planner.formats.gcs.geojson import read_geojson
@@ -17,10 +17,10 @@ from uav_planner.formats.gcs.mission_planner import is_waypoints, read_poly, rea
 from uav_planner.formats.gcs.point_list import read_point_list
 from uav_planner.formats.gcs.qgc import read_qgc
 from uav_planner.formats.gcs.xml_tree import parse_xml
-from uav_planner.formats.mission_file import mission_from
-from uav_planner.formats.solomon import is_solomon, parse_solomon
-from uav_planner.formats.text import decode, is_legacy, read_bytes
-from uav_planner.formats.tsplib import is_tsplib, parse_tsplib
+from uav_planner.formats.mission.mission_file import mission_from
+from uav_planner.formats.syntax.document import parse_json, to_node
+from uav_planner.formats.syntax.field import Field
+from uav_planner.formats.syntax.text import decode, is_legacy, read_bytes
 from uav_planner.model.errors import InputError
 
 

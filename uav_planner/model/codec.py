@@ -9,6 +9,8 @@ from types import NoneType, UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 Value = TypeVar("Value")
+# In the metadata of a mission's field: the name that the digests in stored journals know it by.
+STORED_AS = "stored_as"
 
 
 def _plain(value: object) -> object:
@@ -18,7 +20,7 @@ def _plain(value: object) -> object:
         raise TypeError(f"{type(value).__name__} has no canonical form")
     # Defaults are left out, so a field added in a later release changes no existing digest.
     return {
-        field.name: getattr(value, field.name)
+        field.metadata.get(STORED_AS, field.name): getattr(value, field.name)
         for field in fields(value)
         if field.compare and getattr(value, field.name) != field.default
     }

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from uav_planner.model.geometry import Point, Zone
-from uav_planner.model.mission import Mission, Risk, SearchJob, Target
+from uav_planner.model.mission import Mission, Risk, Target
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import UNLIMITED
 
@@ -196,12 +196,12 @@ class Knowledge:
 
 def is_called_off(mission: Mission, facts: Facts) -> bool:
     """Whether all that is left to do is to go home. A find ends only a search."""
-    return RECALL in facts.commands or (bool(facts.found) and isinstance(mission.job, SearchJob))
+    return RECALL in facts.commands or (bool(facts.found) and mission.job.ends_on_find)
 
 
 def revised(mission: Mission, facts: Facts) -> Mission:
     """The mission with the operator's added targets. The first to bear a name keeps it."""
-    if not facts.added or isinstance(mission.job, SearchJob):
+    if not facts.added or not mission.job.target_keys:
         return mission
     by_id = {target.id: target for target in reversed(mission.job.targets + facts.added)}
-    return replace(mission, job=replace(mission.job, targets=tuple(sorted(by_id.values()))))
+    return replace(mission, job=replace(cast(Any, mission.job), targets=tuple(sorted(by_id.values()))))

@@ -11,8 +11,6 @@ from uav_planner.model.codec import digest_of
 from uav_planner.model.geometry import Origin, Point, Zone
 from uav_planner.model.units import MILLION, UNLIMITED
 
-Objective = Literal["distance", "makespan", "fleet"]
-
 
 @dataclass(frozen=True)
 class Vehicle:
@@ -61,21 +59,6 @@ class Risk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class RouteJob:
-    """Visit every target once."""
-
-    kind: ClassVar[str] = "route"
-
-    targets: tuple[Target, ...]
-    objective: Objective = "distance"
-    landing_sites: tuple[Point, ...] = ()
-    min_load: int = 0  # targets for each vehicle
-    max_load: int = UNLIMITED
-    risk_threshold: int = 0
-    risks: tuple[Risk, ...] = ()
-
-
-@dataclass(frozen=True)
 class ProbabilityMap:
     rows: int
     columns: int
@@ -90,36 +73,26 @@ class ProbabilityMap:
         return np.frombuffer(self.values, dtype="<i8").reshape(self.rows, self.columns)
 
 
-@dataclass(frozen=True)
-class SearchJob:
-    """Collect the most probability of finding a target."""
+class Job:
+    """What a kind of mission asks for. Each kind makes a frozen dataclass of this, in its own folder."""
 
-    kind: ClassVar[str] = "search"
-    targets: ClassVar[tuple[Target, ...]] = ()
-    landing_sites: ClassVar[tuple[Point, ...]] = ()
+    kind: ClassVar[str]
+    # What the protocol, the pilots and the judges need to know of a kind.
+    target_keys: ClassVar[tuple[str, ...]] = ()  # of its targets in a file; none if it has no targets
+    visits_all: ClassVar[bool] = False  # each target is owed one visit, which any vehicle can add to its own
+    has_timetable: ClassVar[bool] = True  # false where the vehicles pick their own way in flight
+    ends_on_find: ClassVar[bool] = False
+    is_maximised: ClassVar[bool] = False  # its objective
+    # What a kind does not have is empty.
+    targets: tuple[Target, ...] = ()
+    landing_sites: tuple[Point, ...] = ()
+    risks: tuple[Risk, ...] = ()
+    risk_threshold: int = UNLIMITED
+    map: ProbabilityMap | None = None
+    swath: int = 0
 
-    map: ProbabilityMap
-    swath: int
-    alpha: int = MILLION  # millionths
-    detection: int = MILLION  # millionths, for one pass
-    steps: int = 0  # 0 for a real mission
-    revisit: bool = True
-
-
-@dataclass(frozen=True)
-class ExploreJob:
-    """Decide at each point, once its payoff and cost are known, whether to search it."""
-
-    kind: ClassVar[str] = "explore"
-    landing_sites: ClassVar[tuple[Point, ...]] = ()
-
-    targets: tuple[Target, ...]
-    rounds: int = 1  # flights for each vehicle
-    turnaround: int = 0
-    patience: int = 5_000  # how long a vehicle waits at a point for its values
-
-
-Job = RouteJob | SearchJob | ExploreJob
+    def barred_links(self, reported: tuple[Risk, ...]) -> set[frozenset[str]]:
+        return {frozenset(risk[:2]) for risk in self.risks + reported if risk.level > self.risk_threshold}
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from uav_planner.airspace.outline import Outline, outline_of
 from uav_planner.flight.pilot import Pilot
-from uav_planner.model.mission import ProbabilityMap, SearchJob, Target
+from uav_planner.model.mission import ProbabilityMap, Target
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import from_milli
 from uav_planner.nodes.shell import Shell
@@ -110,7 +110,7 @@ class Display:
             yield self._ring("zones", number, outline_of(zone), _colour(1, 0.25, 0.2))
         if mission.geofence:
             yield self._ring("geofence", 0, mission.geofence, _colour(1, 0.8, 0.2))
-        if isinstance(mission.job, SearchJob):
+        if mission.job.map:
             yield self._map(mission.job.map)
 
     def _update(self) -> None:

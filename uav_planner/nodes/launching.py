@@ -31,11 +31,11 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from uav_planner.deploy.confinement import confined_environment
 from uav_planner.deploy.description import Process, Simulation, onboard_processes, simulation_processes
-from uav_planner.deploy.fates import RESPAWN_DELAY, Fates
 from uav_planner.deploy.folder import prepare_folder
-from uav_planner.formats.field import Field
-from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.operator_file import read_vehicle_id
+from uav_planner.deploy.process_control import RESPAWN_DELAY, ProcessControl
+from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.mission.operator_file import read_vehicle_id
+from uav_planner.formats.syntax.field import Field
 from uav_planner.model.world import World
 
 _SHARED = {
@@ -62,13 +62,13 @@ _ONBOARD = {
 
 class _Launcher:
     def __init__(self, processes: Sequence[Process], world: World, arguments: dict[str, str]) -> None:
-        self._fates, self._pending = Fates(processes, world), ""
+        self._control, self._pending = ProcessControl(processes, world), ""
         own_file = Path(get_package_share_directory("uav_planner")) / "config" / "parameters.yaml"
         self._file = arguments["params"] or str(own_file)
         self._running: dict[str, Any] = {}
 
     def first_actions(self) -> list[Any]:
-        return [action for process in self._fates.first for action in self._start(process)]
+        return [action for process in self._control.first for action in self._start(process)]
 
     def _start(self, process: Process) -> list[Any]:
         def on_exit(event: Any, context: Any) -> list[Any]:
@@ -105,32 +105,34 @@ class _Launcher:
         )
 
     def _on_exit(self, process: Process, status: int) -> list[Any]:
-        if process.executable != "world" and self._fates.respawns(process, status):
+        if process.executable != "world" and self._control.respawns(process, status):
             return [
                 TimerAction(
                     period=RESPAWN_DELAY, actions=[OpaqueFunction(function=lambda _: self._restart(process))]
                 )
             ]
-        return [Shutdown(reason=f"{process.name} ended")] if self._fates.ends_all(process, status) else []
+        return [Shutdown(reason=f"{process.name} ended")] if self._control.ends_all(process, status) else []
 
     def _restart(self, process: Process) -> list[Any]:
-        return [] if self._fates.is_doomed(process) else self._start(process)
+        return [] if self._control.is_doomed(process) else self._start(process)
 
     def _on_output(self, event: Any) -> list[Any]:
         *lines, self._pending = (self._pending + event.text.decode(errors="replace")).split("\n")
         actions = []
         for line in lines:
-            if (fate := self._fates.read(line)) is None:
+            if (change := self._control.read(line)) is None:
                 actions.append(LogInfo(msg=line))
                 continue
-            victims = [self._running[process.name] for process in fate.kill if process.name in self._running]
+            victims = [
+                self._running[process.name] for process in change.kill if process.name in self._running
+            ]
             actions += [
                 EmitEvent(
                     event=SignalProcess(signal_number=signal.SIGKILL, process_matcher=matches_action(victim))
                 )
                 for victim in victims
             ]
-            actions += [action for process in fate.start for action in self._start(process)]
+            actions += [action for process in change.start for action in self._start(process)]
         return actions
 
 

@@ -10,7 +10,7 @@ import rclpy
 from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
 
 from uav_planner.deploy.description import nodes_of
-from uav_planner.deploy.fates import BAD_INPUT
+from uav_planner.deploy.process_control import BAD_INPUT
 from uav_planner.model.errors import InputError
 from uav_planner.nodes.shell import Shell
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import rclpy
 from rclpy.node import Node
 
-from uav_planner.formats.names import safe_names
+from uav_planner.formats.mission.names import safe_names
 from uav_planner.model.facts import Facts
 from uav_planner.model.messages import Receipt
 from uav_planner.model.mission import Mission

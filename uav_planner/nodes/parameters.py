@@ -1,7 +1,7 @@
 """Every node parameter, with its default and its description."""
 
-from uav_planner.formats.document import to_node
-from uav_planner.formats.field import Field
+from uav_planner.formats.syntax.document import to_node
+from uav_planner.formats.syntax.field import Field
 
 PARAMETERS: dict[str, tuple[str | float | int | bool, str]] = {
     "mission": ("", "The mission file."),

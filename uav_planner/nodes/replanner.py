@@ -11,9 +11,9 @@ from typing import Any
 from std_srvs.srv import Trigger
 
 from uav_planner.airspace.cautions import cautions
-from uav_planner.formats.flight_log import FlightLog
-from uav_planner.formats.journal import Journal, counted_incarnation, next_incarnation
-from uav_planner.formats.names import safe_names
+from uav_planner.formats.mission.names import safe_names
+from uav_planner.formats.results.flight_log import FlightLog
+from uav_planner.formats.results.journal import Journal, counted_incarnation, next_incarnation
 from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
 from uav_planner.model.messages import Decision, Notice, Question, Receipt, Tick
 from uav_planner.model.units import from_milli, to_milli

@@ -10,10 +10,10 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from uav_planner.formats.field import Field
-from uav_planner.formats.mission_file import read_mission
-from uav_planner.formats.operator_file import read_vehicle_id
-from uav_planner.formats.text import read_key
+from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.mission.operator_file import read_vehicle_id
+from uav_planner.formats.syntax.field import Field
+from uav_planner.formats.syntax.text import read_key
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Vehicle
 from uav_planner.model.plan import Settings

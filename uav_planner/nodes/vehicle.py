@@ -12,9 +12,9 @@ from rosgraph_msgs.msg import Clock
 
 from uav_planner.flight.airframe import Airframe
 from uav_planner.flight.kinematic import KinematicAirframe
-from uav_planner.flight.pilots import pilot_for
-from uav_planner.formats.names import safe_names
-from uav_planner.formats.text import write_file
+from uav_planner.formats.mission.names import safe_names
+from uav_planner.formats.syntax.text import write_file
+from uav_planner.kind import kind_of
 from uav_planner.model.errors import InputError
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point, Zone
@@ -42,7 +42,9 @@ class VehicleNode(Shell):
             self._airframe = KinematicAirframe(vehicle, "its vehicle node was restarted during the mission")
         else:
             self._airframe = self._connect() if self.parameter("autopilot") else KinematicAirframe(vehicle)
-        self._pilot = pilot_for(self.mission, vehicle, self._airframe, self.parameter("autostart"))
+        self._pilot = kind_of(self.mission).pilot(
+            self.mission, vehicle, self._airframe, self.parameter("autostart")
+        )
         self._display = Display(self, self._pilot)
         self._simulated_time: int | None = None
         self._ticked_at = 0  # by the flight's clock

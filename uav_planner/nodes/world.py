@@ -10,10 +10,10 @@ from typing import Any
 
 from rosgraph_msgs.msg import Clock
 
-from uav_planner.deploy.fates import fate_line
+from uav_planner.deploy.process_control import control_line
 from uav_planner.flight.pilot import COUNTDOWN
-from uav_planner.formats.names import safe_names
-from uav_planner.formats.world_file import read_world, with_losses
+from uav_planner.formats.mission.names import safe_names
+from uav_planner.formats.mission.world_file import read_world, with_losses
 from uav_planner.model.facts import Facts
 from uav_planner.model.messages import (
     Adopted,
@@ -122,7 +122,7 @@ class WorldNode(Shell):
             self._send_later(repeat * _ROUND_STEP, command, topic_of(Command))
 
     def inflict(self, event: Event) -> None:
-        print(fate_line(event.action, event.vehicle), flush=True)
+        print(control_line(event.action, event.vehicle), flush=True)
 
     def _has_caught_up(self) -> bool:
         """Whether all have reported on the present moment, so that a busy computer only runs slower."""

@@ -36,7 +36,7 @@ def _cache_folder(package: str) -> str:
     """A folder named after all that a package's kernels may call: numba watches only an entry's own file."""
     # Kernels take in each other's code, and the constants of the modules beside them.
     sources, top = hashlib.sha256(), Path(__file__).parents[1]
-    for folder in sorted({"numerics", "airspace", "planning/route", "/".join(package.split(".")[1:])}):
+    for folder in sorted({"numerics", "airspace", "kinds/route", "/".join(package.split(".")[1:])}):
         for path in sorted((top / folder).glob("*.py")):
             if re.search(
                 rb"^(@(entry|kernel|inlined)|[A-Z][A-Z_, ]* = |from numba)", text := path.read_bytes(), re.M

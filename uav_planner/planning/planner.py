@@ -1,9 +1,9 @@
 """What the `mission_planner` node does: a snapshot goes in, a plan or the reason for none comes out."""
 
 import traceback
-from importlib import import_module
 
 from uav_planner.airspace.detours import Airspace, Chart
+from uav_planner.kind import kind_of
 from uav_planner.model.geometry import Ellipse, Point, Zone
 from uav_planner.model.messages import Solved, SolveRequest
 from uav_planner.model.mission import Mission
@@ -29,7 +29,7 @@ class Planner:
         """Compile or load every kernel, so that the first real solve is as quick as any."""
         warm_detours()
         with compiling_alone():
-            import_module(f"uav_planner.planning.{self._mission.kind}.warming").warm_up(self._mission)
+            kind_of(self._mission).warm_up(self._mission)
         return Solved()
 
     def answer(self, request: SolveRequest) -> Solved:

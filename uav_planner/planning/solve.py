@@ -5,15 +5,15 @@ from dataclasses import replace
 from numbers import Integral, Real
 
 from uav_planner.airspace.own_air import as_flown
+from uav_planner.kind import kind_of
 from uav_planner.model.errors import InputError, PlanningError
 from uav_planner.model.facts import revised
-from uav_planner.model.mission import Mission, SearchJob
+from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, Settings, Share
 from uav_planner.model.snapshot import Snapshot, opening_snapshot
 from uav_planner.model.units import to_milli
 from uav_planner.planning.check.checker import check
 from uav_planner.planning.isolated import require_milp
-from uav_planner.planning.kinds import SOLVERS, kind_of
 
 # A re-plan starts from good routes and has vehicles waiting for it, so it gets less of everything.
 REPLAN_SHARE = 0.15
@@ -29,14 +29,11 @@ def with_solver(mission: Mission, settings: Settings) -> Settings:
             raise InputError(name, f"must be from {least:g} to {most:g}, found {value!r}")
     if not isinstance(settings.seed, Integral):
         raise InputError("seed", f"must be a whole number, found {settings.seed!r}")
-    solvers = SOLVERS[mission.kind]
+    solvers = kind_of(mission).solvers
     if settings.solver and settings.solver not in solvers:
         cause = f"{settings.solver!r} does not plan {mission.kind} missions; use one of {', '.join(solvers)}"
         raise InputError("solver", cause)
-    if isinstance(mission.job, SearchJob) and not mission.job.steps and settings.solver not in ("", "vns"):
-        raise InputError(
-            "solver", f"{settings.solver} plans only the stepped model; give the mission `steps`, or use vns"
-        )
+    kind_of(mission).check_solver(mission.job, settings.solver or solvers[0])
     if settings.solver == "milp":
         require_milp()
     return replace(settings, solver=settings.solver or solvers[0])

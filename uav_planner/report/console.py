@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import TextIO
 
-from uav_planner.model.mission import Mission, RouteJob, SearchJob
+from uav_planner.kind import kind_of
+from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
 from uav_planner.model.plan import Plan, Unserved, tasks_of
 from uav_planner.model.units import BILLION, UNLIMITED, from_milli
-from uav_planner.planning.route.measures import flown_length
+from uav_planner.planning.measures import flown_length
 from uav_planner.sim.director import Director
 from uav_planner.sim.recorder import Recorder
 from uav_planner.team.news import place_text
@@ -52,20 +53,7 @@ def unserved_lines(unserved: list[Unserved] | tuple[Unserved, ...]) -> Iterator[
 
 
 def objective_text(mission: Mission, plan: Plan) -> str:
-    job, value = mission.job, plan.objective / BILLION
-    if isinstance(job, SearchJob):
-        text = (
-            f"score {value:.6f}, "
-            f"probability {plan.growth[-1].probability / BILLION if plan.growth else 0:.4f}"
-        )
-    elif isinstance(job, RouteJob) and job.objective != "distance":
-        text = (
-            f"{value:g} vehicles, {from_milli(flown_length(plan.routes)):.1f} m"
-            if job.objective == "fleet"
-            else f"makespan {value:.1f} s"
-        )
-    else:
-        text = f"distance {value:.1f} m"
+    text = kind_of(mission).objective_text(mission.job, plan)
     if plan.optimal or plan.bound is None:
         return text + ", proven optimal" * plan.optimal
     if not plan.objective:
@@ -88,7 +76,7 @@ def plan_lines(mission: Mission, plan: Plan) -> Iterator[str]:
             f"in the air from {take_off:.1f} to {landing:.1f} s"
         )
     yield from unserved_lines(plan.unserved)
-    if mission.kind == "search" and not plan.routes:
+    if mission.job.map and not plan.routes:
         yield "  no vehicle flies: no probability is in reach, or alpha values flight time above it"
 
 

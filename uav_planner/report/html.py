@@ -9,12 +9,12 @@ from itertools import accumulate
 
 from uav_planner.airspace.outline import outline_of
 from uav_planner.formats.export.maps import colour_of
-from uav_planner.formats.plan_file import unserved_data
-from uav_planner.formats.summary_file import events_data, losses_data
+from uav_planner.formats.results.plan_file import unserved_data
+from uav_planner.formats.results.summary_file import events_data, losses_data
 from uav_planner.model.facts import revised
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Flown
-from uav_planner.model.mission import Mission, SearchJob
+from uav_planner.model.mission import Mission, ProbabilityMap
 from uav_planner.model.outcome import Flight, Outcome
 from uav_planner.model.plan import Plan
 from uav_planner.model.units import BILLION, UNLIMITED, from_milli
@@ -44,7 +44,7 @@ def _metres(points: Iterable[Point]) -> list[list[float]]:
 def _progress(
     mission: Mission, outcome: Outcome, measures: Mapping[str, object], done: Mapping[str, int]
 ) -> dict[str, object]:
-    if isinstance(mission.job, SearchJob):
+    if "growth" in measures:
         return {"title": "Probability seen", "points": measures["growth"]}
     payoffs = {point.point: point.payoff / BILLION for point in outcome.facts.revealed}
     tasks = sorted(done, key=done.__getitem__)
@@ -89,8 +89,8 @@ def _zones(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
     ]
 
 
-def _heat(job: SearchJob) -> dict[str, object]:
-    corner, cell, shares = coarse_heat(job.map, _HEAT_SIDE)
+def _heat(chances: ProbabilityMap) -> dict[str, object]:
+    corner, cell, shares = coarse_heat(chances, _HEAT_SIDE)
     return {"corner": _metres([corner])[0], "cell": from_milli(cell), "shares": shares}
 
 
@@ -122,8 +122,8 @@ def _data(
         "sites": _metres(job.landing_sites),
         "found": _metres(outcome.facts.found),
         "lost": losses_data(outcome),
-        "heat": _heat(job) if isinstance(job, SearchJob) else None,
-        "swath": from_milli(job.swath) if isinstance(job, SearchJob) else 0,
+        "heat": job.map and _heat(job.map),
+        "swath": from_milli(job.swath),
         "events": events_data(outcome),
         "progress": _progress(mission, outcome, measures, done),
         "prices": measures.get("prices", []),

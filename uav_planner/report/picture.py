@@ -11,7 +11,7 @@ from matplotlib.patches import Polygon
 from uav_planner.airspace.outline import outline_of
 from uav_planner.formats.export.maps import colour_of
 from uav_planner.model.facts import revised
-from uav_planner.model.mission import Mission, SearchJob
+from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Outcome
 from uav_planner.report.heat import coarse_heat
 
@@ -29,7 +29,7 @@ def _metres(points: Sequence[Sequence[Any]]) -> Any:
 
 
 def _draw_ground(axes: Any, mission: Mission, outcome: Outcome) -> None:
-    if isinstance(mission.job, SearchJob):
+    if mission.job.map:
         heat = coarse_heat(mission.job.map, 400)
         west, south = heat.corner.x / 1000, heat.corner.y / 1000
         extent = (

@@ -3,21 +3,21 @@
 import warnings
 from pathlib import Path
 
-from uav_planner.formats.plan_file import json_text
-from uav_planner.formats.summary_file import summary_data
-from uav_planner.formats.text import write_file
+from uav_planner.formats.results.plan_file import json_text
+from uav_planner.formats.results.summary_file import summary_data
+from uav_planner.formats.syntax.text import write_file
+from uav_planner.kind import kind_of
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Outcome
 from uav_planner.report.console import say, summary_lines
 from uav_planner.report.html import report_html
-from uav_planner.report.measures import measures
 
 
 def write_results(mission: Mission, outcome: Outcome, out: Path) -> int:
     """Returns the exit status."""
     from uav_planner.report.picture import tracks_picture  # matplotlib is slow to load
 
-    figures = measures(mission, outcome)
+    figures = kind_of(mission).measures(mission, outcome)
     lines = list(summary_lines(mission, outcome, figures))
     write_file(out / "summary.json", json_text(summary_data(outcome, figures)))
     write_file(out / "report.html", report_html(mission, outcome, figures, lines[:1]))

@@ -26,7 +26,7 @@ _SPREADING = 3_000
 NO_AGREEMENT = "the team found no agreement"
 
 
-class Stage(Protocol):
+class Transport(Protocol):
     """What a transport does at the director's word."""
 
     def deliver(self, vehicle: str, message: object) -> None:
@@ -57,10 +57,15 @@ def _describe(event: Event) -> str:
 
 class Director:
     def __init__(
-        self, mission: Mission, world: World, stage: Stage, transport: str, tell: Callable[[Happening], None]
+        self,
+        mission: Mission,
+        world: World,
+        transport: Transport,
+        name: str,
+        tell: Callable[[Happening], None],
     ) -> None:
-        self._mission, self._stage = mission, stage
-        self.recorder = Recorder(mission, transport, tell)
+        self._mission, self._transport = mission, transport
+        self.recorder = Recorder(mission, name, tell)
         self.radio = Radio(world, list(mission.fleet), self.recorder.telemetry)
         self._senses = Senses(mission, world)
         self._events = deque(world.events)
@@ -82,9 +87,9 @@ class Director:
         self.recorder.take(vehicle, message, self.time, skew)
         if isinstance(message, Telemetry):
             for sensed in self._senses.sense(vehicle, message):
-                self._stage.deliver(vehicle, sensed)
+                self._transport.deliver(vehicle, sensed)
         elif isinstance(message, Question) and message.point:
-            self._stage.deliver(vehicle, self._senses.reveal(message))
+            self._transport.deliver(vehicle, self._senses.reveal(message))
         elif isinstance(message, Adopted):
             self.horizon = max([self.horizon, *(route.waypoints[-1].depart for route in message.plan.routes)])
 
@@ -171,9 +176,9 @@ class Director:
         ):
             return
         elif event.action == "report":
-            self._stage.deliver(vehicle, Sensed(event.facts))
+            self._transport.deliver(vehicle, Sensed(event.facts))
         elif event.action == "command":
-            self._stage.command(vehicle, event.facts)
+            self._transport.command(vehicle, event.facts)
             for zone in event.facts.withdrawn:
                 self._senses.remove_obstacles(zone.polygon[0])
         else:
@@ -186,7 +191,7 @@ class Director:
                 )
             elif event.action == "restart":
                 self.recorder.standings.pop(vehicle, None)
-            self._stage.inflict(event)
+            self._transport.inflict(event)
         if event.action in _REVIVING:
             self._revived_at = self.time
         self.fired.append(replace(event, at=self.time, vehicle=vehicle))

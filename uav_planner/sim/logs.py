@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from uav_planner.formats.flight_log import Recording, log_files, read_flight_log
+from uav_planner.formats.results.flight_log import Recording, log_files, read_flight_log
 from uav_planner.model.errors import InputError
 from uav_planner.model.messages import (
     Adopted,

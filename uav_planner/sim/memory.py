@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from uav_planner.flight.pilot import COUNTDOWN
+from uav_planner.kind import kind_of
 from uav_planner.model.facts import START, Facts
 from uav_planner.model.messages import Solved, SolveRequest, Tick
 from uav_planner.model.mission import Mission
@@ -14,7 +15,6 @@ from uav_planner.model.plan import Settings
 from uav_planner.model.units import MILLION
 from uav_planner.model.world import Event, World
 from uav_planner.planning.planner import Planner
-from uav_planner.planning.policies import policy_for
 from uav_planner.sim.airframe import SILENT, TAKEN_OVER, UNATTENDED
 from uav_planner.sim.director import Director
 from uav_planner.sim.onboard import Onboard, Surroundings
@@ -57,11 +57,12 @@ class MemoryTeam:
         self.mission, self._settings, self._bench = mission, settings, bench
         self.director = Director(mission, world, self, "memory", tell)
         self._shared_clock = bench.shared_clock and not any(event.action == "drift" for event in world.events)
+        policy = kind_of(mission).policy
         surroundings = Surroundings(
             self._broadcast,
             self._solve,
             self._report,
-            lambda name: policy_for(mission, name, settings, Truth(world)),
+            lambda name: policy(mission, name, settings, Truth(world)) if policy else None,
             Options(bench.autostart, shared_clock=self._shared_clock),
             bench.key,
             bench.member_type,

@@ -3,10 +3,9 @@
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
-from uav_planner.flight.pilots import pilot_for
-from uav_planner.formats.journal import line_of, next_incarnation, records_in
+from uav_planner.formats.results.journal import line_of, next_incarnation, records_in
+from uav_planner.kind import Handler, kind_of
 from uav_planner.model.messages import Observed, Solved, SolveRequest, Telemetry, Tick
 from uav_planner.model.mission import Mission
 from uav_planner.sim.airframe import SimulatedAirframe
@@ -14,10 +13,6 @@ from uav_planner.team.gate import Identity
 from uav_planner.team.member import Member, Options
 from uav_planner.team.wire import Heartbeat, Record, Update
 from uav_planner.wiring import INPUTS
-
-
-class Handler(Protocol):
-    def handle(self, event: object, clock: int) -> list[object]: ...
 
 
 @dataclass
@@ -38,7 +33,7 @@ class Onboard:
         self._mission, self._index, self._surroundings = mission, index, surroundings
         self.name = mission.vehicles[index].id
         self.airframe = SimulatedAirframe(mission.vehicles[index])
-        self.pilot = pilot_for(
+        self.pilot = kind_of(mission).pilot(
             mission, mission.vehicles[index], self.airframe, surroundings.options.autostart
         )
         self.member: Member | None = None

@@ -46,7 +46,7 @@ def _job(draw: Draw, kind: str, is_ample: bool, vehicles: int) -> Data:
         return {"map": {"values": values, "cell": 60 * draw.scale, "corner": [_EDGE, _EDGE]}}
     targets: list[Data] = [{"id": f"t{index}", "at": draw.place()} for index in range(draw.randint(4, 12))]
     if kind == "explore":
-        return {"targets": targets, "rounds": draw.randint(1, 2), "turnaround": draw.randint(0, 10)}
+        return {"targets": targets, "flights": draw.randint(1, 2), "turnaround": draw.randint(0, 10)}
     for target in targets:
         target["service"] = draw.choice([0, 0, 2, 6])
         if not is_ample and draw.sometimes(0.25):

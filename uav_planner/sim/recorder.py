@@ -22,7 +22,7 @@ from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Flight, Happening, Outcome
 from uav_planner.model.plan import Unserved, Waypoint
 from uav_planner.model.units import from_milli
-from uav_planner.planning.route.reasons import GROUNDED, RECALLED
+from uav_planner.planning.reasons import GROUNDED, RECALLED
 from uav_planner.sim.airframe import TAKEN_OVER
 from uav_planner.team.news import place_text
 
@@ -202,11 +202,11 @@ class Recorder:
 
     def _unserved(self) -> list[Unserved]:
         facts = self.outcome.facts
-        if self._mission.kind == "search":
+        if not self._mission.job.target_keys:
             is_cut_off = len(self.lost) == len(self._mission.vehicles) and not (
                 self._was_over or is_called_off(self._mission, facts)
             )
-            return [Unserved("search", "no vehicle was left to finish it")] if is_cut_off else []
+            return [Unserved(self._mission.kind, "no vehicle was left to finish it")] if is_cut_off else []
         reasons = {
             task: reason
             for _, adoption in self.outcome.adoptions
@@ -222,7 +222,7 @@ class Recorder:
             fallback = "the mission ended early"
         # In an explore mission, leaving a point out is a decision, for as long as anyone decides.
         by_choice = (
-            self._mission.kind == "explore"
+            not self._mission.job.visits_all
             and len(self.lost) < len(self._mission.vehicles)
             and not self.outcome.failure
         )

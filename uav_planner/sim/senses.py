@@ -9,7 +9,7 @@ import numpy as np
 from uav_planner.model.facts import Facts, Revealed
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Question, RevealedPoint, Sensed, Telemetry
-from uav_planner.model.mission import Mission, SearchJob
+from uav_planner.model.mission import Mission
 from uav_planner.model.units import BILLION, MILLION, from_milli
 from uav_planner.model.world import Event, World
 from uav_planner.planning.check.zones import Boundary, boundary_of, least_gap
@@ -33,7 +33,7 @@ class Senses:
         self._mission, self._truth = mission, Truth(world)
         self._obstacles: list[tuple[Event, Boundary, set[str]]] = []  # with who has sensed each
         self._last: dict[str, tuple[Point, int]] = {}
-        self._target = world.target if isinstance(mission.job, SearchJob) else None
+        self._target = world.target if mission.job.swath else None
 
     def add_obstacle(self, event: Event) -> None:
         self._obstacles.append((event, boundary_of(event.facts.obstacles[0], ""), set()))
@@ -63,7 +63,6 @@ class Senses:
             yield Sensed(Facts(found=(target,)))
 
     def _has_passed_over(self, vehicle: str, telemetry: Telemetry, target: Point) -> bool:
-        assert isinstance(self._mission.job, SearchJob)
         now = telemetry.place, telemetry.height
         track = [
             self._last.get(vehicle, now),

@@ -4,12 +4,12 @@ import traceback
 from pathlib import Path
 from typing import NamedTuple
 
-from uav_planner.formats.document import to_node
-from uav_planner.formats.field import Field
-from uav_planner.formats.mission_file import mission_from
-from uav_planner.formats.mission_writer import mission_text
-from uav_planner.formats.text import write_file
-from uav_planner.formats.world_file import world_from
+from uav_planner.formats.mission.mission_file import mission_from
+from uav_planner.formats.mission.mission_writer import mission_text
+from uav_planner.formats.mission.world_file import world_from
+from uav_planner.formats.syntax.document import to_node
+from uav_planner.formats.syntax.field import Field
+from uav_planner.formats.syntax.text import write_file
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings
 from uav_planner.planning.planner import Planner

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
@@ -15,9 +16,7 @@ from uav_planner.team.wire import Pledge, Vote
 
 def stood_in_for(mission: Mission, pledges: Sequence[Pledge]) -> set[str]:
     """Those in doubt whose tasks the members put after their own. Only a route can be added to like that."""
-    return {
-        name for pledge in pledges if pledge.keeps and mission.kind == "route" for name in pledge.doubtful
-    }
+    return {name for pledge in pledges if pledge.keeps and mission.job.visits_all for name in pledge.doubtful}
 
 
 def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> Snapshot | None:
@@ -36,14 +35,13 @@ def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> 
     # While members keep their own work, that of the lost waits for the round that shares it out.
     deferred = set(mission.fleet).intersection(*(pledge.deferred for pledge in pledges if not pledge.keeps))
     claims = reserved(facts, present, stood_in_for(mission, pledges), deferred)
-    if pledges[0].keeps and mission.kind == "explore":  # its anchor does not hold an explorer's work
+    if pledges[0].keeps and not mission.job.has_timetable:  # its anchor does not hold an explorer's work
         claims = tuple(claim for claim in facts.claims if claim.vehicle in present) + claims
     facts = replace(facts, intents=intents, claims=claims)
     return Snapshot(tuple(pledge.anchor for pledge in pledges), facts, absent, pledges[0].underway)
 
 
-def _rank(plan: Plan) -> tuple[int, int, int, str]:
-    maximised = plan.kind == "search"
+def _rank(maximised: bool, plan: Plan) -> tuple[int, int, int, str]:
     return (
         len(plan.unseparated),
         len(plan.unserved),
@@ -57,7 +55,7 @@ def best_plan(mission: Mission, snapshot: Snapshot, votes: Sequence[Vote]) -> Pl
     plans = {vote.digest: vote.plan for vote in votes if vote.plan and vote.plan.digest == vote.digest}
     if any(vote.digest and vote.digest not in plans for vote in votes):
         return None
-    for plan in sorted(plans.values(), key=_rank):
+    for plan in sorted(plans.values(), key=partial(_rank, mission.job.is_maximised)):
         if all(violation.flyable for violation in check(mission, plan, snapshot)):
             return plan
     return None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from uav_planner.airspace.detours import distance
 from uav_planner.model.facts import NO_FACTS, RECALL, START, Facts, Knowledge, Loss, is_called_off, revised
 from uav_planner.model.geometry import Point, Zone
-from uav_planner.model.mission import Mission, SearchJob
+from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import from_milli
 from uav_planner.planning.check.zones import boundary_of
@@ -72,8 +72,8 @@ def _starts(wish: Facts, mission: Mission, known: Facts, scene: Scene) -> tuple[
 
 def _check_tasks(wish: Facts, mission: Mission, knowledge: Knowledge) -> None:
     known = knowledge.changes
-    if (wish.added or wish.cancelled) and isinstance(mission.job, SearchJob):
-        raise _Refused("a search mission has no targets to add or cancel")
+    if (wish.added or wish.cancelled) and not mission.job.target_keys:
+        raise _Refused(f"a {mission.kind} mission has no targets to add or cancel")
     targets = {target.id: target for target in revised(mission, known).job.targets}
     for target in wish.added:
         if RECALL in known.commands:

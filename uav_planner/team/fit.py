@@ -70,7 +70,7 @@ class Fit:
             if not self._given_up.get(task, set()).issuperset(members):
                 return f"{task} is nobody's"
         # Explorers settle this by themselves, as they pass over what another has reached.
-        if self._mission.kind == "route" and (disputed := disputed - self._disputed):
+        if self._mission.job.visits_all and (disputed := disputed - self._disputed):
             return f"two vehicles claim {min(disputed)[0]}"
         return ""
 

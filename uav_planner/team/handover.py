@@ -43,7 +43,7 @@ class Handover:
     def deferred(self, here: Waypoint, energy: int) -> tuple[str, ...]:
         """The lost vehicles whose work is to wait. `here` is its own position, at the present time."""
         time, lookout = here.depart, self._lookout
-        losses = self._knowledge.changes.losses if self._mission.kind == "route" else ()
+        losses = self._knowledge.changes.losses if self._mission.job.visits_all else ()
         dues = [one.due for one in lookout.absences if one.state == OUT_OF_RANGE and time < one.due + DOUBT]
         return tuple(
             loss.vehicle

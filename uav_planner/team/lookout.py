@@ -106,7 +106,7 @@ class Lookout:
             return time - silence.since + 1 if is_working else OWN_RADIO_DOUBT
         intent = self.intent(vehicle)
         # If it is only late, or in a dropout, those who set out from the pads will hear it on their way.
-        is_homing = self._mission.kind == "route" and not any(
+        is_homing = self._mission.job.visits_all and not any(
             one.task and one.depart > time for one in intent.waypoints
         )
         if is_homing and not silence.was_sudden:

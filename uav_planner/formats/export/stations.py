@@ -8,7 +8,7 @@ from itertools import pairwise
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
 from uav_planner.flight.items import LAND, TAKE_OFF, Item, speed_item, waypoint_item
-from uav_planner.formats.names import safe_names
+from uav_planner.formats.mission.names import safe_names
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Plan, Waypoint

@@ -2,7 +2,7 @@
 
 import re
 
-from uav_planner.formats.table import cell_number
+from uav_planner.formats.syntax.table import cell_number
 
 _NUMBER = r"(\d{1,3}(?:[.,]\d{1,20})?)"
 _SECONDS = rf"""(?:{_NUMBER} ?(?:["″”“]|''|′′|’’)?)?"""

@@ -8,14 +8,14 @@ from typing import Any
 
 from uav_planner.airspace.frame import MAX_RANGE, Frame
 from uav_planner.airspace.outline import twice_area
-from uav_planner.formats.document import to_node
-from uav_planner.formats.field import Field
 from uav_planner.formats.gcs.findings import Area, Circle, Findings, Spot
-from uav_planner.formats.gcs.strays import refuse_strays
-from uav_planner.formats.places import Places
+from uav_planner.formats.gcs.outliers import refuse_outliers
+from uav_planner.formats.mission.places import Places
+from uav_planner.formats.syntax.document import to_node
+from uav_planner.formats.syntax.field import Field
 from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point, Zone
-from uav_planner.model.mission import Mission, RouteJob
+from uav_planner.model.mission import Job, Mission
 from uav_planner.planning.check.zones import Barriers
 
 _PAD_SPACING = 15_000  # mm
@@ -69,7 +69,7 @@ class Assembler:
                 ", ".join(str(file.source) for file in files),
                 f"holds no points to visit and no areas to search{left and f' ({left})'}",
             )
-        refuse_strays(files)
+        refuse_outliers(files)
         self._settings = {key: value for file in reversed(files) for key, value in file.settings.items()}
         self._given_home = next((file.home for file in files if file.home), None)
         self._home = self._given_home or next(spot for file in files for spot in file.spots())
@@ -151,7 +151,7 @@ class Assembler:
         root = Field(to_node(airspace, "import"), "import")
         zones: tuple[Zone, ...] = tuple(self._places.zone(item) for item in root["no_fly"])
         fence = self._places.polygon(root["geofence"]) if root["geofence"] else ()
-        return Barriers(Mission((), RouteJob(()), no_fly=zones, geofence=fence, margin=_PAD_SPACING // 3))
+        return Barriers(Mission((), Job(), no_fly=zones, geofence=fence, margin=_PAD_SPACING // 3))
 
     def _pads(self, barriers: Barriers) -> Iterator[Point]:
         """Free places on a grid round the home position, nearest first."""

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from uav_planner.formats.field import LARGEST
 from uav_planner.formats.gcs import roles
-from uav_planner.formats.table import cell_number
+from uav_planner.formats.syntax.field import LARGEST
+from uav_planner.formats.syntax.table import cell_number
 from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Origin
 from uav_planner.model.units import BILLION

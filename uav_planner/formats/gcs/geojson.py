@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from uav_planner.formats.field import Field
 from uav_planner.formats.gcs.findings import Area, Findings, Spot, probability_in
+from uav_planner.formats.syntax.field import Field
 
 _WGS84 = ("CRS84", "4326")
 

@@ -4,7 +4,7 @@ from xml.etree.ElementTree import Element
 
 from uav_planner.formats.gcs.findings import Findings
 from uav_planner.formats.gcs.xml_tree import text_of
-from uav_planner.formats.table import cell_number
+from uav_planner.formats.syntax.table import cell_number
 from uav_planner.model.errors import InputError
 
 

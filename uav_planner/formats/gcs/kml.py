@@ -5,10 +5,10 @@ import re
 import zipfile
 from xml.etree.ElementTree import Element
 
-from uav_planner.formats.field import parse_number
 from uav_planner.formats.gcs.findings import Area, Findings, Spot, probability_in
 from uav_planner.formats.gcs.xml_tree import text_of, with_ancestors
-from uav_planner.formats.text import MAX_BYTES
+from uav_planner.formats.syntax.field import parse_number
+from uav_planner.formats.syntax.text import MAX_BYTES
 from uav_planner.model.errors import InputError
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from uav_planner.formats.gcs.findings import Area, Findings
 from uav_planner.formats.gcs.mavlink import Items
-from uav_planner.formats.table import cell_number
+from uav_planner.formats.syntax.table import cell_number
 from uav_planner.model.errors import InputError
 
 _FIRST_FENCE_COMMAND = 5000

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from uav_planner.formats.gcs.angles import parse_angle
 from uav_planner.formats.gcs.findings import Findings, Spot
-from uav_planner.formats.table import (
+from uav_planner.formats.syntax.table import (
     THOUSANDS_POINT,
     Rows,
     cell_number,

@@ -2,9 +2,9 @@
 
 import math
 
-from uav_planner.formats.field import Field
 from uav_planner.formats.gcs.findings import Area, Circle, Findings, Spot
 from uav_planner.formats.gcs.mavlink import Items
+from uav_planner.formats.syntax.field import Field
 
 # A scanned structure is looked at from this many metres off each corner.
 _STAND_OFF = 15.0

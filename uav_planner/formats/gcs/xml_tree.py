@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from uav_planner.formats.document import MAX_DEPTH
+from uav_planner.formats.syntax.document import MAX_DEPTH
 from uav_planner.model.errors import InputError
 
 

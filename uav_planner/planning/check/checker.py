@@ -3,15 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from uav_planner.kind import kind_of
 from uav_planner.model.facts import revised
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import ExploreJob, Mission, SearchJob
+from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, tasks_of
 from uav_planner.model.snapshot import Snapshot, opening_snapshot
-from uav_planner.planning.check.explore import check_explore_job
 from uav_planner.planning.check.flight import check_flight, is_at
-from uav_planner.planning.check.routes import check_route_job
-from uav_planner.planning.check.search import check_search_job
 from uav_planner.planning.check.separation import check_separation, track_of
 from uav_planner.planning.check.violation import Violation
 from uav_planner.planning.check.zones import Barriers
@@ -57,14 +55,6 @@ def _check_landings(
             yield Violation("end", anchor.vehicle, "the route does not end at a landing site of its own")
 
 
-def _check_job(mission: Mission, snapshot: Snapshot, plan: Plan) -> Iterator[Violation]:
-    if isinstance(mission.job, SearchJob):
-        return check_search_job(mission, mission.job, plan, snapshot.underway)
-    if isinstance(mission.job, ExploreJob):
-        return check_explore_job(mission, mission.job, snapshot, plan)
-    return check_route_job(mission, mission.job, snapshot, plan)
-
-
 def check(mission: Mission, plan: Plan, snapshot: Snapshot | None = None) -> list[Violation]:
     """Every way in which a plan breaks its mission's rules."""
     snapshot = snapshot or opening_snapshot(mission)
@@ -82,4 +72,4 @@ def check(mission: Mission, plan: Plan, snapshot: Snapshot | None = None) -> lis
                 tracks.append(track_of(anchor.vehicle, waypoints, anchor.airborne))
     violations += _check_landings(mission, snapshot, plan, barriers)
     violations += check_separation(tracks, mission.separation)
-    return violations + list(_check_job(mission, snapshot, plan))
+    return violations + list(kind_of(mission).check(mission, mission.job, snapshot, plan))

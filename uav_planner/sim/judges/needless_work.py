@@ -63,7 +63,7 @@ def judge_needless_work(evidence: Evidence, findings: Findings) -> None:
     }
     twice = [task for task, count in Counter(task for task, _ in reached).items() if task and count > 1]
     findings.judge(Check.NO_REPEATS, f"{min(twice)} was flown to by two vehicles" if twice else "", limit)
-    if mission.kind == "explore":
+    if not mission.job.has_timetable:
         return
     planned = [route.waypoints for route in first[0].plan.routes]
     further = _length(flight.waypoints for flight in evidence.flights) / max(_length(planned), 1)

@@ -67,7 +67,7 @@ class OnePlan:
     def _judge_position(self, name: str) -> None:
         evidence, now = self._evidence, self._evidence.director.time
         adopted, here = evidence.adoption(name), evidence.now[name].position
-        route = adopted.plan.route_of(name) if adopted and evidence.mission.kind != "explore" else ()
+        route = adopted.plan.route_of(name) if adopted and evidence.mission.job.has_timetable else ()
         # A vehicle may leave its route if it says so, and a slow one is behind it.
         if not route or here.depart < route[0].arrive or evidence.deviation(name, now)[1]:
             return

@@ -80,7 +80,7 @@ class StayDown:
         starts = [time for time in self._starts if since <= time <= flight.begins + _CLOCK]
         starts += [event.at for event in evidence.events("join", name)] or [0] if landed is None else []
         breach = "" if starts else "with no start"
-        for time, adopted in evidence.adoptions[name] if starts and self._mission.kind != "explore" else ():
+        for time, adopted in evidence.adoptions[name] if starts and self._mission.job.has_timetable else ():
             anchors = evidence.snapshots[adopted.adoption.snapshot].anchors
             is_leaving = adopted.plan.route_of(name) or any(
                 one.approach for one in anchors if one.vehicle == name

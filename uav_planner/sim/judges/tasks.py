@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 from shapely import geometry
 
+from uav_planner.kinds.search.check import probability_seen
+from uav_planner.kinds.search.job import SearchJob
 from uav_planner.model.facts import RECALL, revised
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import SearchJob, Target
+from uav_planner.model.mission import Target
 from uav_planner.model.outcome import Outcome
 from uav_planner.model.plan import tasks_of
 from uav_planner.planning.check.flight import is_at
-from uav_planner.planning.check.search import probability_seen
 from uav_planner.sim.judges.evidence import Evidence
 from uav_planner.sim.judges.findings import Check, Findings, Limit, at
 from uav_planner.sim.judges.free_space import FreeSpace
@@ -76,7 +77,7 @@ def _could_do_it_all(evidence: Evidence, space: FreeSpace) -> Iterator[tuple[str
         )
         # Word that a find was false may not have reached it.
         is_whole = is_whole and not (
-            mission.kind == "search" and evidence.team.vehicles[name].pilot.knowledge.changes.found
+            mission.job.ends_on_find and evidence.team.vehicles[name].pilot.knowledge.changes.found
         )
         if is_whole and was_cleared and not (is_walled_in or space.way_out(here.position.place)):
             yield name, here.position.place
@@ -125,7 +126,7 @@ def judge_nothing_dropped(evidence: Evidence, findings: Findings, outcome: Outco
     facts, job, alive = outcome.facts, evidence.mission.job, evidence.director.alive
     targets = {target.id: target for target in revised(evidence.mission, facts).job.targets}
     _judge_services(evidence, findings, targets)
-    is_called_off = RECALL in facts.commands or (isinstance(job, SearchJob) and facts.found)
+    is_called_off = RECALL in facts.commands or (job.ends_on_find and facts.found)
     # A vehicle goes by the zones that it has heard of, and of a withdrawal it may not have.
     space = FreeSpace(
         evidence.mission,
@@ -153,9 +154,9 @@ def judge_nothing_dropped(evidence: Evidence, findings: Findings, outcome: Outco
         if task in done:
             continue
         limit = Limit.UNCONFIRMED if task in _unconfirmed(evidence, knowing) else None
-        if job.kind == "route" and task not in reasons:
+        if job.visits_all and task not in reasons:
             findings.judge(Check.ACCOUNTED, f"{task} was neither served nor given up with a reason")
-        elif job.kind == "route" and knowing and task not in in_plans and not is_called_off:
+        elif job.visits_all and knowing and task not in in_plans and not is_called_off:
             findings.judge(Check.ACCOUNTED, f"no plan served {task}, or gave it up", limit)
         elif task not in at_risk and any(
             space.connects(able[name], target.at) for name in knowing if name in able

@@ -1,0 +1,1 @@
+"""Missions, worlds and operators' changes."""

@@ -1,0 +1,68 @@
+"""Reads and writes targets, and the risks between them."""
+
+from collections.abc import Collection, Sequence
+
+from uav_planner.formats.mission.numbers import number_data, place_data
+from uav_planner.formats.mission.places import Places
+from uav_planner.formats.syntax.field import LARGEST, Field, suggestion
+from uav_planner.model.mission import Risk, Target
+from uav_planner.model.units import UNLIMITED
+
+MAX_TARGETS = 100_000
+
+
+def read_target(field: Field, places: Places, keys: Sequence[str]) -> Target:
+    field.only(*keys)
+    opens, closes = 0, UNLIMITED
+    if window := field["window"]:
+        first, last = window.exactly(2, "a window: [opens, closes]")
+        opens, closes = first.scaled(0), last.scaled(UNLIMITED)
+        if closes < opens:
+            window.fail("the window closes before it opens")
+    service, demand = field["service"].scaled(0), field["demand"].scaled(0)
+    priority = field["priority"].whole(0, least=-LARGEST)
+    return Target(field["id"].text(), places.point(field["at"]), service, opens, closes, demand, priority)
+
+
+def read_targets(field: Field, places: Places, keys: Sequence[str]) -> tuple[Target, ...]:
+    if not field:
+        field.fail("is missing; expected a list of targets")
+    targets: dict[str, Target] = {}
+    for item in field:
+        target = read_target(item, places, keys)
+        if targets.setdefault(target.id, target) is not target:
+            item["id"].fail(f"another target is also named {target.id!r}")
+        if len(targets) > MAX_TARGETS:
+            item.fail(f"is past the limit of {MAX_TARGETS} targets")
+    return tuple(sorted(targets.values()))
+
+
+def read_task(field: Field, tasks: Collection[str]) -> str:
+    if field.text() not in tasks:
+        field.fail(f"there is no target {field.text()!r}; {suggestion(field.text(), sorted(tasks))}")
+    return field.text()
+
+
+def read_risk(field: Field, tasks: Collection[str]) -> Risk:
+    first, second, level = field.exactly(3, "a link: [target, target, risk]")
+    one, other = sorted((read_task(first, tasks), read_task(second, tasks)))
+    if one == other:
+        field.fail("a link joins two different targets")
+    return Risk(one, other, level.scaled())
+
+
+def target_data(target: Target) -> dict[str, object]:
+    window = (
+        [number_data(target.opens), number_data(target.closes)]
+        if target.opens or target.closes < UNLIMITED
+        else None
+    )
+    extras = {
+        "service": number_data(target.service),
+        "window": window,
+        "demand": number_data(target.demand),
+        "priority": target.priority,
+    }
+    return {"id": target.id, "at": place_data(target.at)} | {
+        key: value for key, value in extras.items() if value
+    }

@@ -1,0 +1,1 @@
+"""Grids of probabilities or of heights."""

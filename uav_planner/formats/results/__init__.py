@@ -1,0 +1,1 @@
+"""What a run leaves behind: plans, summaries, journals and flight logs."""

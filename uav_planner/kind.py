@@ -1,0 +1,67 @@
+"""The one interface through which the rest of the system meets a kind of mission.
+
+A kind is a folder of `kinds/` whose `kind.py` has a `KIND`. What the protocol needs to know of it is in the
+traits of its `Job`.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+if TYPE_CHECKING:
+    from uav_planner.flight.airframe import Airframe
+    from uav_planner.flight.pilot import Pilot
+    from uav_planner.formats.mission.places import Places
+    from uav_planner.formats.syntax.field import Field
+    from uav_planner.model.facts import Revealed
+    from uav_planner.model.mission import Job, Mission, Vehicle
+    from uav_planner.model.outcome import Outcome
+    from uav_planner.model.plan import Plan, Settings, Waypoint
+    from uav_planner.model.snapshot import Snapshot
+    from uav_planner.planning.check.violation import Violation
+
+KINDS = ("route", "search", "explore")
+
+
+class Handler(Protocol):
+    def handle(self, event: object, clock: int) -> list[object]: ...
+
+
+def _nothing(*_: object) -> Any:
+    return ()
+
+
+class Kind(NamedTuple):
+    """Where a function takes a job, that is of the kind's own class."""
+
+    # Its files.
+    keys: Sequence[str]
+    read_job: "Callable[[Field, Places], Job]"
+    job_data: Callable[[Any], dict[str, Any]]
+    # Its plans. The default solver comes first.
+    solvers: Sequence[str]
+    plan: "Callable[[Mission, Snapshot, Settings], Plan]"
+    check: "Callable[[Mission, Any, Snapshot, Plan], Iterator[Violation]]"
+    warm_up: "Callable[[Mission], None]"  # calls every kernel that the mission will need
+    objective_text: "Callable[[Any, Plan], str]"
+    # Its flights.
+    pilot: "Callable[[Mission, Vehicle, Airframe, bool], Pilot]"
+    measures: "Callable[[Mission, Outcome], Mapping[str, object]]" = lambda *_: {}
+    # One vehicle's repair of its own waypoints, with no solver: keep the order, go round what is
+    # new, and leave out what no longer fits. Its snapshot has that one anchor.
+    salvage: "Callable[[Mission, Snapshot, Sequence[Waypoint]], tuple[Waypoint, ...]]" = _nothing
+    # What answers one vehicle's questions in flight. It is given the truth, for an offline baseline.
+    policy: "Callable[[Mission, str, Settings, Callable[[str], Revealed]], Handler] | None" = None
+    # These raise InputError for a team or a solver that does not suit the job.
+    check_team: "Callable[[Field, Mission], None]" = _nothing
+    check_solver: Callable[[Any, str], None] = _nothing
+
+
+def kind_named(name: str) -> Kind:
+    """Each kind's package is loaded on first use, as a mission needs only one."""
+    kind: Kind = import_module(f"uav_planner.kinds.{name}.kind").KIND
+    return kind
+
+
+def kind_of(mission: "Mission") -> Kind:
+    return kind_named(mission.kind)

@@ -1,0 +1,1 @@
+"""One folder for each kind of mission, with all that is particular to it."""

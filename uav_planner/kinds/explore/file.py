@@ -1,0 +1,50 @@
+"""Reads and writes the keys of an explore mission."""
+
+from itertools import combinations
+from typing import Any
+
+from uav_planner.formats.mission.numbers import number_data
+from uav_planner.formats.mission.places import Places
+from uav_planner.formats.mission.targets import read_targets, target_data
+from uav_planner.formats.syntax.field import Field
+from uav_planner.kinds.explore.job import ExploreJob
+from uav_planner.model.mission import Mission
+
+KEYS = ("targets", "flights", "rounds", "turnaround", "patience")
+
+
+def read_explore_job(root: Field, places: Places) -> ExploreJob:
+    if root["flights"] and root["rounds"]:
+        root["rounds"].fail("is another name for `flights`; give only one of them")
+    return ExploreJob(
+        targets=read_targets(root["targets"], places, ExploreJob.target_keys),
+        flights=(root["flights"] or root["rounds"]).whole(1, least=1, most=1000),
+        turnaround=root["turnaround"].scaled(0),
+        patience=root["patience"].scaled(ExploreJob.patience, least=0.1, most=3600),
+    )
+
+
+def check_explore_team(root: Field, mission: Mission) -> None:
+    """Routes are decided in flight, so only layers and known pads can keep the vehicles apart."""
+    items = {item["id"].text(): item for item in root["vehicles"]}
+    for one, other in combinations(mission.vehicles if mission.separation else (), 2):
+        if abs(one.altitude - other.altitude) < mission.separation:
+            cause = (
+                f"is within the separation of {one.id}'s; "
+                "exploring vehicles each need a layer, or `separation: 0`"
+            )
+            items[other.id]["altitude"].fail(cause)
+        for vehicle in (one, other):
+            if vehicle.end == "any":
+                items[vehicle.id]["end"].fail(
+                    "an exploring team needs fixed landing places, or `separation: 0`"
+                )
+
+
+def explore_data(job: ExploreJob) -> dict[str, Any]:
+    return {
+        "targets": [target_data(target) for target in job.targets],
+        "flights": job.flights,
+        "turnaround": number_data(job.turnaround),
+        "patience": number_data(job.patience),
+    }

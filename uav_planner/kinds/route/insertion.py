@@ -1,0 +1,225 @@
+"""Recreate: put unserved targets back, each where it costs least."""
+
+from uav_planner.airspace.paths import NO_PATH
+from uav_planner.kinds.route.costs import flies, makespan_cost, route_cost
+from uav_planner.kinds.route.legs import leg
+from uav_planner.kinds.route.problem import MAKESPAN, Problem
+from uav_planner.kinds.route.tours import (
+    MAX_USED,
+    SHORTFALL,
+    UNSERVED,
+    USED,
+    WORK,
+    Tours,
+    leg_time,
+    link,
+    retime,
+    start_of,
+)
+from uav_planner.numerics.compiled import Ints, inlined, kernel
+from uav_planner.numerics.integers import travel_time
+from uav_planner.numerics.rng import below
+
+NO_FIT = 1 << 60
+# Outweighs any length or time, so that a load bound is broken only as a last resort.
+_LOAD_BREACH = 1 << 50
+# One fit in this many is overlooked, so that the same ruin can be rebuilt in other ways.
+_BLINK = 64
+_NEARBY = 20
+_NEARBY_WITH_WINDOWS = 64
+_ALWAYS_SCAN_ALL = 128  # targets, where there are windows
+_ALWAYS_TRY_ENDS = 12  # vehicles
+
+
+@inlined
+def _admits(problem: Problem, tours: Tours, target: int, route: int) -> bool:
+    vehicles = problem.vehicles
+    return bool(
+        tours.load[route] + problem.targets.demand[target] <= vehicles.capacity[route]
+        and (problem.soft_load or tours.size[route] < vehicles.max_load[route])
+    )
+
+
+@inlined
+def _surcharge(problem: Problem, tours: Tours, route: int, needed: bool) -> int:
+    """`needed` says that every target still to come is needed by a route below its least load."""
+    size, vehicles = tours.size[route], problem.vehicles
+    breaches = size >= vehicles.max_load[route] or (needed and size >= vehicles.min_load[route])
+    return _LOAD_BREACH if breaches else 0
+
+
+@inlined
+def _timed_landing(problem: Problem, tours: Tours, target: int, node: int, there: int, onward: int) -> int:
+    """The landing with `target` after `node`, given the two travel times, or NO_FIT."""
+    timing, targets, following = tours.timing, problem.targets, tours.after[node]
+    begins = max(timing.leaves[node] + there, targets.opens[target])
+    onward += targets.service[target]
+    if begins > targets.closes[target] or begins + onward > timing.due[following]:
+        return NO_FIT
+    landing = max(begins + onward + timing.rest[following], timing.forced[following])
+    latest = min(targets.closes[target], timing.due[following] - onward)
+    take_off = min(timing.take_off[node], latest - timing.flown[node] - there)
+    return int(landing if landing - take_off <= problem.vehicles.budget[tours.route[node]] else NO_FIT)
+
+
+@inlined
+def insertion_cost(problem: Problem, tours: Tours, target: int, node: int, limit: int) -> int:
+    """The cost of `target` straight after `node`; NO_FIT if it breaks a rule or reaches `limit`."""
+    route, following, targets = tours.route[node], tours.after[node], problem.targets
+    if problem.timed and (
+        tours.timing.leaves[node] > targets.closes[target]
+        or tours.timing.due[following] < targets.opens[target] + targets.service[target]
+    ):
+        return NO_FIT
+    there, onward = leg(problem.legs, target, node), leg(problem.legs, target, tours.place[following])
+    cost = there + onward - tours.onward[node]
+    if not flies(problem, tours, route):
+        cost += tours.length[route]
+    if (problem.objective != MAKESPAN and cost >= limit) or max(there, onward) >= NO_PATH:
+        return NO_FIT
+    pace = problem.vehicles.pace[route]
+    there, onward = travel_time(there, pace), travel_time(onward, pace)
+    added = there + targets.service[target] + onward - leg_time(tours.onward[node], pace)
+    moving = tours.moving[route] + added
+    if added >= limit and problem.objective == MAKESPAN:
+        return NO_FIT
+    landing = problem.vehicles.earliest[route] + moving
+    if problem.timed:
+        landing = _timed_landing(problem, tours, target, node, there, onward)
+    if landing > problem.deadline or moving > problem.vehicles.budget[route]:
+        return NO_FIT
+    if problem.objective == MAKESPAN:
+        cost = makespan_cost(tours, moving, landing) - route_cost(problem, tours, route)
+    return int(cost if cost < limit else NO_FIT)
+
+
+@inlined
+def _list_nearby(problem: Problem, tours: Tours, target: int, nodes: Ints) -> int:
+    """The nodes after which `target` would be next to one of its neighbours."""
+    neighbours, count = problem.targets.neighbours, 0
+    for rank in range(1, min(_NEARBY_WITH_WINDOWS if problem.timed else _NEARBY, neighbours.shape[1])):
+        neighbour = neighbours[target, rank]
+        if tours.route[neighbour] != UNSERVED and _admits(problem, tours, target, tours.route[neighbour]):
+            nodes[count], nodes[count + 1] = neighbour, tours.before[neighbour]
+            count += 2
+        tours.tally[WORK] += 1
+    return count
+
+
+@inlined
+def _list_by_route(
+    problem: Problem, tours: Tours, target: int, nodes: Ints, count: int, whole: bool, ends: bool
+) -> int:
+    """Add the start of each empty route; and of the others every node, or the two at the ends."""
+    may_open = tours.tally[USED] < tours.tally[MAX_USED]
+    if not (whole or ends or may_open):
+        return count
+    for route in range(problem.vehicle_count):
+        node, twin = start_of(problem, route), problem.vehicles.twin[route]
+        if not flies(problem, tours, route):
+            if not may_open or (twin >= 0 and tours.size[twin] == 0):
+                continue
+        elif not (whole or ends):
+            continue
+        if not _admits(problem, tours, target, route):
+            continue
+        nodes[count] = node
+        count += 1
+        if whole:
+            node = tours.after[node]
+            while node < problem.target_count:
+                nodes[count] = node
+                node, count = tours.after[node], count + 1
+        elif tours.size[route]:
+            nodes[count] = tours.before[node + problem.vehicle_count]
+            count += 1
+    tours.tally[WORK] += problem.vehicle_count >> 1
+    return count
+
+
+@inlined
+def _is_near_a_start(problem: Problem, target: int) -> bool:
+    neighbours = problem.targets.neighbours
+    farthest = neighbours[target, neighbours.shape[1] - 1]
+    return bool(problem.targets.remoteness[target] <= leg(problem.legs, target, farthest))
+
+
+@inlined
+def cheapest_insertion(
+    problem: Problem, tours: Tours, rng: Ints, nodes: Ints, target: int, needed: bool
+) -> tuple[int, int]:
+    """The node to follow and the cost. Looks nearby first, and everywhere if nothing fits there."""
+    best, least = UNSERVED, NO_FIT
+    whole = problem.timed and problem.target_count <= _ALWAYS_SCAN_ALL
+    ends = problem.vehicle_count <= _ALWAYS_TRY_ENDS or _is_near_a_start(problem, target)
+    while True:
+        count = 0 if whole else _list_nearby(problem, tours, target, nodes)
+        alone = count == 0
+        count = _list_by_route(problem, tours, target, nodes, count, whole, ends)
+        for index in range(count):
+            node = nodes[index]
+            surcharge = _surcharge(problem, tours, tours.route[node], needed)
+            cost = insertion_cost(problem, tours, target, node, least - surcharge)
+            if cost < NO_FIT and below(rng, _BLINK):
+                best, least = node, cost + surcharge
+        tours.tally[WORK] += count
+        if whole or (least < _LOAD_BREACH >> 1 and not alone):
+            return best, least
+        whole = True
+
+
+@kernel
+def insert_all(
+    problem: Problem,
+    tours: Tours,
+    rng: Ints,
+    nodes: Ints,
+    queue: Ints,
+    count: int,
+    allowance: int,
+    failures: int,
+) -> bool:
+    """Insert the queue in order. Gives up past a cost of `allowance` or that many `failures`."""
+    for index in range(count):
+        target = queue[index]
+        needed = count - index <= tours.tally[SHORTFALL]
+        node, cost = cheapest_insertion(problem, tours, rng, nodes, target, needed)
+        if node == UNSERVED:
+            failures -= 1
+        else:
+            allowance -= cost
+        if failures < 0 or allowance < 0:
+            return False
+        if node != UNSERVED:
+            link(problem, tours, target, node)
+            if problem.timed:
+                retime(problem, tours, tours.route[node], node, tours.after[target])
+    return True
+
+
+@kernel
+def order_queue(problem: Problem, rng: Ints, queue: Ints, keys: Ints, count: int) -> None:
+    """Sort by a rule drawn at random; higher priority nearly always goes first."""
+    targets, rule = problem.targets, below(rng, 16 if problem.timed else 11)
+    by_level = below(rng, 8) > 0
+    for index in range(count):
+        target, key = queue[index], below(rng, 1 << 10)
+        if rule >= 15:
+            key += -targets.opens[target] << 10
+        elif rule >= 13:
+            key += min(targets.closes[target], 1 << 34) << 10
+        elif rule >= 11:
+            key += min(targets.closes[target] - targets.opens[target], 1 << 34) << 10
+        elif rule >= 10:
+            key += min(targets.remoteness[target], 1 << 34) << 10
+        elif rule >= 7:
+            key -= min(targets.remoteness[target], 1 << 34) << 10
+        elif rule >= 4:
+            key -= min(targets.demand[target], 1 << 34) << 10
+        if by_level:
+            key += targets.level[target] << 46
+        slot = index
+        while slot > 0 and keys[slot - 1] > key:
+            queue[slot], keys[slot] = queue[slot - 1], keys[slot - 1]
+            slot -= 1
+        queue[slot], keys[slot] = target, key

@@ -1,0 +1,265 @@
+"""A solution as linked lists, with the three edits that change it and their undoing."""
+
+from typing import NamedTuple
+
+from uav_planner.airspace.paths import NO_PATH
+from uav_planner.kinds.route.legs import leg
+from uav_planner.kinds.route.problem import Problem
+from uav_planner.numerics.compiled import Ints, entry, filled, inlined, kernel
+from uav_planner.numerics.integers import travel_time
+from uav_planner.numerics.reference import held
+
+UNSERVED = -1
+# What `Tours.tally` counts. Each ms by which a route lands after GOAL costs WEIGHT more.
+WORK, POOLED, EDITS, TOUCHED, USED, MAX_USED, SHORTFALL, OVERLOAD, GOAL, WEIGHT = range(10)
+_LINKED = -1
+_WORK_PER_EDIT = 5
+
+
+class Timing(NamedTuple):
+    """For each node, what an insertion next to it needs to know about the rest of the route."""
+
+    leaves: Ints  # the earliest departure
+    flown: Ints  # time from take-off to that departure, without waits
+    take_off: Ints  # the latest that the windows up to here allow
+    due: Ints  # the latest arrival that the rest of the route allows
+    rest: Ints  # time from arrival to landing, without waits
+    forced: Ints  # the earliest landing that the windows from here on allow
+
+
+class Tours(NamedTuple):
+    # By node.
+    after: Ints
+    before: Ints
+    route: Ints
+    place: Ints
+    onward: Ints  # the length of the leg to the next node
+    timing: Timing
+    # By vehicle.
+    length: Ints
+    moving: Ints  # airborne time without waits
+    load: Ints
+    size: Ints
+    is_touched: Ints
+    # Lists, whose sizes are in the tally.
+    pool: Ints  # the unserved targets
+    edits: Ints
+    touched: Ints  # the routes edited since the last commit
+    pool_slot: Ints  # by target
+    missing: Ints  # unserved targets by level
+    tally: Ints
+
+
+def new_tours(problem: Problem) -> Tours:
+    targets, vehicles = problem.target_count, problem.vehicle_count
+    nodes = targets + 2 * vehicles
+    by_node = {name: filled(nodes) for name in ("after", "before", "route", "place", "onward")}
+    by_vehicle = {
+        name: filled(vehicles) for name in ("length", "moving", "load", "size", "is_touched", "touched")
+    }
+    return Tours(
+        **by_node,
+        **by_vehicle,
+        timing=Timing(*(filled(nodes) for _ in Timing._fields)),
+        pool=filled(targets),
+        pool_slot=filled(targets),
+        edits=filled((6 * nodes, 2)),
+        missing=filled(problem.levels),
+        tally=filled(WEIGHT + 1),
+    )
+
+
+@inlined
+def start_of(problem: Problem, route: int) -> int:
+    return problem.target_count + route
+
+
+@inlined
+def end_of(problem: Problem, route: int) -> int:
+    return problem.target_count + problem.vehicle_count + route
+
+
+@inlined
+def leg_time(length: int, pace: int) -> int:
+    return travel_time(length, pace) if length < NO_PATH else 0
+
+
+@inlined
+def _set_onward(problem: Problem, tours: Tours, route: int, node: int, length: int) -> None:
+    pace, old = problem.vehicles.pace[route], tours.onward[node]
+    tours.length[route] += length - old
+    tours.moving[route] += leg_time(length, pace) - leg_time(old, pace)
+    tours.onward[node] = length
+
+
+@inlined
+def _join(problem: Problem, tours: Tours, route: int, first: int, second: int) -> None:
+    tours.after[first], tours.before[second] = second, first
+    _set_onward(problem, tours, route, first, leg(problem.legs, first, tours.place[second]))
+
+
+@inlined
+def _count(problem: Problem, tours: Tours, route: int, target: int, sign: int) -> None:
+    """Add a target to a route's totals, or with a sign of -1 take it away."""
+    vehicles, tally = problem.vehicles, tours.tally
+    smaller = tours.size[route] + min(sign, 0)
+    tours.size[route] += sign
+    tours.load[route] += sign * problem.targets.demand[target]
+    tours.moving[route] += sign * problem.targets.service[target]
+    tours.missing[problem.targets.level[target]] -= sign
+    if smaller == 0 and not vehicles.airborne[route]:
+        tally[USED] += sign
+    if smaller < vehicles.min_load[route]:
+        tally[SHORTFALL] -= sign
+    if smaller >= vehicles.max_load[route]:
+        tally[OVERLOAD] += sign
+    tally[WORK] += _WORK_PER_EDIT
+
+
+@inlined
+def _note(tours: Tours, route: int, node: int, undo: int) -> None:
+    tally = tours.tally
+    tours.edits[tally[EDITS], 0], tours.edits[tally[EDITS], 1] = node, undo
+    tally[EDITS] += 1
+    if not tours.is_touched[route]:
+        tours.is_touched[route] = 1
+        tours.touched[tally[TOUCHED]] = route
+        tally[TOUCHED] += 1
+
+
+@kernel
+def link(problem: Problem, tours: Tours, target: int, behind: int) -> None:
+    """Put an unserved target straight after the node `behind`."""
+    route = tours.route[behind]
+    tours.route[target] = route
+    _join(problem, tours, route, target, tours.after[behind])
+    _join(problem, tours, route, behind, target)
+    _count(problem, tours, route, target, 1)
+    tours.tally[POOLED] -= 1
+    last, slot = tours.pool[tours.tally[POOLED]], tours.pool_slot[target]
+    tours.pool[slot], tours.pool_slot[last] = last, slot
+    _note(tours, route, target, _LINKED)
+
+
+@kernel
+def unlink(problem: Problem, tours: Tours, target: int) -> None:
+    route, behind = tours.route[target], tours.before[target]
+    tours.route[target] = UNSERVED
+    _join(problem, tours, route, behind, tours.after[target])
+    _set_onward(problem, tours, route, target, 0)
+    _count(problem, tours, route, target, -1)
+    tours.pool[tours.tally[POOLED]], tours.pool_slot[target] = target, tours.tally[POOLED]
+    tours.tally[POOLED] += 1
+    _note(tours, route, target, behind)
+
+
+@kernel
+def move_end(problem: Problem, tours: Tours, route: int, place: int) -> None:
+    end = end_of(problem, route)
+    _note(tours, route, end, tours.place[end])
+    tours.place[end] = place
+    _join(problem, tours, route, tours.before[end], end)
+
+
+@kernel
+def retime(problem: Problem, tours: Tours, route: int, first: int, last: int) -> None:
+    """Update the timing forwards from the node after `first`, and backwards from before `last`."""
+    timing, targets, pace = tours.timing, problem.targets, problem.vehicles.pace[route]
+    node, following = first, tours.after[first]
+    while following < problem.target_count:
+        travel = leg_time(tours.onward[node], pace)
+        begins = max(timing.leaves[node] + travel, targets.opens[following])
+        flown = timing.flown[node] + travel
+        timing.leaves[following] = begins + targets.service[following]
+        timing.flown[following] = flown + targets.service[following]
+        timing.take_off[following] = min(timing.take_off[node], targets.closes[following] - flown)
+        node, following = following, tours.after[following]
+        tours.tally[WORK] += 1
+    node, following = tours.before[last], last
+    while node < problem.target_count:
+        onward = targets.service[node] + leg_time(tours.onward[node], pace)
+        timing.due[node] = min(timing.due[following] - onward, targets.closes[node])
+        timing.rest[node] = timing.rest[following] + onward
+        timing.forced[node] = max(timing.forced[following], targets.opens[node] + timing.rest[node])
+        node, following = tours.before[node], node
+        tours.tally[WORK] += 1
+
+
+@kernel
+def retime_touched(problem: Problem, tours: Tours) -> None:
+    if problem.timed:
+        for index in range(tours.tally[TOUCHED]):
+            route = tours.touched[index]
+            retime(problem, tours, route, start_of(problem, route), end_of(problem, route))
+
+
+@inlined
+def commit(tours: Tours) -> None:
+    for index in range(tours.tally[TOUCHED]):
+        tours.is_touched[tours.touched[index]] = 0
+    tours.tally[TOUCHED] = tours.tally[EDITS] = 0
+
+
+@kernel
+def roll_back(problem: Problem, tours: Tours) -> None:
+    """Undo every edit since the last commit."""
+    for index in range(tours.tally[EDITS] - 1, -1, -1):
+        node, undo = tours.edits[index, 0], tours.edits[index, 1]
+        tours.tally[EDITS] = index  # the undoing's own note may overwrite this one
+        if node >= problem.target_count:
+            move_end(problem, tours, tours.route[node], undo)
+        elif undo == _LINKED:
+            unlink(problem, tours, node)
+        else:
+            link(problem, tours, node, undo)
+    retime_touched(problem, tours)
+    commit(tours)
+
+
+@kernel
+def _empty_route(problem: Problem, tours: Tours, route: int, end_place: int) -> None:
+    vehicles, timing = problem.vehicles, tours.timing
+    start, end = start_of(problem, route), end_of(problem, route)
+    tours.route[start] = tours.route[end] = route
+    tours.place[start], tours.place[end] = start, end_place
+    tours.length[route] = vehicles.vertical[route]
+    tours.moving[route] = vehicles.climb[route] + vehicles.descent[route]
+    tours.load[route] = tours.size[route] = tours.onward[start] = 0
+    tours.tally[SHORTFALL] += vehicles.min_load[route]
+    _join(problem, tours, route, start, end)
+    timing.leaves[start] = vehicles.earliest[route] + vehicles.climb[route]
+    timing.flown[start], timing.take_off[start] = vehicles.climb[route], vehicles.latest[route]
+    timing.due[end] = problem.deadline - vehicles.descent[route]
+    timing.rest[end] = vehicles.descent[route]
+
+
+@entry
+def restore(problem: Problem, tours: Tours, after: Ints) -> None:
+    """Become the solution given by each node's successor; an end node holds its place instead."""
+    problem, tours = held(problem), held(tours)
+    commit(tours)
+    tours.tally[USED] = tours.tally[SHORTFALL] = tours.tally[OVERLOAD] = 0
+    tours.tally[POOLED] = problem.target_count
+    for level in range(problem.levels):
+        tours.missing[level] = 0
+    for target in range(problem.target_count):
+        tours.route[target], tours.onward[target] = UNSERVED, 0
+        tours.place[target] = tours.pool[target] = tours.pool_slot[target] = target
+        tours.missing[problem.targets.level[target]] += 1
+    for route in range(problem.vehicle_count):
+        _empty_route(problem, tours, route, after[end_of(problem, route)])
+        node = start_of(problem, route)
+        while after[node] < problem.target_count:
+            link(problem, tours, after[node], node)
+            node = after[node]
+    retime_touched(problem, tours)
+    commit(tours)
+
+
+@kernel
+def save(problem: Problem, tours: Tours, after: Ints) -> None:
+    """The inverse of `restore`."""
+    ends = end_of(problem, 0)
+    for node in range(ends + problem.vehicle_count):
+        after[node] = tours.after[node] if node < ends else tours.place[node]
+    tours.tally[WORK] += ends >> 2

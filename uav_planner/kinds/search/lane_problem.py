@@ -1,0 +1,150 @@
+"""A real search mission at a snapshot, as the lane kernels see it."""
+
+from collections.abc import Sequence
+from math import isqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from uav_planner.airspace.itinerary import vertical_time
+from uav_planner.kinds.search.coverage import (
+    MOST_PASSES,
+    Coverage,
+    pass_factors,
+    sweeps_of,
+    under_footprint,
+)
+from uav_planner.kinds.search.flights import Flights
+from uav_planner.kinds.search.grid import Lattice
+from uav_planner.kinds.search.lanes import Tiles
+from uav_planner.kinds.search.seeding import round_trips
+from uav_planner.kinds.search.tiles import distances_from, tiles_of
+from uav_planner.model.facts import Sweep
+from uav_planner.model.snapshot import Snapshot
+from uav_planner.model.units import CERTAIN, MILLI, MILLION, UNLIMITED
+from uav_planner.numerics.compiled import Ints, filled, ints
+
+# Passes are worth budgeting for until they find this fraction of what the first does.
+_LEAST_PASS_DIVISOR = 50
+_FIXED_LEGS = 3  # to the first tile, from there to the first corner, and home
+_FAR = 1 << 38  # mm; stands for an unlimited range
+
+
+def flying_time(flights: Flights, index: int) -> int:
+    anchor = flights.snapshot.anchors[index]
+    return min(anchor.budget, flights.mission.deadline - anchor.time)
+
+
+def team_time(flights: Flights) -> int:
+    """What airborne time is a share of in the score; 0 where it is unlimited, and so costs nothing."""
+    times = [max(flying_time(flights, index), 0) for index in range(len(flights.vehicles))]
+    return sum(times) if max(times) < UNLIMITED // 2 else 0
+
+
+def range_of(flights: Flights, index: int) -> int:
+    """The length that a vehicle can fly in its layer."""
+    vehicle, anchor = flights.vehicles[index], flights.snapshot.anchors[index]
+    if not flights.may_search(index):
+        return -1
+    climb = vertical_time(vehicle, anchor.height, vehicle.altitude)
+    level = flying_time(flights, index) - climb - vertical_time(vehicle, vehicle.altitude, 0)
+    return min(level * vehicle.speed // MILLI, _FAR)
+
+
+def _past_sweeps(snapshot: Snapshot) -> list[Sweep]:
+    """Over the ground that has been seen, or will be whatever the plan."""
+    sweeps = list(snapshot.facts.sweeps)
+    for vehicle, track in snapshot.foregone:
+        sweeps += [sweep for _, sweep in sweeps_of(vehicle, track, _FAR, opens=False)]
+    return sweeps
+
+
+def _passes(lattice: Lattice, sweeps: Sequence[Sweep]) -> Ints:
+    """How often each tile has been flown through, near the place at which a walk would pass it."""
+    passes = filled(len(lattice.masks))
+    for sweep in sweeps:
+        near = lattice.around(sweep.start, sweep.end)
+        x, y = (lattice.places[near] - sweep.start).T
+        passes[near[under_footprint(x, y, sweep, lattice.pitch // 2)]] += 1
+    return np.minimum(passes, MOST_PASSES)
+
+
+def _unseen(lattice: Lattice, masses: Ints, factors: Ints, coverage: Coverage, past: Sequence[Sweep]) -> Ints:
+    left = masses.copy()
+    for xs, ys, found in (batch for sweep in past for batch in coverage.sweep(sweep)):
+        columns, rows = (xs - lattice.corner.x) // lattice.pitch, (ys - lattice.corner.y) // lattice.pitch
+        inside = (columns >= 0) & (columns < lattice.columns) & (rows >= 0) & (rows < lattice.rows)
+        np.subtract.at(left, (rows * lattice.columns + columns)[inside], found[inside])
+    # What a pass missed, in a corner or under a zone, the next would miss too. Each round would send for it.
+    left = np.minimum(left, masses * factors[_passes(lattice, past)] // max(factors[0], 1))
+    # Less than this is a sliver between lanes, or the sampling's noise.
+    return ints(np.where((left * 12 > masses) & (lattice.masks > 0), left, 0))
+
+
+class LaneProblem(NamedTuple):
+    lattice: Lattice
+    tiles: Tiles
+    vehicles: list[int]  # those that can get to any probability
+    floors: Ints  # by vehicle: the price of a step's flight time, which is 0 where alpha is 1
+    overheads: list[int]  # by vehicle: what taking off at all costs, as a length
+
+
+def _useful_budget(tiles: Tiles, index: int, sharers: int) -> int:
+    """The range, less the allowances that every walk has, and no more than the map has use for."""
+    reach = int(tiles.budgets[index])
+    trips = round_trips(tiles, index)[tiles.values > 0]
+    passes = int((tiles.factors * _LEAST_PASS_DIVISOR > tiles.factors[0]).sum())
+    # With no limit to share the work out by, each takes an equal part.
+    steps = passes * len(trips) * 3 // 2 // (sharers if reach == _FAR else 1) + 8
+    corner = int(tiles.corners[index])
+    ample = 2 * int(trips[trips <= reach].max()) + steps * (2 * tiles.straight + corner)
+    return max(min(reach - _FIXED_LEGS * corner, ample), int(trips.min()))
+
+
+def _overhead(flights: Flights, index: int) -> int:
+    vehicle = flights.vehicles[index]
+    vertical = vertical_time(vehicle, 0, vehicle.altitude) + vertical_time(vehicle, vehicle.altitude, 0)
+    return 0 if flights.snapshot.anchors[index].airborne else vertical * vehicle.speed // MILLI
+
+
+def lane_problem_of(flights: Flights, coverage: Coverage) -> LaneProblem:
+    """`coverage` takes in what has been seen so far."""
+    job, airspace, indices = flights.job, flights.situation.airspace, range(len(flights.vehicles))
+    starts = [anchor.place for anchor in flights.snapshot.anchors]
+    homes = [home.place for home in flights.situation.homes]
+    ranges = [range_of(flights, index) for index in indices]
+    lattice, masses = tiles_of(
+        job, airspace, [(start, max(reach, 0)) for start, reach in zip(starts, ranges, strict=True)]
+    )
+    places = list(dict.fromkeys([*starts, *homes]))
+    factors = pass_factors(job.detection)
+    ys, xs = np.divmod(np.arange(len(masses), dtype=np.int64), lattice.columns)
+    tiles = Tiles(
+        values=_unseen(lattice, masses, factors, coverage, _past_sweeps(flights.snapshot)),
+        masks=lattice.masks,
+        xs=xs,
+        ys=ys,
+        columns=lattice.columns,
+        rows=lattice.rows,
+        factors=factors,
+        straight=job.swath,
+        diagonal=isqrt(2 * job.swath**2) + 1,
+        distances=ints([distances_from(place, lattice, airspace) for place in places]),
+        entries=ints([places.index(place) for place in starts]),
+        exits=ints([places.index(place) for place in homes]),
+        budgets=ints(ranges),
+        corners=ints([one.allowance * one.speed // MILLI for one in flights.vehicles]),
+    )
+    vehicles = [index for index in indices if tiles.values[round_trips(tiles, index) <= ranges[index]].any()]
+    budgets = [_useful_budget(tiles, index, len(vehicles)) if index in vehicles else -1 for index in indices]
+    time_price = 0
+    if team_time(flights) and job.alpha:
+        time_price = (MILLION - job.alpha) * CERTAIN * MILLI * job.swath // (job.alpha * team_time(flights))
+    floors = ints([min(time_price // vehicle.speed, CERTAIN) for vehicle in flights.vehicles])
+    return LaneProblem(
+        lattice,
+        tiles._replace(budgets=ints(budgets)),
+        vehicles,
+        floors,
+        [_overhead(flights, index) for index in indices],
+    )
