@@ -10,6 +10,7 @@ BENCHMARKS = {
     "routes": "replan solomon solomon_high homberger multi_depot longest_tour one_tour published milp scale",
     "searches": "grids sarenv flat whole_map",
     "explores": "policies distributions rounds budgets decision_time",
+    "fields": "small_fields hundred_targets directed_pyvrp many_zones unforecast_wind wide_terrain",
     "teams": "recovery false_losses traffic wire twelve",
     "radios": "radio_routes radio_searches radio_explores radio_baselines",
 }

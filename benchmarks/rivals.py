@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uav_planner.kinds.route.arrays import build_problem, homeward, outward
 from uav_planner.kinds.route.instance import Tour, instance_of
 from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import opening_snapshot
@@ -85,6 +86,27 @@ def with_pyvrp(mission, seconds):
         for route in best.routes()
     ]
     return _checked(mission, routes)
+
+
+def with_pyvrp_on_our_legs(instance, seconds):
+    """The quickest order of one vehicle's targets, by the flight model's times. Making those is not timed."""
+    import pyvrp
+
+    problem, count = build_problem(instance), len(instance.targets)
+    start, end = count, int(problem.vehicles.end[0])
+    times = np.zeros((count + 1, count + 1), dtype=np.int64)
+    times[0, 1:], times[1:, 0] = outward(problem, 0, start).times, homeward(problem, 0, end).times
+    times[1:, 1:] = [outward(problem, 0, target).times for target in range(count)]
+    data = pyvrp.ProblemData(
+        [pyvrp.Location(x / _UNIT, y / _UNIT) for x, y in (instance.places[start], *instance.places[:count])],
+        [pyvrp.Client(1 + index) for index in range(count)],
+        [pyvrp.Depot(0)],
+        [pyvrp.VehicleType(1)],
+        [times],
+        [np.zeros_like(times)],
+    )
+    (route,) = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), collect_stats=False).best.routes()
+    return [stop.idx for stop in route.schedule() if stop.is_client()]
 
 
 def with_ortools(mission, seconds):

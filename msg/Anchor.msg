@@ -1,7 +1,7 @@
 # The place and mission time from which a vehicle can take a new route.
 string vehicle
 Place place
-int64 height  # mm
+int64 height  # mm above the origin's ground
 int64 time  # ms of mission time
 bool airborne
 int64 budget  # ms airborne that may still be planned

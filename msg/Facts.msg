@@ -12,6 +12,7 @@ int64[] pauses  # each pause has an odd number of its own, and is ended by the n
 Zone[] withdrawn  # obstacles that no longer count; in a command, a polygon of one place in each
 Place[] dismissed  # finds that no longer count
 Loss[] losses
+WindReport[] winds
 int64[] starts  # ms of mission time, of each start after the mission began
 Intent[] intents
 Claim[] claims

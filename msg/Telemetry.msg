@@ -1,6 +1,6 @@
 int64[<=1] time  # ms of mission time; empty until the mission has begun
 Place place
-int64 height  # mm
+int64 height  # mm above the origin's ground
 bool airborne
 int64 energy  # ms of endurance left, reserve included
 bool idle  # on the ground with nothing to fly

@@ -1,7 +1,8 @@
 """The one interface through which the rest of the system meets a kind of mission.
 
-A kind is a folder of `kinds/` whose `kind.py` has a `KIND`. What the protocol needs to know of it is in the
-traits of its `Job`.
+A kind is a folder of `kinds/`. Its `kind.py` has a `KIND`, and its `file.py` a `FORMAT`, which loads no
+solver: a launch file reads missions under a Python that may have none. What the protocol needs to know of a
+kind is in the traits of its `Job`.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -31,13 +32,16 @@ def _nothing(*_: object) -> Any:
     return ()
 
 
-class Kind(NamedTuple):
-    """Where a function takes a job, that is of the kind's own class."""
+class JobFormat(NamedTuple):
+    """Where a function takes a job, here and in `Kind`, that is of the kind's own class."""
 
-    # Its files.
     keys: Sequence[str]
-    read_job: "Callable[[Field, Places], Job]"
-    job_data: Callable[[Any], dict[str, Any]]
+    read: "Callable[[Field, Places], Job]"
+    data: Callable[[Any], dict[str, Any]]
+    check_team: "Callable[[Field, Mission], None]" = _nothing  # raises InputError if it does not suit the job
+
+
+class Kind(NamedTuple):
     # Its plans. The default solver comes first.
     solvers: Sequence[str]
     plan: "Callable[[Mission, Snapshot, Settings], Plan]"
@@ -52,9 +56,12 @@ class Kind(NamedTuple):
     salvage: "Callable[[Mission, Snapshot, Sequence[Waypoint]], tuple[Waypoint, ...]]" = _nothing
     # What answers one vehicle's questions in flight. It is given the truth, for an offline baseline.
     policy: "Callable[[Mission, str, Settings, Callable[[str], Revealed]], Handler] | None" = None
-    # These raise InputError for a team or a solver that does not suit the job.
-    check_team: "Callable[[Field, Mission], None]" = _nothing
-    check_solver: Callable[[Any, str], None] = _nothing
+    check_solver: Callable[[Any, str], None] = _nothing  # raises InputError if it does not suit the job
+
+
+def format_named(name: str) -> JobFormat:
+    job_format: JobFormat = import_module(f"uav_planner.kinds.{name}.file").FORMAT
+    return job_format
 
 
 def kind_named(name: str) -> Kind:

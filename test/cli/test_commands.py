@@ -30,7 +30,7 @@ def test_help_loads_nothing_heavy():
 
 def test_the_vehicle_loads_no_plots_gis_or_milp():
     script = (
-        "import sys, uav_planner.flight.pilots, uav_planner.team.member, "
+        "import sys, uav_planner.kinds.route.kind, uav_planner.team.member, "
         "uav_planner.formats.mission.mission_file, uav_planner.kinds.route.plan; "
         "print({'matplotlib', 'rasterio', 'pulp', 'highspy', 'rclpy'} & set(sys.modules))"
     )

@@ -16,7 +16,7 @@ class ChangedByHand(KinematicAirframe):
 def test_the_next_flight_is_planned_with_the_new_battery_whenever_that_comes(delay):
     points = [{"id": name, "at": [400, 0]} for name in "ab"]
     mission = load_mission(explore([vehicle(endurance=200)], points, rounds=2, turnaround=30))
-    airframe = ChangedByHand(mission.vehicles[0])
+    airframe = ChangedByHand(mission, mission.vehicles[0])
     pilot, landed_at = kind_of(mission).pilot(mission, mission.vehicles[0], airframe, True), None
     pilot.handle(Order(1, (), ("a", "b")), 0)
     pilot.handle(Decision(1, "", False, 0, 0, 0, ("a",)), 0)

@@ -12,7 +12,7 @@ from uav_planner.formats.mission.mission_data import data_of
 from uav_planner.formats.mission.mission_writer import mission_text
 from uav_planner.formats.mission.world_file import read_world
 from uav_planner.formats.syntax.text import write_file
-from uav_planner.kind import KINDS, kind_named
+from uav_planner.kind import KINDS, format_named
 from uav_planner.kinds.route.job import RouteJob
 
 STARTERS = (ROOT / "uav_planner" / "kinds").glob("*/starter.yaml")
@@ -142,7 +142,10 @@ def test_every_key_survives_being_written_out(name):
 
 def test_the_schema_has_just_the_keys_that_are_read():
     properties = SCHEMA["properties"]
-    assert set(properties) == {*mission_file.KEYS, *(key for kind in KINDS for key in kind_named(kind).keys)}
+    assert set(properties) == {
+        *mission_file.KEYS,
+        *(key for kind in KINDS for key in format_named(kind).keys),
+    }
     assert set(properties["vehicles"]["items"]["properties"]) == set(mission_file.VEHICLE_KEYS)
     assert set(properties["targets"]["items"]["properties"]) == set(RouteJob.target_keys)
     with pytest.raises(jsonschema.ValidationError):

@@ -147,7 +147,9 @@ def test_a_team_divides_the_points_and_takes_over_from_a_lost_vehicle(pad):
 
 def test_a_point_that_gives_no_answer_in_time_is_skipped():
     mission = load_mission(explore([vehicle(altitude=0)], targets((100, 0), (200, 0)), patience=3))
-    pilot = kind_of(mission).pilot(mission, mission.vehicles[0], KinematicAirframe(mission.vehicles[0]), True)
+    pilot = kind_of(mission).pilot(
+        mission, mission.vehicles[0], KinematicAirframe(mission, mission.vehicles[0]), True
+    )
     question = next(one for one in pilot.handle(Order(1, (), ("t1", "t2")), 0) if isinstance(one, Question))
     messages = pilot.handle(Decision(question.serial, "", False, 0, 0, 0, ("t1", "t2")), 0)
     for clock in range(0, 60_000, 100):

@@ -5,8 +5,8 @@ import shapely
 
 from support.missions import airborne, flat, route, scattered, targets, tasks_in, team, vehicle
 from support.oracle import brute_force, keeps_out, least_separation, line_of
+from uav_planner.airspace import legs
 from uav_planner.api import check, plan
-from uav_planner.kinds.route import legs
 
 
 def random_rules(draw, count, vehicles, side=100):

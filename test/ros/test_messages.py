@@ -7,8 +7,10 @@ from uav_planner.api import load_mission
 from uav_planner.model.codec import decode, encode
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Ellipse, Point, Zone
+from uav_planner.model.messages import Weather
 from uav_planner.model.mission import Target
 from uav_planner.model.plan import Settings
+from uav_planner.model.wind import Wind
 from uav_planner.model.world import Event, World
 from uav_planner.sim.memory import Bench, MemoryTeam
 from uav_planner.wiring import INPUTS, OUTPUTS
@@ -36,7 +38,7 @@ def test_every_message_of_real_flights_survives_the_wire_and_the_log():
         Event(9000, "command", facts=Facts(added=(Target("ü", Point(1, 90_000)),), pauses=(2,))),
         Event(20_000, "join", "uav1"),
     )
-    seen = {}
+    seen = {Weather: {Weather(Wind(3000, -4000, 2000), 500, 7), Weather(Wind(), None, 0)}}
     for name in ("fleet", "steps", "explore"):
         bench = Bench(
             key=b"k" * 16, log=lambda _, message, __: seen.setdefault(type(message), set()).add(message)

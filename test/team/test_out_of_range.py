@@ -125,7 +125,7 @@ def test_a_loss_that_nobody_can_know_of_is_warned_of_and_the_operator_can_declar
     assert served(declared) == {"t1", "t2"} and declared["lost"][0]["cause"] == "the operator says so"
 
 
-def test_with_no_range_stated_a_vehicle_that_lands_beyond_the_radio_has_its_work_done_again():
+def test_with_no_range_stated_a_vehicle_that_lands_beyond_the_radio_has_its_work_done_again(flat_and_calm):
     assert run_trial(41813).findings.excused == {Limit.DISTANT_PAD}
 
 

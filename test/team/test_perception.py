@@ -86,7 +86,9 @@ def test_a_search_goes_on_once_a_false_find_is_withdrawn_however_often_that_is_r
 
 def test_what_is_dropped_is_counted_and_named_and_the_rest_of_its_report_is_taken():
     mission = load_mission(MISSION)
-    pilot = kind_of(mission).pilot(mission, mission.vehicles[0], KinematicAirframe(mission.vehicles[0]), True)
+    pilot = kind_of(mission).pilot(
+        mission, mission.vehicles[0], KinematicAirframe(mission, mission.vehicles[0]), True
+    )
     bow_tie = geometry.Zone(
         tuple(geometry.Point(1000 * x, 1000 * y) for x, y in (BOX[0], BOX[2], BOX[1], BOX[3]))
     )

@@ -46,7 +46,7 @@ class Script:
     def order_a_slow_first_plan(self):
         self.tell(Solved())
         self.wait(2, on_the_ground())
-        self.tell(AnchorOffer(1, anchor_at_start(MISSION.vehicles[0]), underway=False))
+        self.tell(AnchorOffer(1, anchor_at_start(MISSION, MISSION.vehicles[0]), underway=False))
         self.wait(30, on_the_ground())
         (request,) = self.all(SolveRequest)
         self.tell(Planner(MISSION, Settings(effort=0.01)).answer(request))

@@ -189,7 +189,9 @@ def test_the_answer_to_a_start_names_no_vehicle_that_cannot_fly(event):
 def test_a_pilot_that_is_restarted_in_the_mission_does_not_take_the_first_start_for_its_own():
     mission = load_mission(BY_OPERATOR)
     first, second = (
-        kind_of(mission).pilot(mission, mission.vehicles[0], KinematicAirframe(mission.vehicles[0]), True)
+        kind_of(mission).pilot(
+            mission, mission.vehicles[0], KinematicAirframe(mission, mission.vehicles[0]), True
+        )
         for _ in "ab"
     )
     first.handle(AnchorRequest(1, 2000), 0)

@@ -39,12 +39,12 @@ def test_random_missions_under_random_faults_keep_the_promises(first):
     assert [verdict for verdict in map(run_trial, range(first, first + 20)) if verdict.broken] == []
 
 
-def test_a_paused_vehicle_that_is_lost_on_its_way_home_is_judged_by_the_whole_way():
+def test_a_paused_vehicle_that_is_lost_on_its_way_home_is_judged_by_the_whole_way(flat_and_calm):
     assert not run_trial(41899).broken
 
 
 @pytest.mark.parametrize("seed", [30497, 40884])
-def test_with_no_range_stated_a_dropout_does_not_make_the_team_forget_the_radios_edge(seed):
+def test_with_no_range_stated_a_dropout_does_not_make_the_team_forget_the_radios_edge(seed, flat_and_calm):
     verdict = run_trial(seed)
     assert not verdict.broken and not verdict.findings.excused
 

@@ -3,6 +3,7 @@
 import math
 
 from uav_planner.model.geometry import Origin, Point
+from uav_planner.model.mission import Mission
 from uav_planner.model.units import BILLION, MILLI, from_milli, to_milli
 
 _RADIUS = 6378137.0
@@ -64,3 +65,12 @@ class Frame:
             latitude, altitude = _geodetic(math.hypot(a, b), c)
             drop += altitude - self.altitude
         return math.degrees(latitude), math.degrees(math.atan2(b, a))
+
+
+def place_text(mission: Mission, place: Point) -> str:
+    """So that it can be found on the ground, and typed into a command."""
+    metres = f"[{from_milli(place.x):.0f}, {from_milli(place.y):.0f}]"
+    if not mission.origin:
+        return metres
+    latitude, longitude = Frame(mission.origin).to_degrees(*place)
+    return f"{metres} ({latitude:.6f}, {longitude:.6f})"

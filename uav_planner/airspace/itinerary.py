@@ -1,19 +1,17 @@
 """A vehicle's path through the air, with its durations but not yet its times."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
-from uav_planner.airspace.detours import distance
-from uav_planner.model.geometry import Point
-from uav_planner.model.mission import Vehicle
+from uav_planner.airspace.flight_model import FlightModel, Piece
+from uav_planner.airspace.motion import HALT, heading_of, turn_time
+from uav_planner.airspace.profile import AT_LAYER
+from uav_planner.model.geometry import Point, Position
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Anchor
-from uav_planner.model.units import MILLI, UNLIMITED, ceil_div
-
-# An autopilot takes the last metres of a landing slowly, and then waits to be sure of the ground.
-_LANDING_ALLOWANCES = 3
+from uav_planner.model.units import UNLIMITED
 
 
 class Slots(NamedTuple):
@@ -42,28 +40,24 @@ class Turn(Enum):
 
 class Stop(NamedTuple):
     place: Point
-    height: int = 0
+    height: int = AT_LAYER  # its z
     travel: int = 0  # ms from the stop before
     task: str = ""
     service: int = 0
     opens: int = 0
     closes: int = UNLIMITED
     turn: Turn = Turn.NONE
+    layer: int = 0  # of the leg to it, where that is not the flight's
+    halts: bool = False  # whatever it does there
 
     @property
-    def position(self) -> tuple[int, int, int]:
+    def position(self) -> Position:
         return self.place.x, self.place.y, self.height
 
-
-def vertical_time(vehicle: Vehicle, start: int, end: int) -> int:
-    if start == end:
-        return 0
-    allowance = vehicle.allowance * (_LANDING_ALLOWANCES if end == 0 else 1)
-    return ceil_div(abs(end - start) * MILLI, vehicle.climb if end > start else vehicle.descent) + allowance
-
-
-def level_time(vehicle: Vehicle, start: Point, end: Point) -> int:
-    return ceil_div(distance(start, end) * MILLI, vehicle.speed) + vehicle.allowance if start != end else 0
+    @property
+    def is_halt(self) -> bool:
+        """Whether the vehicle comes to a stand, rather than pass through."""
+        return bool(self.halts or self.service or self.opens or self.turn is Turn.WAITS)
 
 
 @dataclass(frozen=True)
@@ -72,6 +66,15 @@ class Itinerary:
     stops: tuple[Stop, ...]  # the first is the anchor
     deadline: int
     slots: Slots = Slots()
+    surcharge: int = 0  # energy beyond its airborne time, in ms of cruise
+    # What it was made of.
+    cruise: tuple[Stop, ...] = ()
+    layer: int = 0
+
+    @property
+    def budget(self) -> int:
+        """The airborne time that its anchor's energy allows."""
+        return self.anchor.budget - self.surcharge
 
     def in_turn(self, stop: Stop, time: int) -> int:
         """The first time from this one on at which a stop may be left."""
@@ -119,7 +122,7 @@ class Itinerary:
     def fits(self, departures: Sequence[int]) -> bool:
         return (
             departures[-1] <= self.deadline
-            and self.airborne_time(departures) <= self.anchor.budget
+            and self.airborne_time(departures) <= self.budget
             and not self.first_late(departures)
         )
 
@@ -134,21 +137,62 @@ class Itinerary:
         return tuple(waypoints)
 
 
-def fly_through(
-    vehicle: Vehicle, anchor: Anchor, cruise: Sequence[Stop], deadline: int, height: int
-) -> Itinerary:
-    """Climb to `height`, pass the stops in order, and descend at the last."""
-    stops = [Stop(anchor.place, anchor.height)]
+class _Leg(NamedTuple):
+    """Straight as seen from above."""
 
-    def change_height(end: int) -> None:
-        last = stops[-1]
-        if last.height != end:
-            stops.append(Stop(last.place, end, vertical_time(vehicle, last.height, end)))
+    pieces: list[Piece]
+    stop: Stop
+    heading: int  # HALT if it is vertical, or goes nowhere
+
+
+def _legs(model: FlightModel, anchor: Anchor, cruise: Sequence[Stop], layer: int) -> Iterator[_Leg]:
+    place, z = anchor.place, anchor.height
+
+    def vertical(end: int, stop: Stop | None = None, lands: bool = False) -> _Leg:
+        return _Leg([model.vertical(place, z, end, lands)], stop or Stop(place), HALT)
 
     for stop in cruise:
-        if stop.task or stop.place != stops[-1].place:
-            change_height(height)
-            travel = level_time(vehicle, stops[-1].place, stop.place)
-            stops.append(stop._replace(height=height, travel=travel))
-    change_height(0)
-    return Itinerary(anchor, tuple(stops), deadline)
+        flown_at = stop.layer or layer
+        if stop.place == place and not (stop.task or stop.turn is Turn.WAITS):
+            continue
+        if stop.place != place:
+            if (start := model.level(place, flown_at, z)) != z:
+                yield vertical(start)
+            z = model.level(stop.place, flown_at, stop.height)
+            pieces = model.pieces((*place, start), (*stop.place, z), flown_at)
+            heading, place = heading_of(stop.place.x - place.x, stop.place.y - place.y), stop.place
+            if stop.height in (AT_LAYER, z):
+                yield _Leg(pieces, stop, heading)
+                continue
+            yield _Leg(pieces, Stop(place), heading)
+        end = model.level(place, flown_at, z) if stop.height == AT_LAYER else stop.height
+        yield vertical(end, stop)
+        z = end
+    if z != model.ground(place):
+        yield vertical(model.ground(place), lands=True)
+
+
+def fly_through(
+    model: FlightModel, anchor: Anchor, cruise: Sequence[Stop], deadline: int, layer: int | None = None
+) -> Itinerary:
+    """Climb to a layer, by default its own, pass the stops in order, and land at the last.
+
+    A halt costs the vehicle's allowance, and a turn a share of that: half before it, and half after.
+    """
+    layer, allowance = model.layer if layer is None else layer, model.vehicle.allowance
+    legs = list(_legs(model, anchor, cruise, layer))
+    stops, speeding_up = [Stop(anchor.place, anchor.height)], allowance - allowance // 2
+    for leg, onward in zip(legs, [*(leg.heading for leg in legs[1:]), HALT], strict=False):
+        is_halt = leg.stop.is_halt or HALT in (leg.heading, onward)
+        charge = allowance if is_halt or not allowance else turn_time(allowance, leg.heading, onward)
+        times = [piece.time for piece in leg.pieces]
+        if leg.heading != HALT:
+            times[0] += speeding_up
+            times[-1] += charge // 2
+        speeding_up = charge - charge // 2
+        stops += [
+            Stop(Point(x, y), z, time) for ((x, y, z), _, _), time in zip(leg.pieces, times, strict=True)
+        ]
+        stops[-1] = leg.stop._replace(height=stops[-1].height, travel=times[-1])
+    surcharge = sum(piece.surcharge for leg in legs for piece in leg.pieces)
+    return Itinerary(anchor, tuple(stops), deadline, Slots(), surcharge, tuple(cruise), layer)

@@ -12,9 +12,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from uav_planner.airspace.detours import distance
-from uav_planner.airspace.itinerary import Slots, vertical_time
+from uav_planner.airspace.flight_model import FlightModel
+from uav_planner.airspace.itinerary import Slots
+from uav_planner.airspace.surface import highest_layer, layer_gap, layer_spacing, surface_of
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import Mission, Vehicle, layer_spacing
+from uav_planner.model.mission import Job, Mission, Vehicle, pads_of
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import MILLI, ceil_div
 
@@ -22,10 +24,11 @@ from uav_planner.model.units import MILLI, ceil_div
 _SLOT_GRACE = 2_000
 # A timetable may go round one or two columns on its way in or out, and each turn takes an allowance.
 _TURNS_IN_A_SLOT = 2
+_NO_JOB = Job()
 
 
 class OwnAir(NamedTuple):
-    layer: int  # its altitude, or its spare layer
+    layer: int  # its altitude, or its spare layer if it shares that and the ceiling leaves room for one
     shares_layer: bool = False
     pad_partners: frozenset[str] = frozenset()  # with whom it takes turns
     slots: Slots = Slots()
@@ -39,8 +42,8 @@ class OwnAir(NamedTuple):
     def is_over_pad(self, place: Point) -> bool:
         return any(distance(place, pad) < self.radius for pad in self.pads)
 
-    def needs_turn(self, place: Point, height: int) -> bool:
-        return self.is_in_column(place) or (height < self.layer and self.is_over_pad(place))
+    def needs_turn(self, model: FlightModel, place: Point, z: int) -> bool:
+        return self.is_in_column(place) or (self.is_over_pad(place) and model.is_below(place, z, self.layer))
 
 
 class _Pad(NamedTuple):
@@ -54,23 +57,19 @@ def pad_reach(separation: int, margin: int) -> int:
     return 3 * (separation + margin) // 2
 
 
-def pads_of(vehicle: Vehicle) -> set[Point]:
-    return {vehicle.start, vehicle.end} if isinstance(vehicle.end, Point) else {vehicle.start}
-
-
-def _own_layers(vehicles: Sequence[Vehicle], separation: int) -> dict[str, int]:
-    by_height = sorted(vehicles, key=lambda vehicle: (vehicle.altitude, vehicle.id))
+def _own_layers(mission: Mission) -> dict[str, OwnAir]:
+    by_height, gap = sorted(mission.vehicles, key=lambda one: (one.altitude, one.id)), layer_gap(mission)
     sharing = {
-        vehicle.id
-        for pair in pairwise(by_height)
-        if pair[1].altitude - pair[0].altitude < separation
-        for vehicle in pair
+        one.id for pair in pairwise(by_height) if pair[1].altitude - pair[0].altitude < gap for one in pair
     }
-    layers, spare = {}, by_height[-1].altitude
+    airs, spare = {}, by_height[-1].altitude
     for vehicle in by_height:
-        spare += layer_spacing(separation) * (vehicle.id in sharing)
-        layers[vehicle.id] = spare if vehicle.id in sharing else vehicle.altitude
-    return layers
+        shares = vehicle.id in sharing
+        spare += layer_spacing(mission) * shares
+        airs[vehicle.id] = OwnAir(
+            spare if shares and spare <= highest_layer(mission) else vehicle.altitude, shares
+        )
+    return airs
 
 
 def _contested(vehicles: Sequence[Vehicle], sites: Iterable[Point], reach: int) -> list[_Pad]:
@@ -105,41 +104,50 @@ def _groups(pads: Iterable[_Pad]) -> list[frozenset[str]]:
     return groups
 
 
+def _time_in_column(model: FlightModel, pads: Sequence[Point], length: int) -> int:
+    """To climb or descend over any of these pads, and fly this far into the wind and over the slope there."""
+    vehicle, surface = model.vehicle, surface_of(model.mission)
+    vertical = max(max(model.climb_time(pad), model.descent_time(pad)) for pad in pads)
+    rise = max(surface.slope_within(pad, length) for pad in pads) * length // MILLI if surface else 0
+    return (
+        vertical
+        + ceil_div(length * MILLI, model.least_speed)
+        + rise * MILLI // min(vehicle.climb, vehicle.descent)
+    )
+
+
 def _slots(
-    group: Sequence[Vehicle], layers: dict[str, int], pads: Sequence[Point], reach: int, slack: int | None
+    models: Sequence[FlightModel], pads: Sequence[Point], reach: int, slack: int | None
 ) -> list[Slots]:
     """`slack` is None for explorers, who keep no timetable and fly straight in from beside the column."""
-    span = max(distance(a, b) for a in pads for b in pads if distance(a, b) <= 2 * reach * len(group))
+    span = max(distance(a, b) for a in pads for b in pads if distance(a, b) <= 2 * reach * len(models))
     lengths = [
-        max(vertical_time(one, 0, layers[one.id]), vertical_time(one, layers[one.id], 0))
-        + ceil_div((span + 2 * reach) * MILLI, one.speed)
-        + one.allowance
-        + (0 if slack is None else slack + _TURNS_IN_A_SLOT * one.allowance)
+        _time_in_column(model, pads if model.mission.terrain else pads[:1], span + 2 * reach)
+        + model.vehicle.allowance
+        + (0 if slack is None else slack + _TURNS_IN_A_SLOT * model.vehicle.allowance)
         + 2 * _SLOT_GRACE
-        for one in group
+        for model in models
     ]
-    return [Slots(sum(lengths[:index]), _SLOT_GRACE, sum(lengths)) for index in range(len(group))]
+    return [Slots(sum(lengths[:index]), _SLOT_GRACE, sum(lengths)) for index in range(len(models))]
 
 
 @lru_cache(maxsize=8)
-def _own_airs(
-    vehicles: tuple[Vehicle, ...], sites: tuple[Point, ...], separation: int, margin: int, slack: int | None
-) -> dict[str, OwnAir]:
-    layers, reach = _own_layers(vehicles, separation), pad_reach(separation, margin) + 10
-    airs = {one.id: OwnAir(layers[one.id], layers[one.id] != one.altitude) for one in vehicles}
-    contested = _contested(vehicles, sites, reach) if separation else []
+def _own_airs(mission: Mission, sites: tuple[Point, ...], slack: int | None) -> dict[str, OwnAir]:
+    airs, reach = _own_layers(mission), pad_reach(mission.separation, mission.margin) + 10
+    contested = _contested(mission.vehicles, sites, reach) if mission.separation else []
     for names in _groups(contested):
-        group = [vehicle for vehicle in vehicles if vehicle.id in names]
+        group = [vehicle for vehicle in mission.vehicles if vehicle.id in names]
         pads = tuple(sorted({pad.place for pad in contested if pad.users <= names}))
         usable = {one.id: pads_of(one).union(sites if one.end == "site" else ()) for one in group}
-        tops = {pad: max(layers[name] for name in names if pad in usable[name]) for pad in pads}
-        for one, slots in zip(group, _slots(group, layers, pads, reach, slack), strict=True):
+        tops = {pad: max(airs[name].layer for name in names if pad in usable[name]) for pad in pads}
+        models = [FlightModel(mission, replace(one, altitude=airs[one.id].layer)) for one in group]
+        for one, slots in zip(group, _slots(models, pads, reach, slack), strict=True):
             airs[one.id] = airs[one.id]._replace(
                 pad_partners=names - {one.id},
                 slots=slots,
                 pads=pads,
-                columns=tuple(pad for pad in pads if tops[pad] > layers[one.id]),
-                radius=separation + margin,
+                columns=tuple(pad for pad in pads if tops[pad] > airs[one.id].layer),
+                radius=mission.separation + mission.margin,
             )
     return airs
 
@@ -148,7 +156,8 @@ def own_airs(mission: Mission) -> dict[str, OwnAir]:
     """By vehicle."""
     mission = mission.given or mission
     slack = mission.slack if mission.job.has_timetable else None
-    return _own_airs(mission.vehicles, mission.job.landing_sites, mission.separation, mission.margin, slack)
+    # The job and the zones are slow to look up, and have no more bearing than this.
+    return _own_airs(replace(mission, job=_NO_JOB, no_fly=()), mission.job.landing_sites, slack)
 
 
 def absent_from(mission: Mission, snapshot: Snapshot) -> set[str]:
@@ -165,6 +174,7 @@ def as_flown(mission: Mission, snapshot: Snapshot) -> Mission:
         fleet[vehicle.id] = replace(
             vehicle,
             speed=max(vehicle.speed * anchor.pace // MILLI, 1),
+            top_speed=ceil_div(vehicle.top_speed * anchor.pace, MILLI),
             altitude=airs[vehicle.id].layer if airs else vehicle.altitude,
         )
     if fleet == mission.fleet:

@@ -62,9 +62,9 @@ def _earliest_fit(itinerary: Itinerary, traffic: Traffic, grace: int) -> list[in
     anchor = itinerary.anchor
     departures = _give_way(itinerary, traffic, anchor.time, grace)
     while departures and not anchor.airborne and not itinerary.first_late(departures):
-        excess = itinerary.airborne_time(departures) - anchor.budget
+        excess = itinerary.airborne_time(departures) - itinerary.budget
         # The wait for a turn comes round again, however late the take-off.
-        if excess <= 0 or itinerary.moving_time > anchor.budget or itinerary.slots.cycle:
+        if excess <= 0 or itinerary.moving_time > itinerary.budget or itinerary.slots.cycle:
             break
         # Steps of at least a grace keep this from creeping behind a vehicle that flies ahead.
         departures = _give_way(itinerary, traffic, departures[0] + max(excess, GRACE), grace)

@@ -4,11 +4,11 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from uav_planner.model.geometry import Position
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import ceil_div
 
 _SHIFT_STEP, _MOST_SHIFTS = 250, 64
-Position = tuple[int, int, int]
 
 
 class Move(NamedTuple):

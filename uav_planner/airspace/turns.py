@@ -3,6 +3,7 @@
 from dataclasses import replace
 from math import isqrt
 
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.itinerary import Itinerary, Stop, Turn
 from uav_planner.airspace.own_air import OwnAir
 from uav_planner.model.geometry import Point
@@ -22,17 +23,17 @@ def _entry(start: Point, end: Point, column: Point, radius: int) -> int:
 
 def _part(before: Stop, stop: Stop, share: int) -> tuple[Stop, Stop]:
     """The leg to `stop`, cut in two."""
-    x, y = (a + (b - a) * share // _SHARES for a, b in zip(before.place, stop.place, strict=True))
+    x, y, z = (a + (b - a) * share // _SHARES for a, b in zip(before.position, stop.position, strict=True))
     travel = stop.travel * share // _SHARES
-    return Stop(Point(x, y), stop.height, travel), stop._replace(travel=stop.travel - travel)
+    return Stop(Point(x, y), z, travel), stop._replace(travel=stop.travel - travel)
 
 
-def taking_turns(path: Itinerary, air: OwnAir) -> Itinerary:
+def taking_turns(model: FlightModel, path: Itinerary, air: OwnAir) -> Itinerary:
     first = path.stops[0]
     if not path.anchor.airborne and air.is_over_pad(first.place):
         first = first._replace(turn=Turn.WAITS)
     stops = [first]
-    is_inside = air.needs_turn(first.place, first.height)
+    is_inside = air.needs_turn(model, first.place, first.height)
     for stop in path.stops[1:]:
         before = stops[-1]
         if not is_inside and stop.place != before.place:
@@ -42,8 +43,8 @@ def taking_turns(path: Itinerary, air: OwnAir) -> Itinerary:
             if share < _SHARES:
                 gate, stop = _part(before, stop, share)
                 stops.append(gate._replace(turn=Turn.WAITS))
-        elif not is_inside and air.needs_turn(stop.place, stop.height):
+        elif not is_inside and air.needs_turn(model, stop.place, stop.height):
             stops.append(Stop(before.place, before.height, turn=Turn.WAITS))
-        is_inside = air.needs_turn(stop.place, stop.height)
+        is_inside = air.needs_turn(model, stop.place, stop.height)
         stops.append(stop._replace(turn=Turn.HURRIES) if is_inside else stop)
     return replace(path, stops=tuple(stops), slots=air.slots)

@@ -1,30 +1,62 @@
-"""Kernels that ask whether a place or a straight leg keeps clear of the outlines' edges."""
+"""Kernels that ask whether a place or a straight leg keeps clear of the outlines' edges.
+
+The edges are indexed by a binary tree of boxes, kept as a heap: node 1 is the root, and node n has the
+children 2n and 2n + 1. Each leaf holds a short run of one outline's edges.
+"""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from uav_planner.airspace.outline import Outline, edges_of
-from uav_planner.numerics.compiled import Ints, entry, inlined, ints, kernel
+from uav_planner.model.units import UNLIMITED
+from uav_planner.numerics.compiled import Ints, entry, filled, inlined, ints, kernel
 from uav_planner.numerics.integers import length_of
+from uav_planner.numerics.reference import held
+
+_RUN = 8  # edges
+_FAR = 1 << 42  # a box from _FAR to -_FAR holds nothing
 
 
 class Walls(NamedTuple):
-    edges: Ints  # x, y, x, y
-    # For each outline: first edge, last edge + 1, whether the inside is the free side, and the
-    # west, south, east and north of its box.
-    outlines: Ints
+    edges: Ints  # x, y, x, y, and the height above the ground that clears it. The barred side is to the left.
+    boxes: Ints  # by node: west, south, east and north; for a leaf also its first edge and its last + 1
+    fences: int  # how many of the outlines are to be stayed inside
     clearance: int
 
 
-def build_walls(zones: Sequence[Outline], fence: Outline, clearance: int) -> Walls:
-    edges: list[tuple[int, ...]] = []
-    outlines = []
-    for index, outline in enumerate([*zones, fence] if fence else zones):
-        first = len(edges)
-        edges.extend((*start, *end) for start, end in edges_of(outline))
-        xs, ys = zip(*outline, strict=True)
-        outlines.append((first, len(edges), index == len(zones), *map(min, (xs, ys)), max(xs), max(ys)))
-    return Walls(ints(edges).reshape(-1, 4), ints(outlines).reshape(-1, 7), clearance)
+def edge_rows(outline: Outline, top: int = UNLIMITED) -> Ints:
+    return ints([(*start, *end, top) for start, end in edges_of(outline)])
+
+
+def _along_a_z_curve(xs: Ints, ys: Ints) -> Ints:
+    """An order that keeps neighbours together. It goes by ranks, so a few far places do not spoil it."""
+    columns, rows = (np.argsort(np.argsort(axis, kind="stable"), kind="stable") for axis in (xs, ys))
+    bits = np.arange(len(xs).bit_length())[:, None]
+    keys = ((columns >> bits & 1) << 2 * bits | (rows >> bits & 1) << 2 * bits + 1).sum(axis=0)
+    return ints(np.argsort(keys, kind="stable"))
+
+
+def build_walls(outlines: Sequence[Ints], fences: int, clearance: int) -> Walls:
+    """Of the `edge_rows` of outlines, among which `fences` run clockwise."""
+    edges = np.concatenate([filled((0, 5)), *outlines])
+    ends = np.cumsum([0, *map(len, outlines)]).tolist()
+    starts = ints([start for first, last in pairwise(ends) for start in range(first, last, _RUN)])
+    leaves = 1 << max(len(starts) - 1, 0).bit_length()
+    boxes = filled((2 * leaves, 6))
+    boxes[:, :2], boxes[:, 2:4] = _FAR, -_FAR
+    if len(starts):
+        lows = np.minimum.reduceat(np.minimum(edges[:, :2], edges[:, 2:4]), starts)
+        highs = np.maximum.reduceat(np.maximum(edges[:, :2], edges[:, 2:4]), starts)
+        runs = np.column_stack([lows, highs, starts, np.append(starts[1:], len(edges))])
+        boxes[leaves : leaves + len(runs)] = runs[_along_a_z_curve(*(lows + highs).T)]
+    while leaves := leaves // 2:
+        children = boxes[2 * leaves : 4 * leaves].reshape(-1, 2, 6)
+        boxes[leaves : 2 * leaves, :2] = children[:, :, :2].min(axis=1)
+        boxes[leaves : 2 * leaves, 2:4] = children[:, :, 2:4].max(axis=1)
+    return Walls(edges, boxes, fences, clearance)
 
 
 @inlined
@@ -44,13 +76,23 @@ def _is_near(ax: int, ay: int, bx: int, by: int, x: int, y: int, reach: int) -> 
 
 
 @inlined
-def _boxes_apart(ax: int, ay: int, bx: int, by: int, box: Ints, reach: int) -> bool:
-    return bool(
-        max(ax, bx) + reach < min(box[0], box[2])
-        or min(ax, bx) - reach > max(box[0], box[2])
-        or max(ay, by) + reach < min(box[1], box[3])
-        or min(ay, by) - reach > max(box[1], box[3])
-    )
+def _after(node: int) -> int:
+    """The next node to look at once this one and all below it are done with; 0 after the last."""
+    while node & 1:
+        node >>= 1
+    return node + 1 if node else 0
+
+
+@inlined
+def _may_touch(box: Ints, ax: int, ay: int, bx: int, by: int, reach: int, span: int) -> bool:
+    if max(ax, bx) + reach < box[0] or min(ax, bx) - reach > box[2]:
+        return False
+    if max(ay, by) + reach < box[1] or min(ay, by) - reach > box[3]:
+        return False
+    # The box lies across the line if its middle is no further from that than its corners are from the middle.
+    half_width, half_height = (box[2] - box[0]) // 2 + 1, (box[3] - box[1]) // 2 + 1
+    off = abs(_side(ax, ay, bx, by, box[0] + half_width - 1, box[1] + half_height - 1))
+    return bool(off - span <= abs(bx - ax) * half_height + abs(by - ay) * half_width)
 
 
 @inlined
@@ -71,36 +113,59 @@ def _touches(edge: Ints, ax: int, ay: int, bx: int, by: int, reach: int, span: i
     )
 
 
-@entry
-def in_sight(walls: Walls, ax: int, ay: int, bx: int, by: int) -> bool:
-    """Whether the straight leg keeps its clearance from every edge."""
-    reach = walls.clearance
+@kernel
+def highest_touched(walls: Walls, ax: int, ay: int, bx: int, by: int) -> int:
+    """The height that clears every edge that the straight leg comes near; 0 if there is none."""
+    reach, leaves, node, highest = walls.clearance, len(walls.boxes) // 2, 1, 0
     span = reach * length_of(bx - ax, by - ay)
-    for outline in range(len(walls.outlines)):
-        row = walls.outlines[outline]
-        if _boxes_apart(ax, ay, bx, by, row[3:], reach):
-            continue
-        for index in range(row[0], row[1]):
-            edge = walls.edges[index]
-            if not _boxes_apart(ax, ay, bx, by, edge, reach) and _touches(edge, ax, ay, bx, by, reach, span):
-                return False
-    return True
+    while node and highest < UNLIMITED:
+        box = walls.boxes[node]
+        if _may_touch(box, ax, ay, bx, by, reach, span):
+            if node < leaves:
+                node *= 2
+                continue
+            for index in range(box[4], box[5]):
+                edge = walls.edges[index]
+                if edge[4] > highest and _touches(edge, ax, ay, bx, by, reach, span):
+                    highest = edge[4]
+        node = _after(node)
+    return int(highest)
+
+
+@inlined
+def in_sight(walls: Walls, ax: int, ay: int, bx: int, by: int) -> bool:
+    return not highest_touched(walls, ax, ay, bx, by)
+
+
+@kernel
+def is_free(walls: Walls, x: int, y: int) -> bool:
+    """Whether a place is on the free side of every outline, with its clearance.
+
+    The edges east of it wind once round it for each zone that it is in, and once back for each fence.
+    """
+    reach, leaves, node, winding = walls.clearance, len(walls.boxes) // 2, 1, 0
+    while node:
+        box = walls.boxes[node]
+        if box[1] - reach <= y <= box[3] + reach and x <= box[2] + reach:
+            if node < leaves:
+                node *= 2
+                continue
+            for index in range(box[4], box[5]):
+                edge = walls.edges[index]
+                px, py, qx, qy = edge[0], edge[1], edge[2], edge[3]
+                if x >= box[0] - reach and _is_near(px, py, qx, qy, x, y, reach):
+                    return False
+                if (py > y) != (qy > y) and (_side(px, py, qx, qy, x, y) > 0) == (qy > py):
+                    winding += 1 if qy > py else -1
+        node = _after(node)
+    return winding == -walls.fences
 
 
 @entry
-def is_free(walls: Walls, x: int, y: int) -> bool:
-    """Whether a place is on the free side of every outline, with its clearance."""
-    for outline in range(len(walls.outlines)):
-        row = walls.outlines[outline]
-        inside, on_edge = False, False
-        for index in range(row[0], row[1]):
-            edge = walls.edges[index]
-            px, py, qx, qy = edge[0], edge[1], edge[2], edge[3]
-            if _is_near(px, py, qx, qy, x, y, walls.clearance):
-                return False
-            on_edge = on_edge or _is_near(px, py, qx, qy, x, y, 1)
-            if (py > y) != (qy > y) and (_side(px, py, qx, qy, x, y) > 0) == (qy > py):
-                inside = not inside
-        if inside != (row[2] == 1) and not on_edge:
-            return False
-    return True
+def sees(walls: Walls, ax: int, ay: int, bx: int, by: int) -> bool:
+    return in_sight(held(walls), ax, ay, bx, by)
+
+
+@entry
+def admits(walls: Walls, x: int, y: int) -> bool:
+    return is_free(held(walls), x, y)

@@ -106,6 +106,14 @@ def _import(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--speed", type=_between(0.01, 1000), metavar="M/S")
     parser.add_argument("--endurance", type=_between(0.001, 1e9), metavar="S")
     parser.add_argument("--altitude", type=_between(0, 10_000), metavar="M", help="of the lowest layer")
+    parser.add_argument(
+        "--terrain",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="GeoTIFF or SRTM heights; may be repeated",
+    )
     parser.add_argument("--encoding", type=_encoding, help="of files that are not Unicode (default cp1252)")
 
 
@@ -203,14 +211,26 @@ def _command(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("mission", type=Path, metavar="MISSION")
     parser.add_argument(
         "action",
-        choices=("start", "pause", "resume", "recall", "cancel", "withdraw", "lost", "back", "change"),
+        choices=(
+            "start",
+            "pause",
+            "resume",
+            "recall",
+            "cancel",
+            "withdraw",
+            "lost",
+            "back",
+            "wind",
+            "change",
+        ),
     )
     parser.add_argument(
         "what",
         nargs="*",
         metavar="WHAT",
         help="for cancel, target ids; for withdraw, `obstacle X Y` or `found X Y`; "
-        "for lost and back, a vehicle; for change, a file with `add`, `cancel`, `zone` or `withdraw`",
+        "for lost and back, a vehicle; for wind, `FROM SPEED [GUST]`; "
+        "for change, a file with `add`, `cancel`, `zone`, `withdraw` or `wind`",
     )
     parser.add_argument("--via", required=True, metavar="ID", help="any one vehicle that is in range")
     parser.add_argument("--key", type=Path, metavar="FILE", help="the team key")

@@ -19,11 +19,17 @@ def _wanted(action: str, what: list[str]) -> Field:
     if action == "change":
         if len(what) != 1:
             raise InputError(action, "needs one file")
-        return read_document(Path(what[0])).only("add", "cancel", "zone", "withdraw")
+        return read_document(Path(what[0])).only("add", "cancel", "zone", "withdraw", "wind")
     if action in ("lost", "back"):
         if len(what) != 1:
             raise InputError(action, "needs one vehicle's id")
         return Field(to_node({action: what[0]}, action), action)
+    if action == "wind":
+        if len(what) not in (2, 3):
+            raise InputError(action, "needs the degrees that it comes from, its speed, and any gust")
+        return Field(
+            to_node({action: dict(zip(("from", "speed", "gust"), what, strict=False))}, action), action
+        )
     if action == "withdraw":
         if len(what) != 3:
             raise InputError(action, "needs `obstacle` or `found`, and the X and Y of its place")

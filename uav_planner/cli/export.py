@@ -3,6 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
+from uav_planner.airspace.barred_air import layer_over
 from uav_planner.airspace.frame import Frame
 from uav_planner.formats.export.maps import geojson_files, kml_files
 from uav_planner.formats.export.stations import qgc_files, wpl_files
@@ -13,8 +14,9 @@ from uav_planner.formats.syntax.text import write_file
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan
-from uav_planner.model.units import from_milli
+from uav_planner.model.units import UNLIMITED, from_milli
 from uav_planner.planning.check.checker import check
+from uav_planner.planning.check.heights import height_caution
 from uav_planner.report.console import say
 
 _WRITERS = {"qgc": qgc_files, "wpl": wpl_files, "kml": kml_files, "geojson": geojson_files}
@@ -33,6 +35,10 @@ def _set_aside(path: Path) -> None:
 
 
 def _brief(mission: Mission, plan: Plan, folder: Path, suffix: str) -> None:
+    if caution := height_caution(mission, plan):
+        say(f"note: {caution}")
+    if count := sum(layer_over(mission, zone) < UNLIMITED for zone in mission.no_fly):
+        say(f"note: {count} of the zones may be flown over, and are not in the fence, which has no heights")
     for vehicle, name in safe_names(mission).items():
         if not (waypoints := plan.route_of(vehicle)):
             say(f"note: {vehicle} stays on the ground")

@@ -10,6 +10,7 @@ from uav_planner.formats.mission.mission_file import read_mission
 from uav_planner.formats.results.plan_file import json_text, plan_data
 from uav_planner.formats.syntax.text import write_file
 from uav_planner.planning.check.checker import check
+from uav_planner.planning.check.heights import height_caution
 from uav_planner.planning.solve import solve
 from uav_planner.report.console import plan_lines, say
 
@@ -21,6 +22,8 @@ def run(arguments: Namespace) -> int:
         say(f"note: {caution}", sys.stderr)
     with compile_notice():
         plan = solve(mission, settings_of(arguments, mission))
+    if arguments.real and (caution := height_caution(mission, plan)):
+        say(f"note: {caution}", sys.stderr)
     if arguments.output:
         write_file(arguments.output, json_text(plan_data(plan)))
     else:

@@ -8,7 +8,6 @@ from uav_planner.deploy.px4_sitl import Command, autopilot_url, px4_command
 from uav_planner.formats.mission.mission_file import read_mission
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.mission.world_file import read_world, with_losses
-from uav_planner.kind import kind_of
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.world import World
@@ -55,7 +54,7 @@ def nodes_of(mission: Mission, one_process: bool) -> list[str]:
     return (
         ["onboard"]
         if one_process
-        else ["vehicle", "replanner", "mission_planner", *["online_search"] * bool(kind_of(mission).policy)]
+        else ["vehicle", "replanner", "mission_planner", *["online_search"] * (not mission.job.has_timetable)]
     )
 
 
@@ -90,6 +89,8 @@ def simulation_processes(simulation: Simulation, mission: Mission, world: World)
     if cause := why_not_on_ros(mission, world, simulation.one_process):
         raise InputError(simulation.world or simulation.mission, f"{cause}; use --transport memory")
     on_px4 = simulation.px4 is not None
+    if on_px4 and world.has_own_wind:
+        raise InputError(simulation.world, "cannot be staged on PX4, whose simulator has its own air", "wind")
     shared: Parameters = {
         **simulation.parameters,
         "mission": str(simulation.mission.resolve()),

@@ -70,7 +70,10 @@ def px4_command(
             "PX4_HOME_LAT": str(round(latitude * 1e7)),
             "PX4_HOME_LON": str(round(longitude * 1e7)),
         }
-        parameters |= {"SIH_LOC_H0": from_milli(mission.origin.altitude), "SIH_KDV": _DRAG}
+        parameters |= {
+            "SIH_LOC_H0": from_milli(mission.origin.altitude + mission.ground(vehicle.start)),
+            "SIH_KDV": _DRAG,
+        }
     else:
         # The first instance starts Gazebo, and the others join it.
         environment["PX4_GZ_MODEL_POSE"] = f"{from_milli(vehicle.start.x)},{from_milli(vehicle.start.y)}"

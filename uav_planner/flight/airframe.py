@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 from uav_planner.model.geometry import Zone
 from uav_planner.model.messages import Flown
 from uav_planner.model.plan import Waypoint
+from uav_planner.model.wind import Wind
 
 
 class Step(NamedTuple):
@@ -34,6 +35,7 @@ class Progress(NamedTuple):
     arrived: bool = False  # whether it is at its next step, and holding there
     lag: int = 0  # ms behind the schedule
     fault: str = ""  # why it cannot be commanded
+    wind: complex | None = None  # its estimate of the air's velocity, as east + i north in mm/s
 
 
 class Airframe(Protocol):
@@ -54,6 +56,9 @@ class Airframe(Protocol):
 
     def keep_out(self, zones: Sequence[Zone]) -> None:
         """These have been sensed since the mission began, and not withdrawn."""
+
+    def expect(self, wind: Wind) -> None:
+        """Its steps are timed for this wind."""
 
     def recharge(self) -> None:
         """Its battery is due to be changed. A real one counts as changed once the autopilot shows that."""

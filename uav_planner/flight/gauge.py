@@ -1,10 +1,9 @@
 """How fast the battery really drains, and how fast the aircraft really flies."""
 
-import math
 from collections import deque
 
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.flight.airframe import Progress
-from uav_planner.model.mission import Vehicle
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import MILLI, UNLIMITED
 
@@ -15,32 +14,45 @@ _NORMAL_RATE = 1_100
 _SPEED_WINDOW = 500
 # In thousandths of the planned speed: below this it is not cruising; and what is kept in hand.
 _SLOWEST, _PACE_MARGIN = 250, 30
+# At this share of its rate of climb or descent, it may be the slope that holds it back.
+_STEEP = 0.85
 
 
 class Gauge:
-    def __init__(self, vehicle: Vehicle, window: int) -> None:
+    def __init__(self, model: FlightModel, window: int) -> None:
         """`window` is the airborne time, in ms, over which the rate is measured."""
-        self._reserve, self._speed = vehicle.endurance - vehicle.budget, vehicle.speed
+        self._model, vehicle = model, model.vehicle
+        self._reserve = vehicle.endurance - vehicle.budget
         self._last_charge = min(vehicle.endurance * _LAST_CHARGE // MILLI, self._reserve // 4)
         self._window, self._energy, self._budget = window, vehicle.endurance, vehicle.budget
         self._samples: deque[tuple[int, int]] = deque()
         self._rate = MILLI  # thousandths of the planned one, and never less
         self._mark: tuple[int, Waypoint, int] | None = None  # the clock, position and pace, while it is late
         self.pace = MILLI  # thousandths of its speed that it makes when it hurries
+        self.velocity = 0j  # over the ground, at which it measured that
+        self._last: Waypoint | None = None
+        self._climbed = 0  # the surcharge so far, which is no part of the rate
+
+    def expect(self, model: FlightModel) -> None:
+        """In another wind, what it has measured of its speed no longer holds."""
+        self._model, self._mark, self.pace = model, None, MILLI
 
     def read(self, progress: Progress, clock: int) -> None:
         self._energy, samples = progress.energy, self._samples
         if not progress.airborne:
             samples.clear()
-            self._mark, self.pace = None, MILLI
+            self._mark, self._last, self.pace = None, progress.position, MILLI
             return
         self._read_speed(progress, clock)
-        samples.append((clock, progress.energy))
+        track = self._last or progress.position, *(one.waypoint for one in progress.flown), progress.position
+        self._climbed += self._model.climbing_surcharge(track) * self._rate // MILLI
+        self._last = progress.position
+        samples.append((clock, progress.energy + self._climbed))
         while len(samples) > 2 and clock - samples[1][0] >= self._window:
             samples.popleft()
         since, energy = samples[0]
         if clock - since >= self._window:
-            self._rate = max((energy - progress.energy) * MILLI // (clock - since), MILLI)
+            self._rate = max((energy - samples[-1][1]) * MILLI // (clock - since), MILLI)
 
     def _read_speed(self, progress: Progress, clock: int) -> None:
         """Only an aircraft that is late is sure to be flying as fast as it can."""
@@ -48,10 +60,22 @@ class Gauge:
             self._mark = (clock, progress.position, 0) if progress.lag else None
         elif (elapsed := clock - self._mark[0]) >= _SPEED_WINDOW:
             _, start, before = self._mark
-            pace = round(math.dist(start.place, progress.position.place) * MILLI**2 / (elapsed * self._speed))
-            if pace >= _SLOWEST and abs(pace - before) * 10 <= pace:
-                self.pace = min(max(pace, before) - _PACE_MARGIN, MILLI)
+            velocity = (complex(*progress.position.place) - complex(*start.place)) * MILLI / elapsed
+            pace = self._pace_at(velocity, (progress.position.z - start.z) * MILLI / elapsed)
+            if pace and abs(pace - before) * 10 <= pace:
+                self.pace, self.velocity = min(max(pace, before) - _PACE_MARGIN, MILLI), velocity
             self._mark = clock, progress.position, pace
+
+    def _pace_at(self, velocity: complex, climb: float) -> int:
+        """0 where this says nothing of its speed."""
+        vehicle = self._model.vehicle
+        if (
+            abs(velocity) * MILLI < _SLOWEST * vehicle.speed
+            or not -vehicle.descent < climb / _STEEP < vehicle.climb
+        ):
+            return 0
+        through_air = abs(velocity - self._model.mission.wind.velocity) / vehicle.speed
+        return round(MILLI * max(through_air, abs(velocity) / (vehicle.top_speed or vehicle.speed)))
 
     @property
     def is_draining(self) -> bool:

@@ -1,31 +1,37 @@
-"""An aircraft with no physics: it keeps the schedule exactly, as far as its speeds allow."""
+"""An aircraft with no physics: it keeps the schedule exactly, as far as its speeds and the wind allow."""
 
+import random
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
-from uav_planner.airspace.itinerary import level_time, vertical_time
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.flight.airframe import Progress, Step
 from uav_planner.model.geometry import Zone
-from uav_planner.model.messages import Flown
-from uav_planner.model.mission import Vehicle
+from uav_planner.model.messages import Flown, Weather
+from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint, between
 from uav_planner.model.units import MILLI, UNLIMITED
+from uav_planner.model.wind import Wind
 
 FLAT = "its battery is flat, and it has fallen"
 # A route with no reserve may overrun the battery by its rounding, in ms.
 _ROUNDING = 50
+_TURNED = 500
 
 
 class KinematicAirframe:
     tolerance = gauge_window = 1_000
 
-    def __init__(self, vehicle: Vehicle, fault: str = "") -> None:
+    def __init__(self, mission: Mission, vehicle: Vehicle, fault: str = "") -> None:
         """With a `fault`, it stands in for an aircraft that must not be commanded."""
         self.fault = fault
-        self._planned = self._vehicle = replace(vehicle, allowance=0)
+        self._vehicle = replace(vehicle, allowance=0)
+        # How it is expected to fly, how it does, and how it will from the next leg on.
+        self._expected = self._true = self._coming = FlightModel(mission, self._vehicle)
+        self._weather, self._noise = Weather(mission.wind, 0, 0), random.Random(0)
         self._steps: deque[Step] = deque()
-        self._origin = Waypoint(*vehicle.start, 0, 0, 0)  # the last point left
+        self._origin = Waypoint(*vehicle.start, mission.ground(vehicle.start), 0, 0)  # the last point left
         self._airborne = False
         self._time: int | None = None
         self._flown: list[Flown] = []
@@ -38,11 +44,10 @@ class KinematicAirframe:
         if not self._airborne:
             take_off = max(waypoint.depart, self._time or 0)
             return origin._replace(arrive=take_off, depart=take_off, task="")
-        least = max(
-            level_time(vehicle, origin.place, waypoint.place), vertical_time(vehicle, origin.z, waypoint.z)
-        )
-        # A leg that was cut in two has its new end rounded to the millimetre.
-        rounding = 1 + 2 * MILLI // min(vehicle.speed, vehicle.climb, vehicle.descent)
+        least = self._true.straight_time(origin, waypoint)
+        # A leg that was cut in two has its new end rounded to the millimetre, and so its direction a little.
+        rounding = 1 + 2 * MILLI // min(self._true.least_speed, vehicle.climb, vehicle.descent)
+        rounding += least // _TURNED if self._weather.wind.speed else 0
         on_time = origin.depart + max(least - rounding, 0) <= waypoint.arrive
         arrive = waypoint.arrive if on_time else origin.depart + least
         service = waypoint.depart - waypoint.arrive if waypoint.task else 0
@@ -83,7 +88,9 @@ class KinematicAirframe:
     def _fall(self, time: int) -> None:
         self._pass_time(time)
         self._start_leg_here()
-        self._origin = self._origin._replace(z=0, arrive=time, depart=time, task="")
+        self._origin = self._origin._replace(
+            z=self._true.ground(self._origin.place), arrive=time, depart=time, task=""
+        )
         self._flown.append(Flown(self._origin))
         self._steps.clear()
         self._airborne, self.fault = False, FLAT
@@ -92,14 +99,16 @@ class KinematicAirframe:
         """As an autopilot would reckon it, which expects to make its full speed from here on."""
         if not self._airborne:
             return max(time - planned.depart, 0)
-        here = self._position(time).place
-        slowness = level_time(self._vehicle, here, planned.place) - level_time(
-            self._planned, here, planned.place
+        if actual.depart == planned.depart:
+            return 0
+        here = self._position(time)
+        slowness = max(
+            self._true.straight_time(here, planned) - self._expected.straight_time(here, planned), 0
         )
         return max(actual.depart - planned.depart - slowness, 0)
 
     def advance(self, time: int) -> Progress:
-        count, lag, arrived = len(self._steps), 0, False
+        count, lag, arrived, before = len(self._steps), 0, False, self._position(self._time or 0)
         while self._steps:
             step = self._steps[0]
             actual = self._timed(step.waypoint)
@@ -116,11 +125,37 @@ class KinematicAirframe:
             self._fall(self._flat_at())
             lag, arrived = 0, False
         self._pass_time(time)
+        position = self._position(time)
+        track = before, *(one.waypoint for one in self._flown), position
+        self._used += self._true.climbing_surcharge(track) * self.drain
+        if (
+            self._coming is not self._true and not arrived
+        ):  # the leg to a stop that it has reached stays as flown
+            self._start_leg_here()
+            self._true = self._coming
         endurance = self._vehicle.endurance
         energy = endurance if endurance == UNLIMITED else max(endurance - self._used // MILLI, 0)
         flown, self._flown = tuple(self._flown), []
         passed = count - len(self._steps)
-        return Progress(self._position(time), self._airborne, energy, passed, flown, arrived, lag, self.fault)
+        return Progress(
+            position, self._airborne, energy, passed, flown, arrived, lag, self.fault, self._estimate()
+        )
+
+    def _estimate(self) -> complex | None:
+        wind, noise = self._weather.wind, self._weather.noise
+        if noise is None or not self._airborne:
+            return None
+        return wind.velocity + complex(self._noise.gauss(0, noise), self._noise.gauss(0, noise))
+
+    def blow(self, weather: Weather) -> None:
+        if weather.seed != self._weather.seed:
+            self._noise.seed(f"{weather.seed}/{self._vehicle.id}")
+        if weather.wind[:2] != self._weather.wind[:2]:
+            self._coming = self._coming.in_wind(weather.wind)
+        self._weather = weather
+
+    def expect(self, wind: Wind) -> None:
+        self._expected = self._expected.in_wind(wind)
 
     def shift_clock(self, gap: int) -> None:
         self._origin = self._origin._replace(

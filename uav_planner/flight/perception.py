@@ -45,7 +45,7 @@ def _with_area(zone: Zone) -> Zone:
     if zone.ellipse or (twice_area(points) and not self_crossing(points)):
         return zone
     hull = geometry.MultiPoint(points).convex_hull
-    return _grown(hull, _ROUNDING * 5 if hull.area else _HALF_WIDTH * 4 / 5)
+    return replace(_grown(hull, _ROUNDING * 5 if hull.area else _HALF_WIDTH * 4 / 5), top=zone.top)
 
 
 def _overhang(shape: Any, known: Any) -> int | None:
@@ -89,13 +89,15 @@ class Perception:
         if not self._sanity.is_zone(zone := _with_area(zone)):
             return self.drop("an obstacle that is malformed, or far from the mission")
         shape = _shape_of(zone)
-        near = {old: its for old in known.obstacles if (its := _shape_of(old)).distance(shape) < _NOISE}
+        as_high = (old for old in known.obstacles if old.top >= zone.top)
+        near = {old: its for old in as_high if (its := _shape_of(old)).distance(shape) < _NOISE}
         if near and ops.unary_union(list(near.values())).buffer(_ROUNDING).covers(shape):
             return self.drop("a repeat of a known obstacle")
         replaced: tuple[Zone, ...] = ()
         for old, its in near.items():
             if overhang := _overhang(shape, its):
-                zone, replaced = _grown(its.union(shape), max(_LEAST_GROWTH, _GROWTH * overhang)), (old,)
+                merged = _grown(its.union(shape), max(_LEAST_GROWTH, _GROWTH * overhang))
+                zone, replaced = replace(merged, top=old.top), (old,)
                 break
         serial = max((old.serial + 1 for old in known.withdrawn if replace(old, serial=0) == zone), default=0)
         return Facts(obstacles=(replace(zone, serial=serial),), withdrawn=replaced)

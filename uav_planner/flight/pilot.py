@@ -7,12 +7,14 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.own_air import own_airs
 from uav_planner.flight.airframe import Airframe, Step
 from uav_planner.flight.gauge import Gauge
 from uav_planner.flight.perception import Perception
 from uav_planner.flight.permit import Permit
 from uav_planner.flight.states import ALWAYS, WHILE_COMMANDED, Action, Rule, Sign, State
+from uav_planner.flight.wind_watch import WindWatch
 from uav_planner.model.facts import Claim, Facts, Intent, Knowledge, is_called_off, revised
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import (
@@ -57,7 +59,11 @@ class Pilot(ABC):
         self.state = State.READY
         self.permit = Permit(mission.relaunch == "auto" if mission.relaunch else autostart)
         self.progress = airframe.advance(self.time)
-        self.gauge = Gauge(vehicle, airframe.gauge_window)
+        self.model = FlightModel(mission, vehicle)
+        self.gauge, self.wind_watch = (
+            Gauge(self.model, airframe.gauge_window),
+            WindWatch(mission.wind, vehicle),
+        )
         self.knowledge = Knowledge()
         self.steps: deque[Step] = deque()
         self.passed = 0  # steps, since the start
@@ -190,6 +196,7 @@ class Pilot(ABC):
         self.time = self.time_at(self._clock)
         self.progress = self.airframe.advance(self.time)
         self.gauge.read(self.progress, self._clock)
+        self.wind_watch.read(self.progress, self._clock)
         for _ in range(self.progress.passed):
             self.steps.popleft()
         self.passed += self.progress.passed
@@ -290,6 +297,10 @@ class Pilot(ABC):
             self.compare(news)
         if changes := news.changes:
             self.mission = revised(self._given_mission, self.knowledge.changes)
+            if self.mission.wind != self.model.mission.wind:
+                self.model = FlightModel(self.mission, self.vehicle)
+                self.gauge.expect(self.model)
+                self.airframe.expect(self.mission.wind)
             self.react(changes)
             if changes.obstacles or changes.withdrawn:
                 self.airframe.keep_out(self.knowledge.changes.obstacles)

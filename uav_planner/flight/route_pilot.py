@@ -89,7 +89,8 @@ class RoutePilot(SafePilot):
             or self._is_to_meet(self.others())
         ):
             return False
-        if self.air.shares_layer and all(waypoint.z < self.air.layer for waypoint in ahead):
+        has_no_spare = self.air.layer == self.model.layer
+        if self.air.shares_layer and (has_no_spare or all(map(self.is_under_spare_layer, ahead))):
             return True
         if self.air.pad_partners.isdisjoint(absent):
             return False
@@ -106,7 +107,7 @@ class RoutePilot(SafePilot):
         time = max(time, self._end_of_own_work()) if request.keeps else time
         cut = self.cut(time)
         if self.air.pad_partners.intersection(request.absent):
-            while cut.airborne and self.air.needs_turn(cut.at.place, cut.at.z):
+            while cut.airborne and self.needs_turn(cut.at):
                 cut = self.cut(cut.at.depart + _LOOK_AHEAD)
         if self.state in _COMMITTED or self._keeps_its_timetable(cut, request.absent):
             return self.cut(max(time, self.steps[-1].waypoint.depart))
@@ -142,7 +143,7 @@ class RoutePilot(SafePilot):
         if order.waypoints and not (self.progress.airborne or self.state is State.READY):
             return "it may not take off"
         has_work, steps = self.has_work(order.waypoints, anchor), self.steps_to(cut, order.waypoints)
-        if has_work and self._airborne_time(steps) > self.gauge.budget + OVERRUN:
+        if has_work and self._airborne_time(steps) + self.surcharge_of(steps) > self.gauge.budget + OVERRUN:
             return "it would eat into its reserve"
         if self.is_barred(order.waypoints, anchor.airborne, anchor.served):
             return "it crosses an obstacle or a barred link"

@@ -4,10 +4,9 @@ from abc import abstractmethod
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from uav_planner.airspace.detours import distance
-from uav_planner.airspace.itinerary import vertical_time
 from uav_planner.airspace.own_air import as_flown
 from uav_planner.airspace.traffic import Move, Traffic, moves_of
 from uav_planner.flight.airframe import Airframe, Step, steps_of
@@ -20,6 +19,7 @@ from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint, tasks_of
 from uav_planner.model.snapshot import Anchor, Snapshot
 from uav_planner.model.units import UNLIMITED
+from uav_planner.model.wind import Wind, WindReport
 from uav_planner.planning.check.zones import Barriers
 from uav_planner.planning.refuge import forced_landing
 
@@ -44,6 +44,8 @@ class SafePilot(Pilot):
         self.refuge: Point | None = None  # where it lands in place of its end
         self.is_spoilt = False  # what it has learned since bars its steps
         self._called_off_at = self._holds_until = 0
+        self._noticed: Wind | None = None
+        self._wind_delay = 0  # ms that a wind adds to its steps, which they were not timed for
         self.signs |= {
             Sign.NO_ROUTE: lambda: self.progress.airborne and not self.steps,
             Sign.BARRED: lambda: self.is_spoilt and (self.may_leave() or self._is_imminent()),
@@ -55,6 +57,7 @@ class SafePilot(Pilot):
             Sign.RECALLED: self._is_due_home,
             Sign.DESCENDING: self.is_descending,
             Sign.CLIMBING_AGAIN: lambda: not self.is_descending(),
+            Sign.OTHER_WIND: self._notices_wind,
             Sign.LATE: lambda: self.progress.lag > airframe.tolerance and not self.is_descending(),
             Sign.SHORT_FOR_WORK: lambda: not self.is_bound_home and self._outlasts(self.gauge.budget),
             Sign.SHORT_FOR_HOME: lambda: self.is_bound_home and self._outlasts(self.gauge.budget),
@@ -62,6 +65,7 @@ class SafePilot(Pilot):
         }
         self.actions |= {
             Action.GO_ROUND: lambda: self.repair("has turned aside from an obstacle or a barred link"),
+            Action.REPORT_WIND: self._report_wind,
             Action.RETIME: lambda: self.repair("is behind its schedule"),
             Action.SHED_WORK: lambda: self.repair(LOW_BATTERY, hasty=True),
             Action.GO_HOME: self._go_home,
@@ -94,6 +98,10 @@ class SafePilot(Pilot):
             or any(loss.by_operator for loss in changes.losses)
         ):
             self._called_off_at = self.time
+        if changes.winds:
+            self._wind_delay = self._delay_of(
+                [self.progress.position, *(step.waypoint for step in self.steps)]
+            )
         if changes.withdrawn:
             self.refuge = None
         if self.steps and (changes.obstacles or changes.risks):
@@ -101,7 +109,27 @@ class SafePilot(Pilot):
 
     def fly(self, steps: Sequence[Step]) -> None:
         self.is_spoilt = False
+        self._wind_delay = (
+            self._delay_of([step.waypoint for step in steps]) if self.knowledge.changes.winds else 0
+        )
         super().fly(steps)
+
+    def _delay_of(self, waypoints: Sequence[Waypoint]) -> int:
+        """What the latest wind adds to their times, beyond any rounding."""
+        times = ((self.model.straight_time(a, b), b.arrive - a.depart) for a, b in pairwise(waypoints))
+        return sum(needed - timed for needed, timed in times if needed > timed + timed // 100 + OVERRUN)
+
+    def _notices_wind(self) -> bool:
+        watch, believed = self.wind_watch, self.mission.wind
+        self._noticed = watch.by_estimate(believed)
+        if self._noticed is None and self.progress.lag > self.airframe.tolerance:
+            self._noticed = watch.by_lag(believed, self.gauge.pace, self.gauge.velocity)
+        return self._noticed is not None
+
+    def _report_wind(self) -> None:
+        assert self._noticed is not None
+        time = max([self.time, *(old.time + 1 for old in self.knowledge.changes.winds)])
+        self.observe(Facts(winds=(WindReport(time, self.vehicle.id, self._noticed),)))
 
     def end_flight(self) -> None:
         super().end_flight()
@@ -119,7 +147,7 @@ class SafePilot(Pilot):
         """Where it is; or when its service ends, unless it is `hasty` or caught by an obstacle."""
         progress = self.progress
         is_serving = progress.arrived and bool(self.steps[0].waypoint.task) and not progress.lag
-        if is_serving and not (hasty or self._is_closed(progress.position.place)):
+        if is_serving and not (hasty or self._is_closed(progress.position)):
             return self.cut(self.time)
         return cut_at(progress, (), self.passed, self.time, self.time)
 
@@ -127,6 +155,7 @@ class SafePilot(Pilot):
         budget = self.gauge.budget
         if budget < UNLIMITED and cut.spent:
             budget -= cut.spent + self.progress.lag * self.progress.airborne
+            budget -= self.model.climbing_surcharge(cut.approach)
         site = self.refuge or (self.end if self.vehicle.end == "site" else None)
         at = cut.at
         return Anchor(
@@ -175,9 +204,16 @@ class SafePilot(Pilot):
             self.end = self.end or waypoints[-1].place
             self.refuge = None if waypoints[-1].place == self.end else waypoints[-1].place
 
-    def _is_closed(self, place: Point) -> bool:
+    def _is_closed(self, at: Waypoint) -> bool:
         obstacles = self.knowledge.changes.obstacles
-        return bool(obstacles and Barriers(self.mission, obstacles).breach(place, place))
+        return bool(obstacles and Barriers(self.mission, obstacles).breach_in_flight(at, at))
+
+    def needs_turn(self, at: Waypoint) -> bool:
+        return self.air.needs_turn(self.model, at.place, at.z)
+
+    def is_under_spare_layer(self, at: Waypoint) -> bool:
+        """Or its own, if it has no other."""
+        return self.model.is_below(at.place, at.z, self.air.layer)
 
     def is_barred(self, waypoints: Sequence[Waypoint], airborne: bool, served: tuple[str, ...]) -> bool:
         changes, job = self.knowledge.changes, self.mission.job
@@ -193,7 +229,7 @@ class SafePilot(Pilot):
     def _crosses_anything(self, ahead: Sequence[Waypoint]) -> bool:
         """A vehicle that an obstacle has caught leaves it by the shortest way, not along its route."""
         here, airborne = self.progress.position, self.progress.airborne
-        return self._is_closed(here.place) or self.is_barred([here, *ahead], airborne, tuple(self.finished))
+        return self._is_closed(here) or self.is_barred([here, *ahead], airborne, tuple(self.finished))
 
     def _is_imminent(self) -> bool:
         return self._crosses_anything(self.cut(self.time + _IMMINENT).approach)
@@ -203,12 +239,12 @@ class SafePilot(Pilot):
         here, air = self.progress.position, self.air
         if not self.progress.airborne:
             return True
-        if air.needs_turn(here.place, here.z):
+        if self.needs_turn(here):
             return False
-        if not air.shares_layer or here.z >= air.layer or self.is_descending():
+        if not air.shares_layer or not self.is_under_spare_layer(here) or self.is_descending():
             return True
-        climbed = self.time + vertical_time(self.vehicle, here.z, air.layer)
-        climb = Move(here[:3], (*here.place, air.layer), self.time, climbed)
+        top, time, _ = self.model.vertical(here.place, here.z, self.model.level(here.place, air.layer))
+        climb = Move(here[:3], top, self.time, self.time + time)
         return not self.meets(self.others(), [climb], self.mission.slack)
 
     def meets(self, intents: Iterable[Intent], moves: Iterable[Move], slack: int = 0) -> bool:
@@ -225,8 +261,16 @@ class SafePilot(Pilot):
         )
 
     def _outlasts(self, allowed: int) -> bool:
-        landing = self.steps[-1].waypoint.depart + self.progress.lag if self.steps else -UNLIMITED
-        return self.progress.airborne and landing - self.time > allowed + OVERRUN
+        if not (self.steps and self.progress.airborne):
+            return False
+        landing = self.steps[-1].waypoint.depart + max(self.progress.lag, self._wind_delay)
+        return landing - self.time + self.surcharge_of(self.steps) > allowed + OVERRUN
+
+    def surcharge_of(self, steps: Iterable[Step]) -> int:
+        """For the climbs from where it is."""
+        return self.model.climbing_surcharge(
+            chain([self.progress.position], (step.waypoint for step in steps))
+        )
 
     def _is_due_home(self) -> bool:
         is_overdue = self.is_called_off and self.time >= self._called_off_at + self.recall_wait
@@ -246,16 +290,29 @@ class SafePilot(Pilot):
         waypoints, self._holds_until = self.way_home(anchor), self.time
         index = next((index for index, one in enumerate(waypoints) if self._may_hover(one)), None)
         if index is not None and (
-            rest := self._last_way_home(anchor, waypoints[index], waypoints[-1].depart)
+            rest := self._last_way_home(
+                anchor, waypoints[index], waypoints[-1].depart, self._surcharge_in_gusts(waypoints)
+            )
         ):
             waypoints = [*waypoints[:index], rest[0]._replace(arrive=waypoints[index].arrive), *rest[1:]]
             self._holds_until = rest[0].depart
         self.is_bound_home = True
         self.leave(cut, waypoints, "is paused")
 
-    def _last_way_home(self, anchor: Anchor, at: Waypoint, landing: int) -> Sequence[Waypoint]:
+    def _surcharge_in_gusts(self, waypoints: Sequence[Waypoint]) -> int:
+        wind, climbing = self.mission.wind, self.model.climbing_surcharge(waypoints)
+        if not wind.gust:
+            return climbing
+        gusty = self.model.in_wind(Wind(wind.bearing, wind.speed + wind.gust))
+        return climbing + sum(
+            max(gusty.straight_time(a, b) - b.arrive + a.depart, 0) for a, b in pairwise(waypoints)
+        )
+
+    def _last_way_home(
+        self, anchor: Anchor, at: Waypoint, landing: int, surcharge: int
+    ) -> Sequence[Waypoint]:
         """From a waypoint of a route that lands at `landing`. Empty if it cannot wait there at all."""
-        limit = min(anchor.time + anchor.budget, self.mission.deadline, landing + _LONGEST_PAUSE)
+        limit = min(anchor.time + anchor.budget - surcharge, self.mission.deadline, landing + _LONGEST_PAUSE)
 
         def leaving(time: int) -> Sequence[Waypoint]:
             """With no budget to meet, as it must not hover away the energy for its own air."""
@@ -274,10 +331,12 @@ class SafePilot(Pilot):
     def _may_hover(self, at: Waypoint) -> bool:
         air, pads = self.air, (self.vehicle.start, self.end or self.vehicle.start)
         is_own = (
-            at.z >= air.layer or not air.shares_layer or any(distance(at.place, pad) == 0 for pad in pads)
+            not air.shares_layer
+            or not self.is_under_spare_layer(at)
+            or any(distance(at.place, pad) == 0 for pad in pads)
         )
-        is_down = at.z == 0 and self.vehicle.altitude > 0 and at.depart > self.time
-        return is_own and not (is_down or air.needs_turn(at.place, at.z) or self._is_closed(at.place))
+        is_down = at.z == self.model.ground(at.place) and self.model.layer > 0 and at.depart > self.time
+        return is_own and not (is_down or self.needs_turn(at) or self._is_closed(at))
 
     def _divert(self) -> None:
         cut = self.cut_now(hasty=True)

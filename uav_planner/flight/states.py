@@ -45,6 +45,7 @@ class Sign(Enum):
     RESUMED = auto()
     HOLD_OVER = auto()  # it could not afford to hover any longer
     RECALLED = auto()  # and it has no way home from the team
+    OTHER_WIND = auto()  # it has noticed one that the team does not know of
     LATE = auto()
     DESCENDING = auto()
     CLIMBING_AGAIN = auto()  # a plan has called the landing off
@@ -67,6 +68,7 @@ class Action(Enum):
     CALL_ROUND = auto()
     LET_START_LAPSE = auto()
     GO_ROUND = auto()  # keep what work still fits
+    REPORT_WIND = auto()
     RETIME = auto()  # the same, at the speed that it really makes
     SHED_WORK = auto()  # the same, and leave a service unfinished
     GO_HOME = auto()
@@ -116,6 +118,7 @@ WHILE_COMMANDED = (
     Rule({FLYING, LANDING}, Sign.PAUSED, Action.HOLD, HOLDING),
     Rule({HOLDING}, Sign.RESUMED, Action.GO_ON, FLYING),
     Rule({FLYING}, Sign.RECALLED, Action.GO_HOME),
+    Rule(IN_THE_AIR, Sign.OTHER_WIND, Action.REPORT_WIND),
     # The schedule. A landing goes on however late it is, down to the wait to feel the ground.
     Rule({LANDING}, Sign.CLIMBING_AGAIN, Action.NONE, FLYING),
     Rule({FLYING}, Sign.DESCENDING, Action.NONE, LANDING),

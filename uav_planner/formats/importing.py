@@ -77,6 +77,10 @@ def benchmark_mission(instance: BenchmarkInstance, wishes: Wishes) -> dict[str, 
     return data
 
 
+def made_from(paths: Sequence[Path]) -> str:
+    return f"the mission made from {', '.join(map(str, paths))}"
+
+
 def imported_mission(
     paths: Sequence[Path], wishes: Wishes, legacy: str | None = None
 ) -> tuple[dict[str, Any], list[str]]:
@@ -99,6 +103,5 @@ def imported_mission(
                 )
         assembler = Assembler([file for file in files if isinstance(file, Findings)], wishes)
         data, notes = assembler.mission_data(), assembler.notes
-    source = f"the mission made from {', '.join(map(str, paths))}"
-    mission_from(Field(to_node(data, source), source))
+    mission_from(Field(to_node(data, made_from(paths)), made_from(paths)))
     return data, notes

@@ -8,6 +8,7 @@ from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, Risk, Target
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import UNLIMITED
+from uav_planner.model.wind import WindReport
 
 START, RECALL = "start", "recall"
 
@@ -97,6 +98,7 @@ class Facts:
     withdrawn: tuple[Zone, ...] = ()  # obstacles that no longer count
     dismissed: tuple[Point, ...] = ()  # finds that no longer count
     losses: tuple[Loss, ...] = ()
+    winds: tuple[WindReport, ...] = ()
     # Neither.
     starts: tuple[int, ...] = ()  # the mission time of each start after the mission began
     intents: tuple[Intent, ...] = ()
@@ -118,6 +120,7 @@ class Facts:
             obstacles=tuple(zone for zone in self.obstacles if zone not in withdrawn),
             found=tuple(place for place in self.found if place not in self.dismissed),
             losses=_standing_losses(self.losses),
+            winds=tuple(sorted(self.winds)[-1:]),
             intents=tuple(_latest(self.intents).values()),
             claims=tuple(_latest(self.claims).values()),
         )
@@ -200,7 +203,9 @@ def is_called_off(mission: Mission, facts: Facts) -> bool:
 
 
 def revised(mission: Mission, facts: Facts) -> Mission:
-    """The mission with the operator's added targets. The first to bear a name keeps it."""
+    """The mission with the latest wind, and the added targets. The first to bear a name keeps it."""
+    if facts.winds:
+        mission = replace(mission, wind=max(facts.winds).wind, given=mission.given or mission)
     if not facts.added or not mission.job.target_keys:
         return mission
     by_id = {target.id: target for target in reversed(mission.job.targets + facts.added)}

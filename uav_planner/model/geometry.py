@@ -1,7 +1,10 @@
 """Places and zones in the mission frame: x east, y north, in millimetres."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
+
+from uav_planner.model.units import UNLIMITED
 
 MAX_VERTICES = 2000  # of one polygon
 
@@ -9,6 +12,9 @@ MAX_VERTICES = 2000  # of one polygon
 class Point(NamedTuple):
     x: int
     y: int
+
+
+Position = tuple[int, int, int]  # with its z
 
 
 class Ellipse(NamedTuple):
@@ -20,14 +26,23 @@ class Ellipse(NamedTuple):
 
 @dataclass(frozen=True)
 class Zone:
-    """Air that is barred at every altitude: a polygon or an ellipse."""
+    """Air that is barred: a polygon or an ellipse, up to its top."""
 
     polygon: tuple[Point, ...] = ()
     ellipse: Ellipse | None = None
     serial: int = 0  # tells an obstacle that is reported again from the same shape that was withdrawn
+    top: int = UNLIMITED  # above the ground
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.polygon, self.ellipse or (), self.serial, self.top))
+
+    def __hash__(self) -> int:
+        """Caches are keyed by all zones, and published airspace has many thousands of vertices."""
+        return self._hash
 
     def __lt__(self, other: "Zone") -> bool:
-        mine, theirs = ((zone.polygon, zone.ellipse or (), zone.serial) for zone in (self, other))
+        mine, theirs = ((zone.polygon, zone.ellipse or (), zone.serial, zone.top) for zone in (self, other))
         return mine < theirs
 
 

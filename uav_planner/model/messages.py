@@ -7,6 +7,7 @@ from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point
 from uav_planner.model.plan import Plan, Waypoint
 from uav_planner.model.snapshot import Anchor, Snapshot
+from uav_planner.model.wind import Wind
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,15 @@ class Learned:
     facts: Facts
 
 
+@dataclass(frozen=True)
+class Weather:
+    """What the air of a simulation does to its aircraft."""
+
+    wind: Wind
+    noise: int | None  # mm/s in their estimates of it; None if they make none
+    seed: int
+
+
 class Flown(NamedTuple):
     waypoint: Waypoint
     takes_off: bool = False
@@ -60,7 +70,7 @@ class Tally(NamedTuple):
 class Telemetry:
     time: int | None  # mission time; None until the mission has begun
     place: Point
-    height: int
+    height: int  # its z
     airborne: bool
     energy: int  # ms of endurance left, reserve included
     idle: bool  # on the ground with nothing to fly

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from uav_planner.model.codec import digest_of
 from uav_planner.model.geometry import Origin, Point, Zone
+from uav_planner.model.terrain import Terrain
 from uav_planner.model.units import MILLION, UNLIMITED
+from uav_planner.model.wind import CALM, Wind
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,9 @@ class Vehicle:
     endurance: int = UNLIMITED  # ms airborne
     reserve: int = 0  # millionths of the endurance
     payload: int = UNLIMITED  # thousandths
-    allowance: int = 0  # ms added to each leg for speeding up and slowing down
+    allowance: int = 0  # ms that a stop costs in slowing down and speeding up; a turn costs a share of it
+    top_speed: int = 0  # mm/s over the ground; 0 for its `speed`, which is through the air
+    climb_surcharge: int = 0  # thousandths of its cruise power that climbing draws on top
 
     @property
     def budget(self) -> int:
@@ -34,9 +38,8 @@ class Vehicle:
         return self.endurance * (MILLION - self.reserve) // MILLION
 
 
-def layer_spacing(separation: int) -> int:
-    """Layers are 3 m further apart than the separation, for errors in holding a height."""
-    return separation + 3_000
+def pads_of(vehicle: Vehicle) -> set[Point]:
+    return {vehicle.start, vehicle.end} if isinstance(vehicle.end, Point) else {vehicle.start}
 
 
 @dataclass(frozen=True, order=True)
@@ -48,6 +51,7 @@ class Target:
     closes: int = UNLIMITED
     demand: int = 0  # thousandths
     priority: int = 0
+    height: int = 0  # above the ground; 0 to serve it from the vehicle's layer
 
 
 class Risk(NamedTuple):
@@ -108,12 +112,23 @@ class Mission:
     slack: int = 0  # ms by which vehicles may be off their schedule, and still be separated and on time
     relaunch: Literal["", "operator", "auto"] = ""  # who lets a landed vehicle fly; empty: whoever did first
     radio_range: int = 0  # over which two vehicles can count on hearing each other; 0 if it is not known
-    # The mission as the team agreed on it, where this one has its vehicles as they now fly.
+    terrain: Terrain | None = None
+    clearance: int = 0  # the least height above the ground, but over a pad or a target with its own
+    ceiling: int = UNLIMITED  # the greatest
+    wind: Wind = CALM
+    # The mission as the team agreed on it, where this one has its wind and its vehicles as they now are.
     given: "Mission | None" = field(default=None, compare=False, repr=False)
 
     @property
     def kind(self) -> str:
         return self.job.kind
+
+    @property
+    def lowest_layer(self) -> int:
+        return min(vehicle.altitude for vehicle in (self.given or self).vehicles)
+
+    def ground(self, place: Point) -> int:
+        return self.terrain.height_at(place) if self.terrain else 0
 
     @cached_property
     def digest(self) -> str:

@@ -18,7 +18,7 @@ class Anchor:
 
     vehicle: str
     place: Point
-    height: int
+    height: int  # its z
     time: int
     airborne: bool
     budget: int  # airborne time that may still be planned from there
@@ -69,10 +69,10 @@ class Snapshot:
         return approaches + [(claim.vehicle, claim.lanes) for claim in self.facts.claims]
 
 
-def anchor_at_start(vehicle: Vehicle) -> Anchor:
-    return Anchor(vehicle.id, vehicle.start, 0, 0, False, vehicle.budget)
+def anchor_at_start(mission: Mission, vehicle: Vehicle) -> Anchor:
+    return Anchor(vehicle.id, vehicle.start, mission.ground(vehicle.start), 0, False, vehicle.budget)
 
 
 def opening_snapshot(mission: Mission) -> Snapshot:
     """Every vehicle on the ground at its start, and nothing done."""
-    return Snapshot(tuple(anchor_at_start(vehicle) for vehicle in mission.vehicles))
+    return Snapshot(tuple(anchor_at_start(mission, vehicle) for vehicle in mission.vehicles))

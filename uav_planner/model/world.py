@@ -6,6 +6,7 @@ from typing import Literal
 from uav_planner.model.facts import NO_FACTS, Facts, Revealed
 from uav_planner.model.geometry import Point
 from uav_planner.model.units import UNLIMITED
+from uav_planner.model.wind import CALM, Wind
 
 Action = Literal[
     "lose",
@@ -24,6 +25,7 @@ Action = Literal[
     "lag",
     "autopilot",
     "companion",
+    "wind",
 ]
 
 
@@ -37,6 +39,7 @@ class Link:
     fade: int = 0  # beyond the range, loss rises to all messages over this distance
     burst_every: int = 0  # the mean time between one vehicle's bursts of total loss; 0 for none
     burst_length: int = 0  # the longest
+    hills: bool = False  # whether the terrain blocks it
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Event:
     facts: Facts = NO_FACTS
     amount: int = 0  # a distance, a time or a rate, by the action
     word: str = ""
+    wind: Wind = CALM
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,13 @@ class World:
     events: tuple[Event, ...] = ()  # in order of time
     points: tuple[Revealed, ...] = ()
     target: Point | None = None  # where the object of a search really is
+    wind: Wind | None = None  # the true one, with gusts that blow; None for the mission's, with none
+    wind_noise: int = 500  # mm/s: the standard deviation of each autopilot's estimate, to the east and north
+    has_wind_estimate: bool = True
+
+    @property
+    def has_own_wind(self) -> bool:
+        return self.wind is not None or any(event.action == "wind" for event in self.events)
 
     @property
     def has_faulty_radio(self) -> bool:

@@ -82,13 +82,18 @@ class Display:
         yield label
 
     def _ring(self, group: str, number: int, outline: Outline, colour: Any) -> Any:
-        points = [_point(*place) for place in (*outline, outline[0])]
+        points = [_point(*place, self._pilot.mission.ground(place)) for place in (*outline, outline[0])]
         return self._marker(group, number, Marker.LINE_STRIP, 3, colour, points)
 
     def _targets(self, targets: Sequence[Target], done: Container[str]) -> Any:
         white, green = _colour(1, 1, 1), _colour(0.3, 0.9, 0.4)
         marker = self._marker(
-            "targets", 0, Marker.SPHERE_LIST, 8, white, [_point(*one.at) for one in targets]
+            "targets",
+            0,
+            Marker.SPHERE_LIST,
+            8,
+            white,
+            [_point(*one.at, self._pilot.mission.ground(one.at) + one.height) for one in targets],
         )
         marker.colors = [green if target.id in done else white for target in targets]
         return marker

@@ -15,12 +15,14 @@ from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.results.flight_log import FlightLog
 from uav_planner.formats.results.journal import Journal, counted_incarnation, next_incarnation
 from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
-from uav_planner.model.messages import Decision, Notice, Question, Receipt, Tick
+from uav_planner.model.messages import Adopted, Decision, Notice, Question, Receipt, Tick
+from uav_planner.model.plan import Plan
 from uav_planner.model.units import from_milli, to_milli
 from uav_planner.nodes.health import Health
 from uav_planner.nodes.inbox import Inbox
 from uav_planner.nodes.shell import Shell, steady_ms
 from uav_planner.nodes.topics import radio_topic
+from uav_planner.planning.check.heights import height_caution
 from uav_planner.team.gate import Identity
 from uav_planner.team.member import Member, Options
 from uav_planner.team.timing import BEAT
@@ -113,6 +115,8 @@ class ReplannerNode(Shell):
                     self.get_logger().info(message.text)
                 if isinstance(message, Receipt):
                     self._receipt = message
+                if isinstance(message, Adopted) and self.parameter("real"):
+                    self._warn_of_height(message.plan)
         except Exception:
             if not self.context.ok():
                 raise
@@ -121,6 +125,10 @@ class ReplannerNode(Shell):
             self.get_logger().error(
                 f"dropped a {type(event).__name__}: {traceback.format_exc()}", throttle_duration_sec=5.0
             )
+
+    def _warn_of_height(self, plan: Plan) -> None:
+        if caution := height_caution(self.mission, plan):
+            self.get_logger().warning(caution, once=True)
 
     def _serve(self, facts: Facts, _: Any, response: Any) -> Any:
         self._receipt = Receipt(0, 0, False, "not taken: the replanner has failed; see its log")

@@ -23,6 +23,7 @@ TOPICS: dict[type, tuple[str, QoSProfile]] = {
     wire.Heartbeat: ("/team/heartbeat", RADIO),
     wire.Update: ("/team/update", RADIO),
     wire.Command: ("/team/command", RADIO),
+    messages.Weather: ("/weather", LATEST),
     messages.Sensed: ("sensed", STREAM),
     messages.Observed: ("observed", HISTORY),
     messages.Learned: ("learned", HISTORY),

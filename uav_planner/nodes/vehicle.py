@@ -18,12 +18,12 @@ from uav_planner.kind import kind_of
 from uav_planner.model.errors import InputError
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point, Zone
-from uav_planner.model.messages import Course, Sensed, Tick
+from uav_planner.model.messages import Course, Sensed, Tick, Weather
 from uav_planner.model.units import to_milli
 from uav_planner.nodes.display import FRAME, Display
 from uav_planner.nodes.shell import Shell, steady_ms
 from uav_planner.nodes.topics import STREAM
-from uav_planner.planning.planner import warm_detours
+from uav_planner.planning.planner import warm_flight_model
 from uav_planner.wiring import INPUTS
 
 _TICK = 100  # ms of the flight's clock
@@ -33,15 +33,20 @@ class VehicleNode(Shell):
     def __init__(self) -> None:
         super().__init__("vehicle")
         vehicle, self._time_scale = self.own_vehicle(), self.parameter("time_scale")
-        warm_detours()
+        warm_flight_model()
         out, name = self.parameter("out"), safe_names(self.mission)[vehicle.id]
         self._mark = Path(out) / "logs" / f"{name}.flown" if out else None
         self._airframe: Airframe
         if self._mark and self._mark.exists():
             # Who has been flying the aircraft since is not known, so it is left alone.
-            self._airframe = KinematicAirframe(vehicle, "its vehicle node was restarted during the mission")
+            self._airframe = KinematicAirframe(
+                self.mission, vehicle, "its vehicle node was restarted during the mission"
+            )
+        elif self.parameter("autopilot"):
+            self._airframe = self._connect()
         else:
-            self._airframe = self._connect() if self.parameter("autopilot") else KinematicAirframe(vehicle)
+            self._airframe = simulated = KinematicAirframe(self.mission, vehicle)
+            self.listen(Weather, simulated.blow)
         self._pilot = kind_of(self.mission).pilot(
             self.mission, vehicle, self._airframe, self.parameter("autostart")
         )

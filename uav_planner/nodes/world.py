@@ -27,6 +27,7 @@ from uav_planner.model.messages import (
     Sensed,
     Standing,
     Telemetry,
+    Weather,
 )
 from uav_planner.model.units import from_milli
 from uav_planner.model.world import Event
@@ -80,7 +81,8 @@ class WorldNode(Shell):
                 self.listen(kind, partial(self._take, vehicle), topic_of(kind, namespace))
             for sense in (Sensed, RevealedPoint):
                 self.advertise(sense, topic_of(sense, namespace))
-        self.advertise(Command, topic_of(Command))
+        for kind in (Command, Weather):
+            self.advertise(kind, topic_of(kind))
         self._relays = self.parameter("simulated_radio")
         if self._relays or any(event.action == "command" for event in world.events):
             for kind in (Heartbeat, Update):
@@ -120,6 +122,9 @@ class WorldNode(Shell):
         )
         for repeat in range(_COMMAND_REPEATS):
             self._send_later(repeat * _ROUND_STEP, command, topic_of(Command))
+
+    def blow(self, weather: Weather) -> None:
+        self.send(weather)
 
     def inflict(self, event: Event) -> None:
         print(control_line(event.action, event.vehicle), flush=True)

@@ -72,15 +72,26 @@ def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-def entry(function: Function) -> Function:
-    """A kernel that Python calls. Its machine code is kept on disk."""
-    # numba reads this global while it decorates; the user's own kernels keep their setting.
+@contextmanager
+def _caching(function: Callable[..., Any]) -> Iterator[None]:
+    """numba reads a global while it decorates; the user's own kernels keep their setting."""
     theirs = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(function.__module__.rpartition(".")[0])
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        yield
     finally:
         numba.config.CACHE_DIR = theirs
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. Its machine code is kept on disk."""
+    with _caching(function):
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def as_c_function(function: Callable[..., Any], signature: Any) -> Any:
+    with _caching(function):
+        return numba.cfunc(signature, cache=True, _nrt=False, error_model="numpy")(function)
 
 
 def _internal(function: Function, **options: bool) -> Function:

@@ -9,9 +9,8 @@ PACE_BITS = 30
 
 
 @inlined
-def length_of(dx: int, dy: int) -> int:
-    """The length of a vector, rounded up."""
-    square = dx * dx + dy * dy
+def root_of(square: int) -> int:
+    """The square root, rounded up."""
     # The float root is only a guess; the loops make the result exact on any processor.
     root = int(math.sqrt(square))
     while root * root < square:
@@ -19,6 +18,11 @@ def length_of(dx: int, dy: int) -> int:
     while root > 0 and (root - 1) * (root - 1) >= square:
         root -= 1
     return root
+
+
+@inlined
+def length_of(dx: int, dy: int) -> int:
+    return root_of(dx * dx + dy * dy)
 
 
 def pace_of(speed: int) -> int:

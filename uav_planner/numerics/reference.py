@@ -7,12 +7,16 @@ A one-dimensional array read through a reference is a bare pointer, which is fas
 no length, no slices and no negative indices.
 """
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from numba import config, types
+from llvmlite import ir
+from numba import config, typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+
+from uav_planner.numerics.compiled import as_c_function
 
 Value = TypeVar("Value")
 
@@ -73,3 +77,35 @@ def _itself(value: Value) -> Value:
 
 # The same named tuple, for reading fields only, valid until the calling kernel returns.
 held = _itself if TYPE_CHECKING or config.DISABLE_JIT else _on_stack
+
+
+@intrinsic
+def _call_address(_: Any, address: Any, value: Any, numbers: Any) -> Any:
+    def generate(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        given = [arguments[1], *cgutils.unpack_tuple(builder, arguments[2])]
+        function = ir.FunctionType(ir.IntType(64), [argument.type for argument in given])
+        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), given)
+
+    return types.int64(address, value, types.UniTuple(types.int64, len(numbers))), generate
+
+
+def _call_directly(function: Any, value: Any, numbers: tuple[int, ...]) -> int:
+    return int(function(value, *numbers))
+
+
+# Calls what `address_of` gave, with a held value and some integers.
+call_at = _call_directly if TYPE_CHECKING or config.DISABLE_JIT else _call_address
+_APART: dict[Callable[..., int], Any] = {}
+
+
+def address_of(function: Callable[..., int], value: Any) -> Any:
+    """Compiles a kernel apart from its callers. It takes a value like this one, held, and then integers.
+
+    numba optimises a copy of all that a kernel calls, for each kernel, which for a large one takes minutes.
+    """
+    if config.DISABLE_JIT:
+        return function
+    if function not in _APART:
+        numbers = [types.int64] * (function.__code__.co_argcount - 1)
+        _APART[function] = as_c_function(function, types.int64(Reference(typeof(value)), *numbers))
+    return _APART[function].address

@@ -1,17 +1,17 @@
 """Where a vehicle lands that cannot get to its end: on a free site or pad, or else clear of zones."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
+from uav_planner.airspace.barred_air import ON_THE_GROUND, airspace_of
 from uav_planner.airspace.columns import skirting
-from uav_planner.airspace.detours import Airspace, Chart, airspace_of, distance
+from uav_planner.airspace.course_chart import CourseChart, Station, pad_station
+from uav_planner.airspace.detours import distance
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.itinerary import Itinerary, Stop, fly_through
 from uav_planner.airspace.outline import square_round
-from uav_planner.airspace.own_air import pads_of
-from uav_planner.airspace.paths import NO_PATH
 from uav_planner.airspace.separation import Blocked, separate
-from uav_planner.model.geometry import Point
-from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.geometry import Point, Zone
+from uav_planner.model.mission import Mission, pads_of
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Anchor, Snapshot
 from uav_planner.model.units import UNLIMITED
@@ -47,38 +47,50 @@ def free_pads(mission: Mission, snapshot: Snapshot, anchor: Anchor) -> list[Poin
     ]
 
 
+def _energy(path: Itinerary) -> int:
+    return path.moving_time + path.surcharge
+
+
 def _paths(
-    airspace: Airspace, vehicle: Vehicle, anchor: Anchor, pads: Sequence[Point]
-) -> Iterator[Itinerary]:
-    """To each pad that the anchor's budget allows, the nearest first."""
-    chart = Chart(airspace, [anchor.place, *pads])
-    for length, index in sorted((chart.length(0, index), index) for index in range(1, len(pads) + 1)):
-        if length < NO_PATH and airspace.allows(pads[index - 1]):
-            path = fly_through(
-                vehicle, anchor, [*map(Stop, chart.way(0, index))], UNLIMITED, vehicle.altitude
-            )
-            if path.moving_time <= anchor.budget:
-                yield path
+    model: FlightModel, obstacles: tuple[Zone, ...], anchor: Anchor, pads: Sequence[Point]
+) -> list[Itinerary]:
+    """To each pad that the anchor's budget allows, the cheapest first."""
+    mission = model.mission
+    pads = [*filter(airspace_of(mission, obstacles, ON_THE_GROUND).allows, pads)]
+    stations = [*(pad_station(mission, pad) for pad in pads), Station(anchor.place, anchor.height)]
+    chart = CourseChart([model], stations, obstacles, keeps_layer=True)
+    paths = (
+        fly_through(model, anchor, chart.stops(model, len(pads), index), UNLIMITED)
+        for index in range(len(pads))
+        if chart.has_way(len(pads), index)
+    )
+    return sorted((path for path in paths if _energy(path) <= anchor.budget), key=_energy)
 
 
-def nearest_pad(airspace: Airspace, vehicle: Vehicle, anchor: Anchor, pads: Sequence[Point]) -> Point | None:
-    return next((path.stops[-1].place for path in _paths(airspace, vehicle, anchor, pads)), None)
+def nearest_pad(
+    model: FlightModel, obstacles: tuple[Zone, ...], anchor: Anchor, pads: Sequence[Point]
+) -> Point | None:
+    return next((path.stops[-1].place for path in _paths(model, obstacles, anchor, pads)), None)
 
 
-def _to_open_ground(mission: Mission, snapshot: Snapshot, vehicle: Vehicle) -> Itinerary:
+def _to_open_ground(model: FlightModel, snapshot: Snapshot) -> Itinerary:
     """Straight down, or first out of a zone and, if there is time, away from the others' pads."""
-    anchor, obstacles = snapshot.anchors[0], snapshot.facts.obstacles
+    mission, anchor, obstacles = model.mission, snapshot.anchors[0], snapshot.facts.obstacles
     reach = 2 * (mission.separation + mission.margin)
     beside = tuple(
         square_round(place, mission.separation)
         for place in sorted(taken_places(mission, snapshot, anchor))
         if distance(place, anchor.place) < reach and mission.separation
     )
-    hurried = replace(vehicle, allowance=0)
-    for zones, flown in ((obstacles + beside, vehicle), (obstacles, vehicle), (obstacles, hurried)):
-        place = airspace_of(mission, zones).portal(anchor.place)
-        path = fly_through(flown, anchor, [Stop(place)], UNLIMITED, anchor.height)
-        if path.moving_time <= anchor.budget:
+    layer = max(model.layer_of(anchor.place, anchor.height), mission.clearance)
+    for zones, flown in (
+        (obstacles + beside, model),
+        (obstacles, model),
+        (obstacles, model.flying(allowance=0)),
+    ):
+        place = airspace_of(mission, zones, ON_THE_GROUND).portal(anchor.place)
+        path = fly_through(flown, anchor, [Stop(place, layer=layer)], UNLIMITED, layer)
+        if _energy(path) <= anchor.budget:
             break
     return path
 
@@ -86,21 +98,22 @@ def _to_open_ground(mission: Mission, snapshot: Snapshot, vehicle: Vehicle) -> I
 def forced_landing(mission: Mission, snapshot: Snapshot, end: Point | None) -> tuple[Waypoint, ...]:
     """For the snapshot's one vehicle, whose budget is all that its battery will give.
 
-    It waits for no turn over its pad, and gives way to others only as far as it can afford to.
+    It waits for no turn over its pad, allows for no gust, and gives way to others only as far as it can
+    afford to.
     """
     anchor, obstacles = snapshot.anchors[0], snapshot.facts.obstacles
-    vehicle, airspace = mission.fleet[anchor.vehicle], airspace_of(mission, obstacles)
+    model = FlightModel(mission, mission.fleet[anchor.vehicle]).in_wind(mission.wind._replace(gust=0))
     # Its own layer is the safer, but the climb to it may be too much.
-    heights = dict.fromkeys([vehicle.altitude, min(anchor.height, vehicle.altitude)])
-    lowest = (mission.given or mission).fleet[vehicle.id].altitude
+    layers = dict.fromkeys([model.layer, min(model.layer_of(anchor.place, anchor.height), model.layer)])
+    lowest = (mission.given or mission).fleet[anchor.vehicle].altitude
     options = (
         path
         for pads in ([end] if end else [], free_pads(mission, snapshot, anchor))
-        for height in heights
-        for path in _paths(airspace, replace(vehicle, altitude=max(height, lowest)), anchor, pads)
+        for layer in layers
+        for path in _paths(model.flying(altitude=max(layer, lowest)), obstacles, anchor, pads)
     )
-    path = next(options, None) or _to_open_ground(mission, snapshot, vehicle)
-    longer = skirting(mission, obstacles, path)
-    path = longer if longer.moving_time <= anchor.budget else path
+    path = next(options, None) or _to_open_ground(model, snapshot)
+    longer = skirting(model, obstacles, path)
+    path = longer if _energy(longer) <= anchor.budget else path
     timed = separate([path], [anchor], snapshot.facts.intents, mission.separation, 0)
     return path.waypoints(path.thrifty_departures()) if isinstance(timed, Blocked) else timed[0].waypoints

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from uav_planner.airspace.detours import Airspace, Chart, airspace_of, distance, is_covered
+from uav_planner.airspace.barred_air import ANY_HEIGHT, ON_THE_GROUND, airspace_of, is_covered
+from uav_planner.airspace.detours import Chart, distance
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.outline import square_round
 from uav_planner.airspace.own_air import pad_reach
 from uav_planner.airspace.paths import NO_PATH
@@ -38,47 +40,67 @@ def landing_place(vehicle: Vehicle, anchor: Anchor) -> Point | None:
 
 class Situation:
     def __init__(self, mission: Mission, snapshot: Snapshot, task_places: Sequence[Point]) -> None:
-        pairs = [(mission.fleet[anchor.vehicle], anchor) for anchor in snapshot.anchors]
-        ends = [end for vehicle, anchor in pairs if (end := landing_place(vehicle, anchor))]
-        needed = [*task_places, *ends, *(anchor.place for anchor in snapshot.anchors)]
-        columns = _column_zones(mission, snapshot, needed)
-        self.airspace: Airspace = airspace_of(mission, snapshot.facts.obstacles + columns)
-        self._bare = airspace_of(mission, snapshot.facts.obstacles)
-        if columns and not self._connects(snapshot.anchors[0].place, needed):
-            self.airspace = self._bare
-        self.is_covered = partial(is_covered, mission, snapshot.facts.obstacles)
         self._mission, self._snapshot, self.homes = mission, snapshot, list[Home]()
-        for vehicle, anchor in pairs:
-            self.homes.append(self._home(vehicle, anchor))
+        self.models = [FlightModel(mission, mission.fleet[anchor.vehicle]) for anchor in snapshot.anchors]
+        pairs = list(zip(self.models, snapshot.anchors, strict=True))
+        ends = [end for model, anchor in pairs if (end := landing_place(model.vehicle, anchor))]
+        needed = [*task_places, *ends, *(anchor.place for anchor in snapshot.anchors)]
+        # Only a timetable of visits has legs that climb over a zone.
+        self._layer = ANY_HEIGHT if mission.job.visits_all else mission.lowest_layer
+        self.obstacles = sensed = snapshot.facts.obstacles
+        if (columns := _column_zones(mission, snapshot, needed)) and self._connects(sensed + columns, needed):
+            self.obstacles += columns
+        self.airspace = airspace_of(mission, self.obstacles, self._layer)
+        self._landable = airspace_of(mission, self.obstacles, ON_THE_GROUND)
+        self.is_covered = partial(is_covered, mission, sensed)
+        for model, anchor in pairs:
+            self.homes.append(self._home(model, anchor))
 
-    def _connects(self, start: Point, places: Sequence[Point]) -> bool:
-        """Whether the columns cut off no place. They give way if they do."""
-        with_columns, without = (Chart(air, [start, *places]) for air in (self.airspace, self._bare))
+    def _connects(self, zones: tuple[Zone, ...], places: Sequence[Point]) -> bool:
+        """Whether the columns among these zones cut off no place. They give way if they do."""
+        with_columns, without = (
+            Chart(airspace_of(self._mission, one, self._layer), [*places, self._snapshot.anchors[0].place])
+            for one in (zones, self.obstacles)
+        )
         return all(
-            with_columns.length(0, index) < NO_PATH or without.length(0, index) >= NO_PATH
-            for index in range(1, len(places) + 1)
+            with_columns.length(len(places), index) < NO_PATH or without.length(len(places), index) >= NO_PATH
+            for index in range(len(places))
         )
 
     def is_open(self, place: Point) -> bool:
+        """To fly over."""
         return self.airspace.allows(place)
 
-    def _home(self, vehicle: Vehicle, anchor: Anchor) -> Home:
-        end = landing_place(vehicle, anchor)
-        usable = anchor.airborne or not (anchor.grounded or self.is_covered(anchor.place))
+    def may_land(self, place: Point) -> bool:
+        return self._landable.allows(place)
+
+    def beside(self, place: Point) -> Point:
+        """The nearest ground to land on."""
+        return self._landable.portal(place)
+
+    def _home(self, model: FlightModel, anchor: Anchor) -> Home:
+        end, beside = landing_place(model.vehicle, anchor), self.beside
+        usable = anchor.airborne or (
+            model.can_hover and not (anchor.grounded or self.is_covered(anchor.place))
+        )
         if end is None:
+            is_chosen = model.vehicle.end == "site"
             if anchor.airborne and not self.is_open(anchor.place):
-                return Home(self.airspace.portal(anchor.place), usable=False)
-            return Home(chooses=vehicle.end == "site", usable=usable)
+                return Home(beside(anchor.place), usable=False)
+            if anchor.airborne and not (is_chosen or self.may_land(anchor.place)):
+                return Home(beside(anchor.place))
+            return Home(chooses=is_chosen, usable=usable)
         is_covered = self.is_covered(end)
         if not is_covered and self._has_way(anchor.place, end):
             return Home(end, usable=usable)
         taken = {home.place for home in self.homes}
-        pads = [pad for pad in free_pads(self._mission, self._snapshot, anchor) if pad not in taken]
-        if refuge := nearest_pad(self.airspace, vehicle, anchor, pads):
+        pads = free_pads(self._mission, self._snapshot, anchor)
+        pads = [pad for pad in pads if pad not in taken and self._has_way(anchor.place, pad)]
+        if refuge := nearest_pad(model, self.obstacles, anchor, pads):
             return Home(refuge, usable=usable, is_refuge=True)
-        if is_covered and self._has_way(anchor.place, edge := self.airspace.portal(end)):
+        if is_covered and self._has_way(anchor.place, edge := beside(end)):
             return Home(edge, usable=usable)
-        return Home(self.airspace.portal(anchor.place), usable=False)
+        return Home(beside(anchor.place), usable=False)
 
     def _has_way(self, start: Point, end: Point) -> bool:
         return Chart(self.airspace, [start, end]).length(0, 1) < NO_PATH

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import dropwhile
 from typing import NamedTuple
 
+from uav_planner.airspace.barred_air import is_covered
 from uav_planner.airspace.columns import skirting
-from uav_planner.airspace.detours import is_covered
-from uav_planner.airspace.itinerary import Itinerary
+from uav_planner.airspace.flight_model import FlightModel
+from uav_planner.airspace.itinerary import Itinerary, fly_through
 from uav_planner.airspace.own_air import absent_from, own_airs
 from uav_planner.airspace.separation import Blocked, separate
+from uav_planner.airspace.surface import highest_layer, layer_gap
 from uav_planner.airspace.turns import taking_turns
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Route, Waypoint
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import UNLIMITED
 
-# The path of the vehicle with this index at this height; None if it stays on the ground.
+# The path of the vehicle with this index in this layer; None if it stays on the ground.
 PathAt = Callable[[int, int], Itinerary | None]
 # Takes work from a blocked vehicle. False if it has none left to give up.
 Shorten = Callable[[int, Blocked], bool]
@@ -35,15 +38,23 @@ def unhindered(itinerary: Itinerary) -> Route:
     return Route(itinerary.anchor.vehicle, itinerary.waypoints(itinerary.thrifty_departures()))
 
 
-def _out_first(path: Itinerary, lowest: int) -> Itinerary:
+def _out_first(model: FlightModel, path: Itinerary) -> Itinerary:
     """A vehicle that an obstacle has caught leaves it before it changes layers."""
-    if len(path.stops) < 4 or path.anchor.height < lowest:
+    anchor, mission = path.anchor, model.mission
+    cruise = [*dropwhile(lambda stop: stop.place == anchor.place and not stop.task, path.cruise)]
+    if (
+        not cruise
+        or cruise[0].task
+        or cruise[0].layer
+        or model.is_below(anchor.place, anchor.height, mission.lowest_layer)
+    ):
         return path
-    here, change, out, *rest = path.stops
-    if change.place != here.place or out.place == here.place or out.task:
+    if model.level(anchor.place, path.layer, anchor.height) == anchor.height:
         return path
-    stops = here, out._replace(height=here.height), change._replace(place=out.place), *rest
-    return replace(path, stops=stops)
+    cruise[0] = cruise[0]._replace(
+        layer=max(model.layer_of(anchor.place, anchor.height), mission.lowest_layer)
+    )
+    return fly_through(model, anchor, cruise, path.deadline, path.layer)
 
 
 class _Paths:
@@ -64,13 +75,12 @@ class _Paths:
     def _path(self, index: int, height: int) -> Itinerary | None:
         if (path := self._path_at(index, height)) is None:
             return None
-        path = skirting(self._mission, self._snapshot.facts.obstacles, path, at_any_cost=bool(self._absent))
-        if is_covered(self._mission, self._snapshot.facts.obstacles, path.anchor.place):
-            path = _out_first(
-                path, (self._mission.given or self._mission).fleet[path.anchor.vehicle].altitude
-            )
+        model, obstacles = FlightModel(self._mission, self._vehicles[index]), self._snapshot.facts.obstacles
+        path = skirting(model, obstacles, path, at_any_cost=bool(self._absent))
+        if is_covered(self._mission, obstacles, path.anchor.place):
+            path = _out_first(model, path)
         if self._airs[index].pad_partners & self._absent and index not in self.in_shared_air:
-            path = taking_turns(path, self._airs[index])
+            path = taking_turns(model, path, self._airs[index])
         if index in self._on_reserve:
             vehicle = self._vehicles[index]
             anchor = replace(
@@ -104,7 +114,8 @@ class _Paths:
         return was_closed
 
     def _lift(self, index: int) -> bool:
-        above = max(self._top, *self._heights) + 2 * self._mission.separation
+        above = max(self._top, *self._heights) + 2 * layer_gap(self._mission)
+        above = min(above, highest_layer(self._mission))
         for height in (self._airs[index].layer, above) if self._heights[index] <= self._top else ():
             path = self._path(index, height) if height > self._heights[index] else None
             if path and path.fits(path.thrifty_departures()):
@@ -126,7 +137,7 @@ def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shor
 
     A vehicle that cannot afford to wait gives up work, and with none left uses up to half of its reserve.
     In the air it cannot always wait: another may be heading straight at it. It then climbs to its spare
-    layer or above all layers, and only if that fails too is it listed as unseparated.
+    layer or above all, as far as the ceiling allows. Only if that fails too is it listed as unseparated.
     """
     anchors, team = snapshot.anchors, _Paths(mission, snapshot, path_at, shorten)
     while True:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TextIO
 
+from uav_planner.airspace.frame import place_text
 from uav_planner.kind import kind_of
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
@@ -11,7 +12,6 @@ from uav_planner.model.units import BILLION, UNLIMITED, from_milli
 from uav_planner.planning.measures import flown_length
 from uav_planner.sim.director import Director
 from uav_planner.sim.recorder import Recorder
-from uav_planner.team.news import place_text
 
 _MOST_LISTED = 20
 
@@ -101,7 +101,8 @@ def summary_lines(mission: Mission, outcome: Outcome, measures: Mapping[str, obj
         budget = mission.fleet[flight.vehicle].budget
         tasks = f"{len(tasks_of(flight.waypoints))} tasks, " * bool(mission.job.targets)
         allowed = f" of {from_milli(budget):.0f} allowed" * (budget < UNLIMITED)
-        ending = "LOST" if flight.lost else "in the air" if flight.waypoints[-1].z else "landed"
+        last = flight.waypoints[-1]
+        ending = "LOST" if flight.lost else "in the air" if last.z > mission.ground(last.place) else "landed"
         if flight.diverted and not flight.lost:
             ending += f" at {place_text(mission, flight.waypoints[-1].place)}, as {flight.diverted}"
         yield f"  {flight.vehicle}: {tasks}{from_milli(flight.airborne):.0f} s airborne{allowed}, {ending}"

@@ -9,6 +9,7 @@ from itertools import accumulate
 
 from uav_planner.airspace.outline import outline_of
 from uav_planner.formats.export.maps import colour_of
+from uav_planner.formats.mission.numbers import number_data
 from uav_planner.formats.results.plan_file import unserved_data
 from uav_planner.formats.results.summary_file import events_data, losses_data
 from uav_planner.model.facts import revised
@@ -19,8 +20,9 @@ from uav_planner.model.outcome import Flight, Outcome
 from uav_planner.model.plan import Plan
 from uav_planner.model.units import BILLION, UNLIMITED, from_milli
 from uav_planner.report.heat import coarse_heat
+from uav_planner.report.relief import Hillshade, hillshade, profile_of, shown_places
 
-_HEAT_SIDE = 220
+_HEAT_SIDE, _HILLS_SIDE = 220, 500
 
 
 def planned_outcome(mission: Mission, plan: Plan) -> Outcome:
@@ -62,6 +64,7 @@ def _vehicles(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
             "flights": [
                 {
                     "lost": flight.lost,
+                    **profile_of(mission, flight.waypoints),
                     "track": [
                         [*map(from_milli, waypoint[:5]), waypoint.task] for waypoint in flight.waypoints
                     ],
@@ -84,7 +87,7 @@ def _vehicles(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
 def _zones(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
     sensed = [(zone, from_milli(time)) for zone, time in outcome.sensed_at.items()]
     return [
-        {"outline": _metres(outline_of(zone)), "sensed": time}
+        {"outline": _metres(outline_of(zone)), "sensed": time, "top": number_data(zone.top)}
         for zone, time in (*((zone, None) for zone in mission.no_fly), *sensed)
     ]
 
@@ -92,6 +95,15 @@ def _zones(mission: Mission, outcome: Outcome) -> list[dict[str, object]]:
 def _heat(chances: ProbabilityMap) -> dict[str, object]:
     corner, cell, shares = coarse_heat(chances, _HEAT_SIDE)
     return {"corner": _metres([corner])[0], "cell": from_milli(cell), "shares": shares}
+
+
+def _hills(shade: Hillshade) -> dict[str, object]:
+    return {
+        "corner": _metres([shade.corner])[0],
+        "cell": from_milli(shade.cell),
+        "columns": shade.light.shape[1],
+        "light": base64.b64encode(shade.light[::-1].tobytes()).decode(),
+    }
 
 
 def _data(
@@ -123,6 +135,8 @@ def _data(
         "found": _metres(outcome.facts.found),
         "lost": losses_data(outcome),
         "heat": job.map and _heat(job.map),
+        "hills": mission.terrain
+        and _hills(hillshade(mission.terrain, shown_places(mission, outcome), _HILLS_SIDE)),
         "swath": from_milli(job.swath),
         "events": events_data(outcome),
         "progress": _progress(mission, outcome, measures, done),

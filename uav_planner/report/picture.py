@@ -14,6 +14,7 @@ from uav_planner.model.facts import revised
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Outcome
 from uav_planner.report.heat import coarse_heat
+from uav_planner.report.relief import hillshade, shown_places
 
 _MOST_IN_LEGEND = 12
 
@@ -29,16 +30,25 @@ def _metres(points: Sequence[Sequence[Any]]) -> Any:
 
 
 def _draw_ground(axes: Any, mission: Mission, outcome: Outcome) -> None:
+    if mission.terrain:
+        (west, south), cell, light = hillshade(mission.terrain, shown_places(mission, outcome), 800)
+        box = np.array([west, west + light.shape[1] * cell, south, south + len(light) * cell]) / 1000
+        axes.imshow(light, origin="lower", extent=box, cmap="gray", vmin=-200, vmax=230)
     if mission.job.map:
         heat = coarse_heat(mission.job.map, 400)
-        west, south = heat.corner.x / 1000, heat.corner.y / 1000
+        (west, south), cell = heat.corner, heat.cell
         extent = (
-            west,
-            west + len(heat.shares[0]) * heat.cell / 1000,
-            south,
-            south + len(heat.shares) * heat.cell / 1000,
+            np.array([west, west + len(heat.shares[0]) * cell, south, south + len(heat.shares) * cell]) / 1000
         )
-        axes.imshow(heat.shares, origin="lower", extent=extent, cmap="Greys", vmin=0, vmax=1.8)
+        axes.imshow(
+            heat.shares,
+            origin="lower",
+            extent=extent,
+            cmap="Oranges" if mission.terrain else "Greys",
+            vmin=0,
+            vmax=1.8,
+            alpha=0.5 if mission.terrain else 1,
+        )
     for zones, hatch in ((mission.no_fly, None), (outcome.facts.obstacles, "//")):
         for zone in zones:
             axes.add_patch(

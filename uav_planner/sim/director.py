@@ -7,7 +7,7 @@ from typing import Protocol
 
 from uav_planner.flight.pilot import COUNTDOWN
 from uav_planner.model.facts import Facts, is_called_off
-from uav_planner.model.messages import Adopted, Question, Sensed, Telemetry
+from uav_planner.model.messages import Adopted, Question, Sensed, Telemetry, Weather
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
 from uav_planner.model.units import UNLIMITED, from_milli
@@ -15,6 +15,7 @@ from uav_planner.model.world import Event, World
 from uav_planner.sim.radio import Radio
 from uav_planner.sim.recorder import Recorder
 from uav_planner.sim.senses import Senses
+from uav_planner.sim.weather import Sky
 from uav_planner.team.lookout import DOUBTFUL
 
 # While a vehicle may come upon something, time passes in steps no longer than this, in ms.
@@ -23,6 +24,7 @@ _WATCHFUL_STEP = 500
 _REVIVING = ("heal", "join", "command", "autopilot")
 # After one of them, time runs as in the field for this long, in ms, while the team takes it in.
 _SPREADING = 3_000
+_NOTICING = 10_000
 NO_AGREEMENT = "the team found no agreement"
 
 
@@ -38,6 +40,9 @@ class Transport(Protocol):
     def inflict(self, event: Event) -> None:
         """Do something to a vehicle's software or hardware."""
 
+    def blow(self, weather: Weather) -> None:
+        """Change the air for every aircraft."""
+
 
 def _describe(event: Event) -> str:
     sides = " | ".join(", ".join(group) for group in event.groups)
@@ -47,6 +52,7 @@ def _describe(event: Event) -> str:
         "partition": f"the radio splits the team: {sides}",
         "cut": f"links fail one way: {sides}",
         "heal": "the radio heals",
+        "wind": f"the wind becomes {event.wind}",
         "command": f"the operator gives a command through {event.vehicle}",
         "drain": f"{event.vehicle}'s battery drains {event.amount / 1000:g} times as fast",
         "planner": f"{event.vehicle}'s planner {event.word.replace('slow', 'is slow')}",
@@ -66,8 +72,10 @@ class Director:
     ) -> None:
         self._mission, self._transport = mission, transport
         self.recorder = Recorder(mission, name, tell)
-        self.radio = Radio(world, list(mission.fleet), self.recorder.telemetry)
+        self.radio = Radio(world, list(mission.fleet), self.recorder.telemetry, mission.terrain)
+        self.sky = Sky(mission, world)
         self._senses = Senses(mission, world)
+        self._is_unforecast = world.has_own_wind
         self._events = deque(world.events)
         self.absent = {event.vehicle for event in world.events if event.action == "join"}
         self.time = -COUNTDOWN
@@ -149,12 +157,17 @@ class Director:
             self._events[0].at if self._events else UNLIMITED,
             self._next_question(),
             self.radio.next_change,
+            self.sky.next_change,
         ]
         standings = (self.recorder.standings.get(name) for name in self.alive)
         is_in_doubt = any(
             one.state == DOUBTFUL for standing in standings if standing for one in standing.absences
         )
-        if self._senses.is_watching or is_in_doubt or not self.radio.is_static:
+        # An autopilot's estimate of a new wind takes several samples.
+        is_windy = any(
+            self.time < since + _NOTICING for since, wind in self.sky.history[-1:] if self._is_unforecast
+        )
+        if self._senses.is_watching or is_in_doubt or is_windy or not self.radio.is_static:
             stops.append(self.time + _WATCHFUL_STEP)
         return min((stop - self.time for stop in stops if stop > self.time), default=UNLIMITED)
 
@@ -162,11 +175,15 @@ class Director:
         self.radio.advance(self.time)
         while self._events and self._events[0].at <= self.time:
             self._fire(self._events.popleft())
+        if weather := self.sky.news(self.time):
+            self._transport.blow(weather)
 
     def _fire(self, event: Event) -> None:
         vehicle = event.vehicle or next(iter(self.alive), "")
         if event.action in ("partition", "cut", "heal"):
             self.radio.change(event)
+        elif event.action == "wind":
+            self.sky.change(event.wind)
         elif event.action == "obstacle":
             self._senses.add_obstacle(event)
         elif (

@@ -8,7 +8,7 @@ from itertools import count
 from uav_planner.flight.pilot import COUNTDOWN
 from uav_planner.kind import kind_of
 from uav_planner.model.facts import START, Facts
-from uav_planner.model.messages import Solved, SolveRequest, Tick
+from uav_planner.model.messages import Solved, SolveRequest, Tick, Weather
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
 from uav_planner.model.plan import Settings
@@ -177,6 +177,10 @@ class MemoryTeam:
         if self._bench.watch:
             self._bench.watch(self, vehicle, command)
         self._at(0, self._tell_member, vehicle, command)
+
+    def blow(self, weather: Weather) -> None:
+        for vehicle in self.vehicles.values():
+            vehicle.airframe.blow(weather)
 
     def inflict(self, event: Event) -> None:
         name, vehicle = event.vehicle, self.vehicles[event.vehicle]

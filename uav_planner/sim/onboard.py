@@ -32,7 +32,7 @@ class Onboard:
     def __init__(self, mission: Mission, index: int, surroundings: Surroundings) -> None:
         self._mission, self._index, self._surroundings = mission, index, surroundings
         self.name = mission.vehicles[index].id
-        self.airframe = SimulatedAirframe(mission.vehicles[index])
+        self.airframe = SimulatedAirframe(mission, mission.vehicles[index])
         self.pilot = kind_of(mission).pilot(
             mission, mission.vehicles[index], self.airframe, surroundings.options.autostart
         )
@@ -69,7 +69,7 @@ class Onboard:
     def fly_unattended(self) -> Telemetry:
         """What an onlooker sees of an aircraft whose companion computer is dead."""
         time = self.pilot.time_at(self.flight_clock)
-        position, airborne, energy, _, flown, _, _, fault = self.airframe.advance(time)
+        position, airborne, energy, _, flown, _, _, fault, _ = self.airframe.advance(time)
         return Telemetry(time, position.place, position.z, airborne, energy, not airborne, flown, fault)
 
     def tell_member(self, message: object) -> None:

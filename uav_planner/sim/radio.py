@@ -4,17 +4,29 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 
+from uav_planner.airspace.sight import is_hidden
 from uav_planner.model.messages import Telemetry
+from uav_planner.model.terrain import Terrain
 from uav_planner.model.units import MILLION, UNLIMITED
 from uav_planner.model.world import Event, World
 
+# In mm. A wave bends a little over a crest, as if the antennas were this much higher.
+_ANTENNA = 2_000
+
 
 class Radio:
-    def __init__(self, world: World, ids: Sequence[str], telemetry: Mapping[str, Telemetry]) -> None:
+    def __init__(
+        self,
+        world: World,
+        ids: Sequence[str],
+        telemetry: Mapping[str, Telemetry],
+        terrain: Terrain | None = None,
+    ) -> None:
         self.link, self._ids, self._telemetry = world.link, ids, telemetry
         self._random = random.Random(world.seed).random
         self._cut: set[tuple[str, str]] = set()
-        self.is_static = world.link.range == UNLIMITED
+        self._hills = terrain if world.link.hills else None
+        self.is_static = world.link.range == UNLIMITED and not self._hills
         # Each vehicle's bursts are drawn apart from its messages, so they do not depend on the traffic.
         self._bursts = {name: random.Random(f"{world.seed}/{name}") for name in ids if world.link.burst_every}
         self._flips_at = {name: self._calm_time(name) for name in self._bursts}
@@ -51,7 +63,10 @@ class Radio:
         one, other = self._telemetry.get(source), self._telemetry.get(target)
         if not (one and other):
             return 0.0
-        beyond = math.dist((*one.place, one.height), (*other.place, other.height)) - self.link.range
+        ends = (*one.place, one.height + _ANTENNA), (*other.place, other.height + _ANTENNA)
+        beyond = math.dist(*ends) - self.link.range
+        if beyond < self.link.fade + 1 and is_hidden(self._hills, *ends):
+            return 0.0
         return 1.0 if beyond <= 0 else max(1 - beyond / max(self.link.fade, 1), 0.0)
 
     def deliveries(self, source: str) -> Iterator[tuple[str, int]]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from uav_planner.airspace.cautions import cautions
+from uav_planner.airspace.frame import place_text
 from uav_planner.flight.kinematic import FLAT
 from uav_planner.model.facts import Facts, Knowledge, is_called_off, revised
 from uav_planner.model.messages import (
@@ -24,7 +25,6 @@ from uav_planner.model.plan import Unserved, Waypoint
 from uav_planner.model.units import from_milli
 from uav_planner.planning.reasons import GROUNDED, RECALLED
 from uav_planner.sim.airframe import TAKEN_OVER
-from uav_planner.team.news import place_text
 
 _ENERGY_EVERY = 2_000
 # The same notice from another vehicle within this time is not told again.

@@ -16,6 +16,7 @@ from uav_planner.planning.planner import Planner
 from uav_planner.sim.judges.findings import Findings
 from uav_planner.sim.promises import Promises
 from uav_planner.sim.random_missions import Data, Draw, random_mission
+from uav_planner.sim.random_weather import add_weather
 from uav_planner.sim.random_worlds import random_events, random_link
 from uav_planner.team.member import Member
 
@@ -50,6 +51,7 @@ def trial_of(seed: int) -> Trial:
     if "range" in link and (share := draw.choice([1, 1, 1.3, 0.7, 0])):
         mission["radio"] = {"range": round(link["range"] * share)}
     world = {"version": 1, "seed": seed, "link": link, "events": random_events(draw, mission)}
+    add_weather(draw, mission, world)
     return Trial(mission, world, is_ample)
 
 

@@ -13,6 +13,7 @@ from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import from_milli
+from uav_planner.model.wind import WindReport
 from uav_planner.planning.check.zones import boundary_of
 from uav_planner.team.gate import Identity
 
@@ -78,6 +79,10 @@ def _check_tasks(wish: Facts, mission: Mission, knowledge: Knowledge) -> None:
     for target in wish.added:
         if RECALL in known.commands:
             raise _Refused("the team has been recalled, and takes no more work")
+        if target.height > mission.ceiling:
+            raise _Refused(f"the height of {target.id!r} is above the ceiling")
+        if mission.terrain and not mission.terrain.covers(target.at):
+            raise _Refused(f"the terrain has no heights at {target.id!r}, {_place_text(target.at)}")
         if targets.setdefault(target.id, target) != target or target.id in known.cancelled:
             raise _Refused(f"there is a target {target.id!r} already")
     for task in wish.cancelled:
@@ -121,6 +126,10 @@ def _loss(wish: Loss, known: Facts, scene: Scene) -> Loss:
     return Loss(wish.vehicle, time, True, True, "the operator says so", scene.last_known(wish.vehicle))
 
 
+def _wind(wish: WindReport, known: Facts, scene: Scene) -> WindReport:
+    return WindReport(max([scene.time or 0, *(old.time + 1 for old in known.winds)]), "", wish.wind)
+
+
 def _answer(wish: Facts, after: Facts, scene: Scene) -> str:
     parts = ["taken"]
     if START in wish.commands:
@@ -147,6 +156,7 @@ def rule_on(wish: Facts, mission: Mission, knowledge: Knowledge, scene: Scene) -
             _with_zones(wish, known),
             pauses=_pauses(wish, known, scene.identity),
             losses=tuple(_loss(loss, known, scene) for loss in wish.losses),
+            winds=tuple(_wind(report, known, scene) for report in wish.winds[-1:]),
             starts=_starts(wish, mission, known, scene),
             dismissed=tuple(find for place in wish.dismissed for find in _finds_at(place, known)),
         )

@@ -4,8 +4,8 @@ Those out of range count on the others to be where they said they would be, and 
 aside for lost too. So the targets wait until the team has met, unless they cannot wait.
 """
 
-from uav_planner.airspace.itinerary import level_time, vertical_time
-from uav_planner.model.facts import Knowledge, Loss
+from uav_planner.airspace.flight_model import FlightModel
+from uav_planner.model.facts import Knowledge, Loss, revised
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Waypoint
 from uav_planner.team.lookout import OUT_OF_RANGE, Lookout
@@ -27,9 +27,10 @@ class Handover:
         targets = self._ownership.open_targets(loss.vehicle)
         if loss.by_operator or not targets:
             return False
-        furthest = max(level_time(vehicle, mine.landing.place, target.at) for target in targets)
+        model, pad = FlightModel(revised(self._mission, self._knowledge.changes), vehicle), mine.landing.place
+        furthest = max(model.level_time(pad, one.at) + model.level_time(one.at, pad) for one in targets)
         services = sum(target.service for target in targets)
-        trip = 2 * (furthest + vertical_time(vehicle, vehicle.altitude, 0)) + services
+        trip = furthest + 2 * model.descent_time(pad) + services
         left = energy - (vehicle.endurance - vehicle.budget) - max(mine.due - time, 0)
         return left >= trip and not self._ownership.is_urgent(
             loss.vehicle, time, max(meeting, mine.due) + 2 * trip
@@ -38,7 +39,11 @@ class Handover:
     def _is_far_from_home(self, time: int) -> bool:
         mine = self._lookout.intent(self._me)
         top_of_descent = mine.waypoints[-2:][0]
-        return mine.due - time > vertical_time(self._vehicle, top_of_descent.z, 0) + URGENT_DOUBT
+        return (
+            mine.due - time
+            > FlightModel(self._mission, self._vehicle).descent_time(top_of_descent.place, top_of_descent.z)
+            + URGENT_DOUBT
+        )
 
     def deferred(self, here: Waypoint, energy: int) -> tuple[str, ...]:
         """The lost vehicles whose work is to wait. `here` is its own position, at the present time."""

@@ -1,7 +1,7 @@
 """Tells a vehicle that is out of range from one that is lost.
 
 1. A silent vehicle is presumed to fly what it last said it would.
-2. Where that puts it beyond the radio, it is out of range, and nothing changes.
+2. Where that puts it beyond the radio or behind a hill, it is out of range, and nothing changes.
 3. Where it should be heard, it is in doubt; and once it has been so for DOUBT, it is lost.
 4. One that says that it cannot fly is lost at once. One that is heard again is back.
 5. The operator's word on a loss stands until the operator takes it back.
@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import isqrt
 
+from uav_planner.airspace.sight import may_be_hidden
 from uav_planner.model.facts import Intent, Knowledge, Loss
 from uav_planner.model.messages import Absence
 from uav_planner.model.mission import Mission
@@ -63,8 +64,10 @@ class Lookout:
     def intent(self, vehicle: int) -> Intent:
         """One that has told of none stands at its start."""
         name = self._ids[vehicle]
-        standing = Waypoint(*self._mission.fleet[name].start, 0, 0, 0)
-        return self._knowledge.intents.get(name) or Intent(name, 0, 0, False, (standing,))
+        if intent := self._knowledge.intents.get(name):
+            return intent
+        start = self._mission.fleet[name].start
+        return Intent(name, 0, 0, False, (Waypoint(*start, self._mission.ground(start), 0, 0),))
 
     def hear_directly(self, vehicle: int, here: Waypoint) -> None:
         """From one whose ledger is the same as its own, so that it is known where that vehicle is."""
@@ -89,10 +92,24 @@ class Lookout:
         if not intent.firm_until < time < intent.due:
             return from_team(position_at(intent.waypoints, time))
         # An explorer picks its own way from there on.
-        last, speed = position_at(intent.waypoints, intent.firm_until), self._mission.vehicles[vehicle].speed
+        last, speed = (
+            position_at(intent.waypoints, intent.firm_until),
+            max(self._mission.vehicles[vehicle].speed, self._mission.vehicles[vehicle].top_speed),
+        )
         points = [Waypoint(*one.at, last.z, 0, 0) for one in self._ownership.open_targets(intent.vehicle)]
         anywhere = max(map(from_team, (last, intent.landing, *points)))
         return min(from_team(last) + speed * (time - intent.firm_until) // MILLI, anywhere)
+
+    def _is_behind_hills(self, vehicle: int, listeners: list[Waypoint], time: int) -> bool:
+        """From each listener that is near enough to hear it otherwise."""
+        if not self._mission.terrain:
+            return False
+        intent = self.intent(vehicle)
+        at = position_at(intent.waypoints, time)
+        near = (one for one in listeners if _gap(at, one) <= self.coverage.sure)
+        return intent.firm_until < time < intent.due or all(
+            may_be_hidden(self._mission, at[:3], one[:3]) for one in near
+        )
 
     def _patience(self, vehicle: int, silence: _Silence, members: tuple[int, ...], time: int) -> int:
         together = [
@@ -125,7 +142,9 @@ class Lookout:
     ) -> str:
         """Why it is lost, if it is."""
         distance, heard_at = self._distance(vehicle, listeners, time), self._alive.get(vehicle, (0, time))[1]
-        is_expected = distance <= self.coverage.expected
+        is_hidden = self._is_behind_hills(vehicle, listeners, time)
+        # With no range stated, the radio may be one that hills do not stop. A doubt costs nothing.
+        is_expected = distance <= self.coverage.expected and not (is_hidden and self._mission.radio_range)
         silence = self._silences.get(vehicle)
         if silence is None or silence.heard_since is not None:
             silence = self._silences[vehicle] = _Silence(
@@ -135,7 +154,7 @@ class Lookout:
         # A range that was only learned must not leave work undone for good.
         is_overdue, is_home = (time > self.intent(one).due for one in (vehicle, self._roster.me))
         is_missed = is_overdue and is_home and self._ownership.has_work(self._ids[vehicle])
-        if distance > self.coverage.sure and (self._mission.radio_range or not is_missed):
+        if (is_hidden or distance > self.coverage.sure) and (self._mission.radio_range or not is_missed):
             silence.unexplained_since = None
         elif silence.unexplained_since is None:
             silence.unexplained_since = time
@@ -183,7 +202,8 @@ class Lookout:
         for vehicle in sorted(self.coverage.linked):
             if now - roster.heard_directly[vehicle] > TIMEOUT:
                 is_relayed = roster.alive_at[vehicle] - roster.heard_directly[vehicle] > QUIET
-                self.coverage.miss(vehicle, self._link_length(vehicle, here), is_relayed)
+                is_hidden = self._is_behind_hills(vehicle, [here], time)  # which tells nothing of the range
+                self.coverage.miss(vehicle, 0 if is_hidden else self._link_length(vehicle, here), is_relayed)
 
     def _changes(self, members: tuple[int, ...], here: Waypoint, now: int) -> Iterator[Loss]:
         time, losses = here.depart, {loss.vehicle: loss for loss in self._knowledge.changes.losses}

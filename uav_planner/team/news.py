@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from uav_planner.airspace.frame import Frame
+from uav_planner.airspace.frame import place_text
 from uav_planner.airspace.outline import outline_of
 from uav_planner.model.facts import Facts, Knowledge
 from uav_planner.model.geometry import Point
@@ -10,15 +10,6 @@ from uav_planner.model.messages import Absence, Notice
 from uav_planner.model.mission import Mission
 from uav_planner.model.units import from_milli
 from uav_planner.team.lookout import DOUBTFUL, OUT_OF_RANGE
-
-
-def place_text(mission: Mission, place: Point) -> str:
-    """So that it can be found on the ground, and typed into a command."""
-    metres = f"[{from_milli(place.x):.0f}, {from_milli(place.y):.0f}]"
-    if not mission.origin:
-        return metres
-    latitude, longitude = Frame(mission.origin).to_degrees(*place)
-    return f"{metres} ({latitude:.6f}, {longitude:.6f})"
 
 
 def absence_text(mission: Mission, absence: Absence) -> str:
@@ -29,7 +20,7 @@ def absence_text(mission: Mission, absence: Absence) -> str:
         return f"{name} is silent where it should be heard"
     return (
         f"{name} is lost: {absence.cause}. It was last known at {place_text(mission, last.place)}, "
-        f"{from_milli(last.z):.0f} m up, at {from_milli(last.depart):.0f} s"
+        f"{from_milli(last.z - mission.ground(last.place)):.0f} m up, at {from_milli(last.depart):.0f} s"
     )
 
 
@@ -56,5 +47,11 @@ class Herald:
         for zone in facts.obstacles:
             corner = place_text(mission, zone.ellipse.center if zone.ellipse else outline_of(zone)[0])
             yield Notice("obstacle", f"there is a zone to keep out of at {corner}")
+        for report in facts.winds:
+            yield Notice(
+                "wind",
+                f"{report.vehicle or 'the operator'} reports the wind as {report.wind}",
+                report.vehicle,
+            )
         for place in facts.found:
             yield Notice("found", f"the target is reported found at {place_text(mission, place)}")

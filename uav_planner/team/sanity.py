@@ -9,6 +9,7 @@ from uav_planner.model.geometry import MAX_VERTICES, Point, Zone
 from uav_planner.model.mission import Mission, Target
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import MAX_EXTENT, MILLI, UNLIMITED
+from uav_planner.model.wind import FULL_TURN, WindReport
 from uav_planner.team.wire import Command, Entry, Heartbeat, Holdings, Pledge, Status, TeamMessage
 
 MAX_ITEMS = 100_000  # in any one list
@@ -16,6 +17,7 @@ MAX_ENTRIES = 256
 MAX_LOGS = 4096
 MAX_NAME = 1024
 _LARGEST = 10**12
+_HIGHEST, _STRONGEST = 100_000_000, 1_000_000  # mm, and mm/s
 _MOST_COUNTED = 2**31
 
 
@@ -35,6 +37,8 @@ class Sanity:
         return not indices or (min(indices) >= 0 and max(indices) < len(self._ids))
 
     def is_zone(self, zone: Zone) -> bool:
+        if not (0 < zone.top <= _HIGHEST or zone.top == UNLIMITED):
+            return False
         if ellipse := zone.ellipse:
             radii = ellipse.along, ellipse.across
             return not zone.polygon and min(radii) >= 10 and self.is_near(ellipse.center, max(radii))
@@ -51,6 +55,7 @@ class Sanity:
             and self.is_near(target.at)
             and all(0 <= amount <= _LARGEST for amount in amounts)
             and target.opens <= target.closes <= UNLIMITED
+            and 0 <= target.height <= _HIGHEST
         )
 
     def are_facts(self, facts: Facts) -> bool:
@@ -74,7 +79,13 @@ class Sanity:
             and all(map(self._is_intent, facts.intents))
             and all(map(self._is_claim, facts.claims))
             and all(map(self._is_loss, facts.losses))
+            and all(map(self._is_wind, facts.winds))
         )
+
+    def _is_wind(self, report: WindReport) -> bool:
+        bearing, speed, gust = report.wind
+        is_possible = 0 <= bearing < FULL_TURN and min(speed, gust) >= 0 and max(speed, gust) <= _STRONGEST
+        return is_possible and report.vehicle in ("", *self._ids) and abs(report.time) <= _LARGEST
 
     def _is_claim(self, claim: Claim) -> bool:
         sizes = len(claim.tasks), len(claim.lanes)
@@ -117,7 +128,7 @@ class Sanity:
     def _is_waypoint(self, waypoint: Waypoint) -> bool:
         return (
             self.is_near(waypoint.place)
-            and 0 <= waypoint.z <= MAX_EXTENT
+            and abs(waypoint.z) <= MAX_EXTENT
             and abs(waypoint.arrive) + abs(waypoint.depart) <= _LARGEST
         )
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from time import monotonic
 
+from uav_planner.airspace.barred_air import layer_over
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
 from uav_planner.airspace.own_air import own_airs
@@ -16,7 +18,8 @@ from uav_planner.model.geometry import Zone
 from uav_planner.model.messages import Flown
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint
-from uav_planner.model.units import MILLI, from_milli
+from uav_planner.model.units import MILLI, UNLIMITED, from_milli
+from uav_planner.model.wind import Wind
 from uav_planner.planning.check.zones import boundary_of
 
 # In seconds. PX4's health flickers when it first comes good, and arming just then can fail.
@@ -35,11 +38,13 @@ class Px4Airframe:
         self.tolerance = mission.slack + vehicle.allowance
         # A battery reports in steps of 1%, so its rate shows only over a good part of a flight.
         self.gauge_window = max(vehicle.endurance // 5, 30_000)
+        self._model = FlightModel(mission, vehicle)
+        self._home = mission.ground(vehicle.start)  # the z that PX4's heights count from
         self._layers = vehicle.altitude, own_airs(mission)[vehicle.id].layer
         self._steps: list[Step] = []
         self._sortie: Sortie | None = None
         self._done = 0  # steps of the sortie
-        self._position = self._left = Waypoint(*vehicle.start, 0, 0, 0)  # and the last step left
+        self._position = self._left = Waypoint(*vehicle.start, self._home, 0, 0)  # and the last step left
         self._reported = self._position  # what the pilot last saw, and so plans from
         self._airborne = self._has_flown = self._has_seen_its_start = False
         self._had_fault = False
@@ -70,11 +75,17 @@ class Px4Airframe:
         self._update_fence()
 
     def _update_fence(self) -> None:
-        fence = (
-            self._mission.geofence,
-            tuple(outline_of(zone) for zone in (*self._mission.no_fly, *self._sensed)),
+        """PX4's fences have no top, so those that may be flown over are left to the planner."""
+        zones = (
+            zone
+            for zone in (*self._mission.no_fly, *self._sensed)
+            if layer_over(self._mission, zone) == UNLIMITED
         )
+        fence = self._mission.geofence, tuple(map(outline_of, zones))
         self._commander.wish = replace(self._commander.wish, fence=fence)
+
+    def expect(self, wind: Wind) -> None:
+        self._model = self._model.in_wind(wind)
 
     def recharge(self) -> None:
         self._charge_to_beat = min(self._charge + _RISE, _FULL)
@@ -124,7 +135,11 @@ class Px4Airframe:
         self._used += max(time - self._position.depart, 0) * self._airborne
         fault, flown, count = self._fault(reading), list[Flown](), len(self._steps)
         if reading and reading.age <= _LINK_TIMEOUT:
-            self._position = Waypoint(*reading.place, reading.height * reading.is_airborne, time, time)
+            if not (self._airborne or reading.is_airborne):
+                self._home = self._model.ground(self._left.place)
+            ground = self._model.ground(reading.place)
+            z = max(self._home + reading.height, ground) if reading.is_airborne else ground
+            self._position = Waypoint(*reading.place, z, time, time)
             if not fault:
                 self._plan_sortie()
                 flown = self._pass_steps(reading, time)
@@ -147,7 +162,9 @@ class Px4Airframe:
         self._reported = (
             self._without_noise()
             if self._airborne
-            else self._left._replace(z=0, arrive=time, depart=time, task="")
+            else self._left._replace(
+                z=self._model.ground(self._left.place), arrive=time, depart=time, task=""
+            )
         )
         return Progress(
             self._reported,
@@ -171,7 +188,8 @@ class Px4Airframe:
     def _without_noise(self) -> Waypoint:
         """Its position, without the small errors that would each be planned as a climb to its layer."""
         position = self._position
-        layer = min(self._layers, key=lambda height: abs(position.z - height))
+        levels = (self._model.level(position.place, layer, position.z) for layer in self._layers)
+        layer = min(levels, key=lambda z: abs(position.z - z))
         is_in_layer = abs(position.z - layer) < _AT_A_STOP
         if self._steps and (self._steps[0].lands or not is_in_layer):
             ahead = self._steps[0].waypoint
@@ -182,7 +200,9 @@ class Px4Airframe:
     def _plan_sortie(self) -> None:
         if self._sortie is None and len(self._steps) > (not self._airborne):
             grace = self.tolerance + self._vehicle.allowance
-            self._sortie = sortie_of(self._steps, self._vehicle, self._reported, self._airborne, grace)
+            self._sortie = sortie_of(
+                self._steps, self._model, self._home, self._reported, self._airborne, grace
+            )
             self._done = 0
             self._has_seen_its_start = False
 
@@ -197,9 +217,8 @@ class Px4Airframe:
         while self._steps and self._sortie and self._has_passed(self._steps[0], reading, time):
             step = self._steps.pop(0)
             arrive = time if self._arrived_at is None else self._arrived_at
-            actual = self._position._replace(
-                arrive=arrive, task=step.waypoint.task, z=self._position.z * self._airborne
-            )
+            actual = self._position._replace(arrive=arrive, task=step.waypoint.task)
+            actual = actual if self._airborne else actual._replace(z=self._home)
             flown.append(Flown(actual, not self._airborne, step.revealed))
             self._airborne, self._has_flown = not step.lands, True
             self._left, self._arrived_at, self._done = step.waypoint, None, self._done + 1
@@ -252,27 +271,22 @@ class Px4Airframe:
     def _speed_for(self, waypoint: Waypoint, time: int) -> int:
         """The planned speed, or less where that would bring it in early."""
         length = math.dist(self._position.place, waypoint.place)
-        left = waypoint.arrive - time - self._vehicle.allowance
-        return (
-            self._vehicle.speed
-            if left <= 0
-            else min(max(round(length * MILLI / left), self._vehicle.speed // 3), self._vehicle.speed)
+        left, most = (
+            waypoint.arrive - time - self._vehicle.allowance,
+            self._model.ground_speed(self._position.place, waypoint.place),
         )
+        return most if left <= 0 else min(max(round(length * MILLI / left), self._vehicle.speed // 3), most)
 
     def _lag(self, time: int) -> int:
         if not self._steps:
             return 0
-        waypoint, vehicle = self._steps[0].waypoint, self._vehicle
+        waypoint = self._steps[0].waypoint
         if not self._airborne:
             return max(time - waypoint.depart, 0)
         if self._arrived_at is not None:
             return max(self._arrived_at - waypoint.arrive, 0) * bool(waypoint.task)
-        rise = waypoint.z - self._position.z
-        least = max(
-            math.dist(self._position.place, waypoint.place) / vehicle.speed,
-            abs(rise) / (vehicle.climb if rise > 0 else vehicle.descent),
-        )
-        return max(round(time + least * MILLI) - (waypoint.arrive if waypoint.task else waypoint.depart), 0)
+        arrival = time + self._model.straight_time(self._position, waypoint)
+        return max(arrival - (waypoint.arrive if waypoint.task else waypoint.depart), 0)
 
 
 def connect(

@@ -29,7 +29,7 @@ LinkError = mavsdk.MavsdkError
 class Reading(NamedTuple):
     age: float  # seconds since the last position
     place: Point
-    height: int
+    height: int  # above the take-off point
     is_healthy: bool
     is_armed: bool
     is_airborne: bool
@@ -94,7 +94,7 @@ class Link:
         return Reading(
             age=time.monotonic() - self._heard_at,
             place=self._frame.to_point(position.latitude_deg, position.longitude_deg),
-            height=max(to_milli(position.relative_altitude_m), 0),
+            height=to_milli(position.relative_altitude_m),
             is_healthy=health.is_global_position_ok
             and health.is_home_position_ok
             and (health.is_armable or is_armed),

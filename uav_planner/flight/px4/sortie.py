@@ -8,10 +8,11 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.flight.airframe import Step
 from uav_planner.flight.items import LAND, TAKE_OFF, Item, speed_item, waypoint_item
-from uav_planner.model.mission import Vehicle
 from uav_planner.model.plan import Waypoint
+from uav_planner.model.units import UNLIMITED
 
 _LOWEST = 3_000  # mm; no waypoint in the air is nearer the ground
 _STOP_RADIUS, _PASS_RADIUS = 1_000, 2_000
@@ -32,16 +33,24 @@ def _is_on_the_way(before: Waypoint, here: Waypoint, after: Waypoint) -> bool:
 
 
 def sortie_of(
-    steps: Sequence[Step], vehicle: Vehicle, position: Waypoint, airborne: bool, grace: int
+    steps: Sequence[Step], model: FlightModel, home: int, position: Waypoint, airborne: bool, grace: int
 ) -> Sortie:
-    """PX4 holds at a stop `grace` ms longer than planned, unless it is sent on when the time comes."""
+    """PX4 holds at a stop `grace` ms longer than planned, unless it is sent on when the time comes.
+
+    It has no frame for terrain, so each height is given above `home`, the z of the take-off point.
+    """
+
+    def height(at: Waypoint) -> int:
+        return max(at.z, model.ground(at.place) + _LOWEST) - home
+
+    speed = speed_item(min(model.vehicle.speed, model.vehicle.top_speed or UNLIMITED))
     # PX4 refuses a mission whose first waypoint is far away, so in the air one is put where it is.
     opening = (
-        waypoint_item(position.place, max(position.z, _LOWEST))
+        waypoint_item(position.place, height(position))
         if airborne
-        else Item(TAKE_OFF, position.place, max(steps[1].waypoint.z, _LOWEST))
+        else Item(TAKE_OFF, position.place, height(steps[1].waypoint))
     )
-    items, numbers, last = [opening, speed_item(vehicle.speed)], [], position
+    items, numbers, last = [opening, speed], [], position
     for index, step in enumerate(steps):
         waypoint = step.waypoint
         if not airborne and (index == 0 or (index == 1 and not step.is_stop)):
@@ -50,13 +59,13 @@ def sortie_of(
             continue
         numbers.append(len(items))
         if step.lands:
-            items.append(Item(LAND, waypoint.place))
+            items.append(Item(LAND, waypoint.place, waypoint.z - home))
             break
         if step.is_stop:
             items.append(
                 waypoint_item(
                     waypoint.place,
-                    max(waypoint.z, _LOWEST),
+                    height(waypoint),
                     waypoint.depart - waypoint.arrive + grace,
                     _STOP_RADIUS,
                 )
@@ -64,9 +73,9 @@ def sortie_of(
         elif _is_on_the_way(last, waypoint, steps[index + 1].waypoint):
             continue
         else:
-            items.append(waypoint_item(waypoint.place, max(waypoint.z, _LOWEST), 0, _PASS_RADIUS))
+            items.append(waypoint_item(waypoint.place, height(waypoint), 0, _PASS_RADIUS))
         last = waypoint
         if len(items) == 3:
             # The speed may have been trimmed for the first leg, and must not outlast it unattended.
-            items.append(speed_item(vehicle.speed))
+            items.append(speed)
     return Sortie(items, numbers, 2 if airborne else 0)

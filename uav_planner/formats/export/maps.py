@@ -9,11 +9,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
+from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan
-from uav_planner.model.units import from_milli
+from uav_planner.model.units import UNLIMITED, from_milli
 
-Position = list[float]  # longitude, latitude, height above the ground
+Position = list[float]  # longitude, latitude, z
 _COLOURS = ("1f77b4", "ff7f0e", "2ca02c", "9467bd", "e377c2", "17becf", "8c564b", "bcbd22")
 _ZONE_COLOURS = {"no-fly": "d62728", "geofence": "e6b800"}
 
@@ -33,8 +34,9 @@ def colour_of(mission: Mission, vehicle: str) -> str:
 
 
 def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
-    def position(x: int, y: int, z: int = 0) -> Position:
+    def position(x: int, y: int, z: int | None = None) -> Position:
         latitude, longitude = frame.to_degrees(x, y)
+        z = mission.ground(Point(x, y)) if z is None else z
         return [round(longitude, 8), round(latitude, 8), from_milli(z)]
 
     for route in plan.routes:
@@ -56,17 +58,17 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
     visits |= {task: {"unserved": reason} for task, reason in plan.unserved}
     for target in mission.job.targets:
         yield _Shape("target", target.id, "Point", [position(*target.at)], "", visits.get(target.id, {}))
-    outlines = [("no-fly", outline_of(zone)) for zone in mission.no_fly]
+    outlines = [("no-fly", outline_of(zone), zone.top) for zone in mission.no_fly]
     if mission.geofence:
-        outlines.append(("geofence", mission.geofence))
-    for role, outline in outlines:
+        outlines.append(("geofence", mission.geofence, UNLIMITED))
+    for role, outline, top in outlines:
         yield _Shape(
             role,
             role,
             "Polygon",
             [position(*vertex) for vertex in (*outline, outline[0])],
             _ZONE_COLOURS[role],
-            {},
+            {"top": from_milli(top)} if top < UNLIMITED else {},
         )
 
 
@@ -75,6 +77,7 @@ def _xml_text(text: str) -> str:
 
 
 def kml_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
+    datum = frame.altitude if mission.terrain else 0
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     SubElement(document, "name").text = f"plan {plan.digest[:12]}"
@@ -90,11 +93,11 @@ def kml_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
             SubElement(SubElement(style, "PolyStyle"), "color").text = opacity + blue_first
         geometry = SubElement(placemark, shape.geometry)
         if shape.geometry == "LineString":
-            SubElement(geometry, "altitudeMode").text = "relativeToGround"
+            SubElement(geometry, "altitudeMode").text = "absolute" if mission.terrain else "relativeToGround"
         elif shape.geometry == "Polygon":
             geometry = SubElement(SubElement(geometry, "outerBoundaryIs"), "LinearRing")
         SubElement(geometry, "coordinates").text = " ".join(
-            f"{x:.8f},{y:.8f},{z:g}" for x, y, z in shape.positions
+            f"{x:.8f},{y:.8f},{z + datum:.7g}" for x, y, z in shape.positions
         )
     indent(root)
     yield "team.kml", '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"

@@ -5,33 +5,48 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from uav_planner.airspace.barred_air import layer_over
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
 from uav_planner.flight.items import LAND, TAKE_OFF, Item, speed_item, waypoint_item
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import Mission, Vehicle
+from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, Waypoint
-from uav_planner.model.units import MILLI, from_milli
+from uav_planner.model.units import MILLI, UNLIMITED, from_milli
 
 _ABSOLUTE, _NO_POSITION, _RELATIVE = 0, 2, 3
 _PX4, _QUADROTOR = 12, 2
 _INCLUSION, _EXCLUSION = 5001, 5002
 
 
-def items_of(vehicle: Vehicle, waypoints: Sequence[Waypoint]) -> list[Item]:
-    items, speed = [Item(TAKE_OFF, waypoints[0].place, vehicle.altitude)], 0
-    for before, after in pairwise(waypoints):
-        length, hold = math.dist(before.place, after.place), after.depart - after.arrive
-        wanted = min(
-            round(length * MILLI / max(after.arrive - before.depart - vehicle.allowance, 1)), vehicle.speed
-        )
-        wanted = vehicle.speed if wanted * 100 > vehicle.speed * 99 else wanted
-        if length and wanted != speed:
+def _speed_on(model: FlightModel, before: Waypoint, after: Waypoint) -> int:
+    """Over the ground: what the wind allows, or less where the plan goes slower than it has to."""
+    time = after.arrive - before.depart - model.vehicle.allowance
+    if time * 99 > model.straight_time(before, after) * 100:
+        return round(math.dist(before.place, after.place) * MILLI / time)
+    return model.ground_speed(before.place, after.place)
+
+
+def items_of(model: FlightModel, waypoints: Sequence[Waypoint]) -> list[Item]:
+    """Heights are above the take-off point, as PX4 has no frame for terrain."""
+    home, last = waypoints[0].z, waypoints[-1]
+    items, speed = [Item(TAKE_OFF, waypoints[0].place, waypoints[1].z - home)], 0
+    for index, (before, after) in enumerate(pairwise(waypoints[:-1])):
+        hold = after.depart - after.arrive
+        if (
+            before.place != after.place
+            and abs((wanted := _speed_on(model, before, after)) - speed) * 100 > wanted
+        ):
             items.append(speed_item(speed := wanted))
-        if after.z and (length or hold or after.task):
-            items.append(waypoint_item(after.place, after.z, hold))
-    return [*items, Item(LAND, waypoints[-1].place)]
+        if hold or after.task or (index and before[:3] != after[:3]):
+            items.append(waypoint_item(after.place, after.z - home, hold))
+    return [*items, Item(LAND, last.place, last.z - home)]
+
+
+def _home(mission: Mission, frame: Frame, pad: Point) -> list[float]:
+    return [*_degrees(frame, pad), round(frame.altitude + from_milli(mission.ground(pad)), 3)]
 
 
 def _degrees(frame: Frame, place: Point) -> list[float]:
@@ -50,7 +65,9 @@ def _fences(mission: Mission) -> Iterator[tuple[bool, Sequence[Point]]]:
     """Whether each is to be stayed inside, and its vertices."""
     if mission.geofence:
         yield True, mission.geofence
-    yield from ((False, outline_of(zone)) for zone in mission.no_fly)
+    yield from (
+        (False, outline_of(zone)) for zone in mission.no_fly if layer_over(mission, zone) == UNLIMITED
+    )
 
 
 def _qgc_item(frame: Frame, item: Item, number: int) -> dict[str, object]:
@@ -78,10 +95,10 @@ def qgc_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
             "globalPlanAltitudeMode": 1,
             "cruiseSpeed": from_milli(vehicle.speed),
             "hoverSpeed": from_milli(vehicle.speed),
-            "plannedHomePosition": [*_degrees(frame, vehicle.start), frame.altitude],
+            "plannedHomePosition": _home(mission, frame, vehicle.start),
             "items": [
                 _qgc_item(frame, item, number)
-                for number, item in enumerate(items_of(vehicle, route.waypoints), 1)
+                for number, item in enumerate(items_of(FlightModel(mission, vehicle), route.waypoints), 1)
             ],
         }
         # QGroundControl needs the last two even where they are empty.
@@ -110,11 +127,11 @@ def wpl_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
         vehicle = mission.fleet[route.vehicle]
         rows = [
             (_RELATIVE if item.place else _NO_POSITION, item.command, _parameters(frame, item))
-            for item in items_of(vehicle, route.waypoints)
+            for item in items_of(FlightModel(mission, vehicle), route.waypoints)
         ]
         yield (
             f"{safe_names(mission)[vehicle.id]}.waypoints",
-            _waypoints_text([*_degrees(frame, vehicle.start), frame.altitude], rows),
+            _waypoints_text(_home(mission, frame, vehicle.start), rows),
         )
     vertices = [
         (
@@ -128,5 +145,5 @@ def wpl_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
     if vertices:
         yield (
             "fence.txt",
-            _waypoints_text([*_degrees(frame, mission.vehicles[0].start), frame.altitude], vertices),
+            _waypoints_text(_home(mission, frame, mission.vehicles[0].start), vertices),
         )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 from uav_planner.airspace.frame import MAX_RANGE, Frame
@@ -16,6 +17,7 @@ from uav_planner.formats.syntax.field import Field
 from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Job, Mission
+from uav_planner.planning.check.heights import USUAL_CEILING
 from uav_planner.planning.check.zones import Barriers
 
 _PAD_SPACING = 15_000  # mm
@@ -35,6 +37,7 @@ class Wishes:
     speed: float | None = None
     endurance: float | None = None
     altitude: float | None = None
+    terrain: Sequence[Path] = ()
 
 
 def _degrees(spot: Spot | tuple[float, float]) -> dict[str, float]:
@@ -178,6 +181,10 @@ class Assembler:
         speed = wishes.speed or self._settings.get("speed", _SPEED)
         endurance = wishes.endurance or (None if kind == "route" else _SEARCH_ENDURANCE)
         altitude = self._settings.get("altitude") if wishes.altitude is None else wishes.altitude
+        # Those that would be above the usual ceiling share the layers below it, if they have a timetable.
+        layers = (
+            count if kind == "explore" else max(int(USUAL_CEILING - (altitude or 0)) // _LAYER_SPACING + 1, 1)
+        )
         where = "the home position" if self._given_home else "the first place listed"
         self.notes.append(
             f"assumed: {_count(count, 'vehicle')} at {speed:g} m/s, "
@@ -199,7 +206,7 @@ class Assembler:
             | (
                 {}
                 if altitude is None
-                else {"altitude": round(altitude + index * _LAYER_SPACING * bool(altitude), 2)}
+                else {"altitude": round(altitude + index % layers * _LAYER_SPACING * bool(altitude), 2)}
             )
             for index, pad in enumerate(pads)
         ]
@@ -279,6 +286,15 @@ class Assembler:
             vehicle["end"] = vehicle["start"]
         return {"landing_sites": sites}
 
+    def _ceiling(self, vehicles: list[dict[str, Any]]) -> float:
+        highest: float = max(vehicle.get("altitude", 0) for vehicle in vehicles)
+        if highest > USUAL_CEILING:
+            self.notes.append(
+                f"assumed: a ceiling of {highest:g} m, as the flights are that high; "
+                f"many countries allow {USUAL_CEILING} m"
+            )
+        return max(highest, USUAL_CEILING)
+
     def mission_data(self) -> dict[str, Any]:
         has_areas = any(file.areas for file in self._files)
         has_markers = any(file.markers for file in self._files)
@@ -298,7 +314,7 @@ class Assembler:
                 "left out: the areas, as this is no search; "
                 "name one `no-fly` or `geofence` to have it taken as that"
             )
-        if "ground" not in self._settings:
+        if "ground" not in self._settings and not self._wishes.terrain:
             self.notes.append("assumed: the ground is at sea level; set the origin's `alt`")
         objective = (
             {"objective": self._wishes.objective or ("makespan" if len(vehicles) > 1 else "distance")}
@@ -311,6 +327,7 @@ class Assembler:
             "kind": kind,
             "origin": origin,
             **objective,
+            "ceiling": self._ceiling(vehicles),
             "vehicles": vehicles,
             **airspace,
             **self._landing_sites(barriers, vehicles, kind),

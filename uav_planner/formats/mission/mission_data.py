@@ -3,13 +3,19 @@
 from typing import Any
 
 from uav_planner.formats.mission.numbers import number_data, place_data, without_none
-from uav_planner.kind import kind_of
+from uav_planner.formats.mission.terrain import terrain_data
+from uav_planner.formats.mission.wind import wind_data
+from uav_planner.kind import format_named
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.units import BILLION, MILLION
 
 
 def _zone(zone: Zone) -> dict[str, object]:
+    return _shape(zone) | without_none({"top": number_data(zone.top)})
+
+
+def _shape(zone: Zone) -> dict[str, object]:
     if ellipse := zone.ellipse:
         radii = [number_data(ellipse.along), number_data(ellipse.across)]
         return {
@@ -37,6 +43,7 @@ def _vehicle(vehicle: Vehicle) -> dict[str, object]:
             "end": end,
             **numbers,
             "reserve": number_data(vehicle.reserve, MILLION),
+            **{key: number_data(getattr(vehicle, key)) or None for key in ("top_speed", "climb_surcharge")},
         }
     )
 
@@ -59,9 +66,13 @@ def data_of(mission: Mission) -> dict[str, Any]:
             },
             "relaunch": mission.relaunch or None,
             "radio": {"range": number_data(mission.radio_range)} if mission.radio_range else None,
+            "terrain": mission.terrain and terrain_data(mission.terrain, origin.altitude if origin else 0),
+            "clearance": number_data(mission.clearance) if mission.clearance or mission.terrain else None,
+            "ceiling": number_data(mission.ceiling),
+            "wind": wind_data(mission.wind) if any(mission.wind) else None,
             "vehicles": [_vehicle(vehicle) for vehicle in mission.vehicles],
             "no_fly": [_zone(zone) for zone in mission.no_fly],
             "geofence": [place_data(vertex) for vertex in mission.geofence] or None,
-            **kind_of(mission).job_data(mission.job),
+            **format_named(mission.kind).data(mission.job),
         }
     )

@@ -4,12 +4,14 @@ from collections.abc import Collection
 
 from uav_planner.formats.mission.places import Places
 from uav_planner.formats.mission.targets import read_targets, read_task
+from uav_planner.formats.mission.wind import read_wind
 from uav_planner.formats.syntax.field import Field, suggestion
 from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts, Loss
 from uav_planner.model.geometry import Zone
 from uav_planner.model.mission import Mission
+from uav_planner.model.wind import WindReport
 
-OPERATOR_KEYS = ("add", "cancel", "zone", "withdraw", "start", "recall", "pause", "lost", "back")
+OPERATOR_KEYS = ("add", "cancel", "zone", "withdraw", "start", "recall", "pause", "lost", "back", "wind")
 
 
 def read_vehicle_id(field: Field, mission: Mission) -> str:
@@ -41,6 +43,7 @@ def read_operator_facts(
     )
     return Facts(
         losses=losses,
+        winds=(WindReport(0, "", read_wind(field["wind"])),) if field["wind"] else (),
         withdrawn=(Zone((places.point(withdraw["obstacle"]),)),) if withdraw["obstacle"] else (),
         dismissed=(places.point(withdraw["found"]),) if withdraw["found"] else (),
         obstacles=(places.zone(field["zone"]),) if field["zone"] else (),

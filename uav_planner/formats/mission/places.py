@@ -5,7 +5,13 @@ from uav_planner.airspace.outline import anticlockwise, self_crossing, twice_are
 from uav_planner.formats.syntax.field import LARGEST, Field
 from uav_planner.model.geometry import MAX_VERTICES, Ellipse, Origin, Point, Zone
 from uav_planner.model.mission import Mission
-from uav_planner.model.units import BILLION, MAX_EXTENT, MILLI
+from uav_planner.model.units import BILLION, MAX_EXTENT, MILLI, UNLIMITED
+
+_ZONE_KEYS = ("polygon", "ellipse", "top")
+
+
+def _top(zone: Field) -> int:
+    return zone["top"].scaled(UNLIMITED, least=0.01, most=100_000)
 
 
 def read_origin(field: Field) -> Origin | None:
@@ -66,21 +72,24 @@ class Places:
         return vertices[first:] + vertices[:first]
 
     def zone(self, field: Field) -> Zone:
-        if len(field.only("polygon", "ellipse").names()) != 1:
+        if len({*field.only(*_ZONE_KEYS).names()} - {"top"}) != 1:
             field.fail("a zone is either a `polygon` or an `ellipse`")
         if "polygon" in field.names():
-            return Zone(polygon=self.polygon(field["polygon"]))
+            return Zone(polygon=self.polygon(field["polygon"]), top=_top(field))
         shape = field["ellipse"].only("center", "radii", "angle")
         along, across = (radius.scaled(least=0.01) for radius in shape["radii"].exactly(2, "two radii"))
         center = self.include(field, self.point(shape["center"]), max(along, across))
-        return Zone(ellipse=Ellipse(center, along, across, shape["angle"].scaled(0, -360, 360) % 180_000))
+        return Zone(
+            ellipse=Ellipse(center, along, across, shape["angle"].scaled(0, -360, 360) % 180_000),
+            top=_top(field),
+        )
 
     def sensed_zone(self, field: Field) -> Zone:
         """As perception may report it: a polygon can also be one point, or a line of two."""
-        points = list(field.only("polygon", "ellipse")["polygon"])
+        points = list(field.only(*_ZONE_KEYS)["polygon"])
         if field["ellipse"] or not 0 < len(points) < 3:
             return self.zone(field)
-        return Zone(tuple(map(self.point, points)))
+        return Zone(tuple(map(self.point, points)), top=_top(field))
 
 
 def places_of(mission: Mission) -> Places:

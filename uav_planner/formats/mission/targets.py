@@ -21,7 +21,10 @@ def read_target(field: Field, places: Places, keys: Sequence[str]) -> Target:
             window.fail("the window closes before it opens")
     service, demand = field["service"].scaled(0), field["demand"].scaled(0)
     priority = field["priority"].whole(0, least=-LARGEST)
-    return Target(field["id"].text(), places.point(field["at"]), service, opens, closes, demand, priority)
+    height = field["height"].scaled(0, least=0.01, most=20_000)
+    return Target(
+        field["id"].text(), places.point(field["at"]), service, opens, closes, demand, priority, height
+    )
 
 
 def read_targets(field: Field, places: Places, keys: Sequence[str]) -> tuple[Target, ...]:
@@ -62,6 +65,7 @@ def target_data(target: Target) -> dict[str, object]:
         "window": window,
         "demand": number_data(target.demand),
         "priority": target.priority,
+        "height": number_data(target.height),
     }
     return {"id": target.id, "at": place_data(target.at)} | {
         key: value for key, value in extras.items() if value

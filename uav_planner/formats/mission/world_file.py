@@ -7,6 +7,7 @@ from pathlib import Path
 from uav_planner.formats.mission.operator_file import OPERATOR_KEYS, read_operator_facts, read_vehicle_id
 from uav_planner.formats.mission.places import Places, places_of
 from uav_planner.formats.mission.targets import read_risk
+from uav_planner.formats.mission.wind import MOST_WIND, read_wind
 from uav_planner.formats.syntax.document import read_document, require_document
 from uav_planner.formats.syntax.field import LARGEST, Field, suggestion
 from uav_planner.model.facts import Facts, Revealed
@@ -38,6 +39,7 @@ class _Events:
             "autopilot": (self._autopilot, ("fault",)),
             "companion": (self._companion, ("fault",)),
             **dict.fromkeys(OPERATOR_KEYS, (self._command, ("via",))),
+            "wind": (self._wind, ("via",)),
         }
 
     def read(self, item: Field) -> Event:
@@ -112,20 +114,27 @@ class _Events:
     def _companion(self, item: Field, at: int) -> Event:
         return Event(at, "companion", self._id(item["companion"]), word=item["fault"].choice("dies"))
 
+    def _wind(self, item: Field, at: int) -> Event:
+        """With `via` it is the operator's word, and without it the truth."""
+        return self._command(item, at) if item["via"] else Event(at, "wind", wind=read_wind(item["wind"]))
+
     def _command(self, item: Field, at: int) -> Event:
         facts = read_operator_facts(item, self._mission, self._places, self._tasks)
         self._tasks |= {target.id for target in facts.added}
         return Event(at, "command", self._via(item), facts=facts)
 
 
-def _read_link(field: Field) -> Link:
+def _read_link(field: Field, mission: Mission) -> Link:
     if field:
-        field.only("loss", "repeat", "delay", "jitter", "range", "fade", "bursts")
+        field.only("loss", "repeat", "delay", "jitter", "range", "fade", "bursts", "hills")
     loss, repeat = (field[key].scaled(0, most=1, unit=MILLION) for key in ("loss", "repeat"))
     delay, jitter = (field[key].scaled(0, most=60) for key in ("delay", "jitter"))
     if field["fade"] and not field["range"]:
         field["fade"].fail("needs a `range`, beyond which the radio fades")
     link = Link(loss, repeat, delay, jitter, field["range"].scaled(UNLIMITED), field["fade"].scaled(0))
+    if field["hills"].flag(False) and not mission.terrain:
+        field["hills"].fail("the mission has no terrain")
+    link = replace(link, hills=field["hills"].flag(bool(mission.terrain and field["range"])))
     if not field["bursts"]:
         return link
     every, longest = (
@@ -147,16 +156,19 @@ def _read_points(field: Field, mission: Mission) -> tuple[Revealed, ...]:
 def world_from(root: Field, mission: Mission) -> World:
     require_document(root, "a world")
     root.check_version()
-    root.only("version", "seed", "link", "events", "points", "target")
+    root.only("version", "seed", "link", "events", "points", "target", "wind")
     places = places_of(mission)
     reader = _Events(mission, places)
     in_order = sorted(root["events"], key=lambda item: item["at"].scaled() if item["at"] else 0)
     return World(
         seed=root["seed"].whole(1, least=-(2**63), most=2**63),
-        link=_read_link(root["link"]),
+        link=_read_link(root["link"], mission),
         events=tuple(reader.read(item) for item in in_order),
         points=_read_points(root["points"], mission),
         target=places.point(root["target"]) if root["target"] else None,
+        wind=read_wind(root["wind"], "noise", "estimate") if root["wind"] else None,
+        wind_noise=root["wind"]["noise"].scaled(World.wind_noise, most=MOST_WIND),
+        has_wind_estimate=root["wind"]["estimate"].flag(True),
     )
 
 

@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -63,29 +65,33 @@ def _reprojected(source: Any, values: Floats, frame: Frame, path: Path) -> Raste
     return Raster(scaled, cell, (west, south), north_first=True)
 
 
-def read_geotiff(path: Path, frame: Frame | None) -> Raster:
+@contextmanager
+def opened(path: Path, most: int) -> Iterator[Any]:
+    """From memory, so that GDAL follows no link to another file or to a server."""
     try:
         import rasterio
     except ImportError:
         raise InputError(path, "reading GeoTIFF needs rasterio: pip install rasterio") from None
-    data = read_bytes(path, 256 << 20)
+    data = read_bytes(path, most)
     try:
         with warnings.catch_warnings(), rasterio.MemoryFile(data) as memory:
             warnings.simplefilter("ignore")
             with memory.open(driver="GTiff") as source:
-                check_size(source.height, source.width, path)
-                values = np.nan_to_num(
-                    source.read(1, masked=True).astype(float).filled(0.0), posinf=np.inf, neginf=-np.inf
-                )
-                grid = source.transform
-                if not source.crs or not np.isfinite(values).all() or (values < 0).any():
-                    is_placed = not grid.is_identity and grid.a == abs(grid.e) and not (grid.b or grid.d)
-                    corner = (grid.c, min(grid.f, grid.f + grid.e * source.height))
-                    return Raster(values, grid.a, corner, grid.e < 0) if is_placed else Raster(values)
-                if frame is None:
-                    raise InputError(path, "is georeferenced, so the mission needs an `origin`")
-                return _reprojected(source, values, frame, path)
+                yield source
     except InputError:
         raise
     except Exception as error:  # GDAL's errors have no common class
         raise InputError(path, f"is not a readable GeoTIFF: {error}") from None
+
+
+def read_geotiff(path: Path, frame: Frame | None) -> Raster:
+    with opened(path, 256 << 20) as source:
+        check_size(source.height, source.width, path)
+        values, grid = source.read(1, masked=True).astype(float).filled(np.nan), source.transform
+        if not source.crs or np.isinf(values).any() or (values < 0).any():
+            is_placed = not grid.is_identity and grid.a == abs(grid.e) and not (grid.b or grid.d)
+            corner = (grid.c, min(grid.f, grid.f + grid.e * source.height))
+            return Raster(values, grid.a, corner, grid.e < 0) if is_placed else Raster(values)
+        if frame is None:
+            raise InputError(path, "is georeferenced, so the mission needs an `origin`")
+        return _reprojected(source, np.nan_to_num(values), frame, path)

@@ -4,6 +4,7 @@ from math import isqrt
 
 import numpy as np
 
+from uav_planner.airspace.neighbours import nearest_neighbours
 from uav_planner.kinds.explore.prospects import Prospects, Samples
 from uav_planner.kinds.explore.territory import CLOSED, KNOWN, UNKNOWN, Choice, Territory, View
 from uav_planner.kinds.explore.trail import (
@@ -18,7 +19,6 @@ from uav_planner.kinds.explore.trail import (
     improve,
     measure,
 )
-from uav_planner.kinds.route.legs import nearest_neighbours
 from uav_planner.model.facts import Revealed
 from uav_planner.model.plan import Settings
 from uav_planner.model.units import BILLION, MILLI
@@ -65,11 +65,14 @@ class Adaptive:
         kept = [view.here, *ahead[view.territory.states[ahead] != CLOSED], view.territory.home]
         trail.places[: len(kept)], trail.totals[SIZE] = kept, len(kept)
 
+    def _excess(self, view: View) -> int:
+        return view.territory.excess(self._trail.places[: self._trail.totals[SIZE]])
+
     def _allowance(self, view: View, budget: int, unknowns: int = 0) -> float:
         """The ms of searching that the trail leaves for each of its unknown points."""
         totals = self._trail.totals
         moving = (totals[LENGTH] + totals[KNOWN_COST]) * MILLI / view.territory.speed
-        committed = moving + (totals[SIZE] - 1) * view.territory.allowance
+        committed = moving + self._excess(view) + (totals[SIZE] - 1) * view.territory.allowance
         return float(max(budget - committed, 0) / max(totals[UNKNOWNS] + unknowns, 1))
 
     def _field(self, view: View, prospects: Prospects, budget: int) -> Field:
@@ -99,7 +102,15 @@ class Adaptive:
         gains[known] = np.minimum(payoffs / price * to_length, _MOST_WORTH)
         # Each leg's time is rounded up, and has its allowance.
         length = min(
-            int((budget - max(self._trail.totals[SIZE] - 1, 2) * (1 + territory.allowance) - 2) * to_length),
+            int(
+                (
+                    budget
+                    - self._excess(view)
+                    - max(self._trail.totals[SIZE] - 1, 2) * (1 + territory.allowance)
+                    - 2
+                )
+                * to_length
+            ),
             _LONGEST_BUDGET,
         )
         worths = ints(np.clip(curve / price * to_length, -_MOST_WORTH, _MOST_WORTH))

@@ -2,7 +2,6 @@
 
 from uav_planner.kind import Kind
 from uav_planner.kinds.explore.check import check_explore_job
-from uav_planner.kinds.explore.file import KEYS, check_explore_team, explore_data, read_explore_job
 from uav_planner.kinds.explore.measures import measures_of
 from uav_planner.kinds.explore.pilot import ExplorePilot
 from uav_planner.kinds.explore.plan import plan_shares
@@ -11,9 +10,6 @@ from uav_planner.kinds.explore.warming import warm_up
 from uav_planner.model.units import BILLION
 
 KIND = Kind(
-    keys=KEYS,
-    read_job=read_explore_job,
-    job_data=explore_data,
     solvers=("adaptive", "basic-price", "two-stage"),
     plan=plan_shares,
     check=check_explore_job,
@@ -22,5 +18,4 @@ KIND = Kind(
     pilot=ExplorePilot,
     measures=measures_of,
     policy=policy_for,
-    check_team=check_explore_team,
 )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from uav_planner.airspace.itinerary import vertical_time
+from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.kinds.explore.knapsack import best_choice
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Outcome
@@ -41,7 +41,9 @@ def measures_of(mission: Mission, outcome: Outcome) -> dict[str, object]:
         searched.update(value.point for value in paid)
         by_flight[flights[vehicle.id]] += sum(value.payoff for value in paid) / BILLION
         first, last = flight.waypoints[0], flight.waypoints[-1]
-        allowed = min(vehicle.budget, mission.deadline - first.depart) - vertical_time(vehicle, last.z, 0)
+        allowed = min(vehicle.budget, mission.deadline - first.depart) - FlightModel(
+            mission, vehicle
+        ).descent_time(last.place, last.z)
         spare = 0 if flight.lost else max(allowed - flight.airborne, 0)
         best += hindsight(
             [value.payoff / BILLION for value in reached],

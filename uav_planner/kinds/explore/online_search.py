@@ -58,16 +58,16 @@ class OnlineSearch:
 
     def _survey(self, question: Question) -> Territory:
         changes, territory = self._knowledge.changes, self._territory
-        needs = question.share, changes.obstacles, changes.added
+        needs = question.share, changes.obstacles, changes.added, changes.winds
         is_on_it = territory and (
             question.point in territory.index_of or question.place == territory.places[territory.origin]
         )
         is_stale = needs != self._made_for or not is_on_it
         if territory is None or is_stale:
-            share = set(question.share)
-            points = [target for target in revised(self._mission, changes).job.targets if target.id in share]
+            share, mission = set(question.share), revised(self._mission, changes)
+            points = [target for target in mission.job.targets if target.id in share]
             territory = self._territory = Territory(
-                Airways(self._mission, self._vehicle, changes.obstacles), points, question.place
+                Airways(mission, self._vehicle, changes.obstacles), points, question.place
             )
             self._made_for = needs
         if question.flight != self._flight:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from uav_planner.airspace.itinerary import level_time, vertical_time
 from uav_planner.flight.airframe import Airframe, Step, steps_of
 from uav_planner.flight.cuts import Cut
 from uav_planner.flight.safe_pilot import LOW_BATTERY, SafePilot
@@ -111,7 +110,7 @@ class ExplorePilot(SafePilot):
             *(self._places[point] for point in points if point in self._places),
             intent.landing.place,
         ]
-        by_work = 2 * sum(level_time(self.vehicle, *leg) + _LONG_SEARCH for leg in pairwise(tour))
+        by_work = 2 * sum(self.model.level_time(*leg) + _LONG_SEARCH for leg in pairwise(tour))
         home_by = min(intent.waypoints[0].depart + min(by_energy, by_work) + later, self.mission.deadline)
         return intent._replace(firm_until=firm_until, home_by=home_by)
 
@@ -172,7 +171,8 @@ class ExplorePilot(SafePilot):
 
     def _ask(self, point: str) -> None:
         first, airways = self._first_waypoint(), self._airways
-        climb = vertical_time(self.vehicle, min(first.z, self.vehicle.altitude), self.vehicle.altitude)
+        layer = self.model.level(first.place, z=first.z)
+        climb = sum(self.model.vertical(first.place, min(first.z, layer), layer)[1:])
         budget = airways.over_home_by(self._land_by(first)) - first.depart - (0 if point else climb)
         each = max(self.vehicle.budget - airways.climb - airways.descent, 0)
         later = min(
@@ -208,10 +208,10 @@ class ExplorePilot(SafePilot):
         while self._onward:
             place = self._places[self._onward[0]]
             hop = self._airways.hop(first, place)
-            if hop and hop.waypoints[-1].depart <= limit:
-                for wait in (self._job.patience, min(self._job.patience, limit - hop.waypoints[-1].depart)):
+            if hop and hop.spent_by <= limit:
+                for wait in (self._job.patience, min(self._job.patience, limit - hop.spent_by)):
                     waiting = self._airways.hop(first, place, wait)
-                    if waiting and waiting.waypoints[-1].depart <= limit:
+                    if waiting and waiting.spent_by <= limit:
                         return waiting
                 return hop
             self._onward.pop(0)
@@ -219,9 +219,9 @@ class ExplorePilot(SafePilot):
 
     def _homeward(self, first: Waypoint, at_any_cost: bool = False) -> Hop:
         """Waiting for its turn may take half of the reserve."""
-        hop = self._airways.hop(first, None, in_turn=not self.air.needs_turn(first.place, first.z))
+        hop = self._airways.hop(first, None, in_turn=not self.needs_turn(first))
         limit = self.time + (self.gauge.budget + self.gauge.reach) // 2
-        if hop and hop.waypoints[-1].depart > limit and not at_any_cost:
+        if hop and hop.spent_by > limit and not at_any_cost:
             hop = self._airways.hop(first, None, in_turn=False)
         assert hop
         return hop
@@ -267,9 +267,10 @@ class ExplorePilot(SafePilot):
         if question.point:
             value = quantised(question.point, decision.payoff, decision.cost)
             self.observe(Facts(revealed=(value,)))
-            first = Waypoint(*self._places[question.point], self.vehicle.altitude, self.time, self.time)
+            place = self._places[question.point]
+            first = Waypoint(*place, self.model.level(place, z=first.z), self.time, self.time)
             searching = first._replace(depart=self.time + value.cost, task=question.point)
-            if decision.search and self._homeward(searching).waypoints[-1].depart <= self._land_by(first):
+            if decision.search and self._homeward(searching).spent_by <= self._land_by(first):
                 first = searching
         self._set_out(first, question.point)
 
@@ -306,8 +307,8 @@ class ExplorePilot(SafePilot):
     def react(self, changes: Facts) -> None:
         super().react(changes)
         self._places.update((target.id, target.at) for target in self.mission.job.targets)
-        if changes.obstacles or changes.withdrawn:
-            self._news += bool(changes.withdrawn)
+        if changes.obstacles or changes.withdrawn or changes.winds:
+            self._news += bool(changes.withdrawn or changes.winds)
             self._survey()
         if self._onward[:1] and self._onward[0] in changes.cancelled:
             self.is_spoilt = True

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from uav_planner.airspace.detours import Airspace, airspace_of
+from uav_planner.airspace.barred_air import airspace_of
+from uav_planner.airspace.detours import Airspace
 from uav_planner.kinds.explore.airways import Airways
 from uav_planner.kinds.explore.job import ExploreJob
 from uav_planner.kinds.explore.territory import Territory
@@ -13,11 +14,12 @@ from uav_planner.kinds.route.plan import plan_routes
 from uav_planner.model.facts import is_called_off
 from uav_planner.model.mission import Mission, Target
 from uav_planner.model.plan import Plan, Route, Settings, Share, Unserved, Waypoint, tasks_of
-from uav_planner.model.snapshot import Anchor, Snapshot
+from uav_planner.model.snapshot import Anchor, Snapshot, anchor_at_start
 from uav_planner.model.units import MILLI, MILLION, UNLIMITED
-from uav_planner.numerics.compiled import Ints, ints
+from uav_planner.model.wind import CALM
+from uav_planner.numerics.compiled import Ints, filled, ints
 from uav_planner.planning.measures import flown_length
-from uav_planner.planning.reasons import GROUNDED, IMPOSSIBLE, NO_TURN, OVER_A_PAD, RECALLED
+from uav_planner.planning.reasons import GROUNDED, IMPOSSIBLE, NO_TURN, OVER_A_PAD, RECALLED, why_closed
 
 # Shares need only be roughly even, as each vehicle plans its own travel.
 _DIVIDING_EFFORT = 0.1
@@ -29,6 +31,8 @@ def _round_trips(mission: Mission, airways: Airways, anchor: Anchor, points: lis
     take_off = airways.slots.next_entry(anchor.time)
     budget = min(anchor.budget, airways.vehicle.budget)
     cruise = airways.over_home_by(min(take_off + budget, mission.deadline)) - take_off - airways.climb
+    if not airways.model.can_hover:
+        return filled(len(points), UNLIMITED)
     trips = territory.times_from(territory.origin) + territory.to_home
     by_id = {
         point.id: trip
@@ -38,16 +42,21 @@ def _round_trips(mission: Mission, airways: Airways, anchor: Anchor, points: lis
     return ints([by_id.get(point.id, UNLIMITED) for point in points])
 
 
+def _on_its_pad(airways: Airways, take_off: int) -> Waypoint:
+    start = airways.vehicle.start
+    return Waypoint(*start, airways.model.ground(start), 0, take_off)
+
+
 def _why_out_of_reach(mission: Mission, airspace: Airspace, airways: list[Airways], point: Target) -> str:
-    closed, no_way, _, _, too_late, too_far = IMPOSSIBLE
+    _, no_way, _, _, too_late, too_far = IMPOSSIBLE
     if not airspace.allows(point.at):
-        return closed
+        return why_closed(mission, point.at)
     if not all(ways.airspace.allows(point.at) for ways in airways):
         return OVER_A_PAD
     trips = [
-        (ways, hop.waypoints[-1].depart)
+        (ways, hop.spent_by)
         for ways in airways
-        if (hop := ways.hop(Waypoint(*ways.vehicle.start, 0, 0, 0), point.at, in_turn=False))
+        if (hop := ways.hop(_on_its_pad(ways, 0), point.at, in_turn=False))
     ]
     if not trips:
         return no_way
@@ -66,7 +75,7 @@ def _tours(
     for anchor in snapshot.anchors:
         vehicle = mission.fleet[anchor.vehicle]
         speed = max(vehicle.speed * max(anchor.budget, 0) // most, min(vehicle.speed, MILLI))
-        vehicles.append(replace(vehicle, speed=speed, altitude=0, endurance=UNLIMITED))
+        vehicles.append(replace(vehicle, speed=speed, top_speed=0, altitude=0, endurance=UNLIMITED))
         anchors.append(Anchor(vehicle.id, anchor.place, 0, 0, False, UNLIMITED, remaining=anchor.remaining))
     flat = replace(
         mission,
@@ -74,9 +83,11 @@ def _tours(
         job=RouteJob(tuple(points), "makespan"),
         separation=0,
         deadline=UNLIMITED,
+        terrain=None,
+        wind=CALM,
         given=None,
     )
-    facts = replace(snapshot.facts.changes, risks=())
+    facts = replace(snapshot.facts.changes, risks=(), winds=())
     plan = plan_routes(
         flat,
         Snapshot(tuple(anchors), facts),
@@ -89,15 +100,15 @@ def _first_flight(mission: Mission, airways: Airways, share: list[Target]) -> tu
     """As much of a share as one flight could reach if it searched nothing."""
     vehicle = airways.vehicle
     take_off = airways.slots.next_entry(0)
-    flown: tuple[Waypoint, ...] = (Waypoint(*vehicle.start, 0, 0, take_off),)
+    flown: tuple[Waypoint, ...] = (_on_its_pad(airways, take_off),)
     home: tuple[Waypoint, ...] = ()
+    surcharge = 0
     for point in share:
         hop = airways.hop(flown[-1], point.at)
-        if (
-            hop
-            and hop.at_point
-            and hop.waypoints[-1].depart <= min(take_off + vehicle.budget, mission.deadline)
-        ):
+        spent = hop.spent_by + surcharge if hop else UNLIMITED
+        if hop and hop.at_point and spent <= min(take_off + vehicle.budget, mission.deadline):
+            homeward = airways.hop(hop.waypoints[hop.at_point], None)
+            surcharge += hop.surcharge - (homeward.surcharge if homeward and hop.surcharge else 0)
             flown += (*hop.waypoints[1 : hop.at_point], hop.waypoints[hop.at_point]._replace(task=point.id))
             home = hop.waypoints[hop.at_point + 1 :]
     return flown + home if len(flown) > 1 else ()
@@ -114,7 +125,7 @@ def plan_shares(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
     names = [anchor.vehicle for anchor in snapshot.anchors]
     airways = [Airways(mission, mission.fleet[name], snapshot.facts.obstacles) for name in names]
     # Whether a point is out of reach is judged from the start, with a full battery.
-    fresh = [Anchor(name, mission.fleet[name].start, 0, 0, False, UNLIMITED) for name in names]
+    fresh = [replace(anchor_at_start(mission, mission.fleet[name]), budget=UNLIMITED) for name in names]
     trips = np.array(
         [_round_trips(mission, ways, anchor, points) for ways, anchor in zip(airways, fresh, strict=True)]
     )
@@ -140,7 +151,10 @@ def plan_shares(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
     for task, column in in_reach.items():
         if task not in dealt:
             shares[names[int(np.argmin(column))]].append(task)
-    airspace, by_id = airspace_of(mission, snapshot.facts.obstacles), {point.id: point for point in points}
+    airspace, by_id = (
+        airspace_of(mission, snapshot.facts.obstacles, max(ways.model.layer for ways in airways)),
+        {point.id: point for point in points},
+    )
     unserved = tuple(
         Unserved(point.id, _why_out_of_reach(mission, airspace, airways, point))
         for point in points

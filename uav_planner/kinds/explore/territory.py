@@ -5,17 +5,15 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from uav_planner.airspace.detours import Chart
+from uav_planner.airspace.course_chart import CourseChart, Station
+from uav_planner.airspace.legs import ANYWHERE, Row, excess_of, legs_from, legs_to
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.explore.airways import Airways
-from uav_planner.kinds.route.arrays import row_of, times_of
-from uav_planner.kinds.route.legs import ANYWHERE, build_legs
 from uav_planner.model.facts import Revealed
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Target
 from uav_planner.model.units import UNLIMITED
 from uav_planner.numerics.compiled import Ints, filled, ints
-from uav_planner.numerics.integers import pace_of
 
 # A point that has been revealed but not searched is KNOWN from the next flight on.
 UNKNOWN, KNOWN, CLOSED = range(3)
@@ -29,22 +27,32 @@ class Territory:
         self.index_of = {point.id: index for index, point in enumerate(self.points)}
         self.count = self.origin = len(self.points)
         self.places = [*(point.at for point in self.points), origin, airways.home or origin]
-        self.legs = build_legs(Chart(airways.airspace, self.places).paths, ())
+        # Its climb, its descent and its halts are reckoned apart from these legs.
+        stations = [Station(place, halts=False) for place in self.places]
+        chart = CourseChart(
+            [airways.model], stations, airways.zones, keeps_layer=True, layer=airways.model.layer
+        )
+        self.legs = chart.legs(by_time=True)
         self.home = self.origin + 1 if airways.home else len(self.places) + ANYWHERE
         self.speed, self.allowance = airways.vehicle.speed, airways.vehicle.allowance
         self.states = filled(self.count, UNKNOWN)
-        self.to_home = self.times_from(self.home)
+        self.to_home = self._energies(legs_to(self.legs, 0, self.home, len(self.places)))
+
+    def _energies(self, row: Row) -> Ints:
+        spent = row.times + row.surcharges + self.allowance * (row.lengths > 0)
+        return ints(np.where(row.lengths < NO_PATH, spent, UNLIMITED))
 
     def times_from(self, place: int) -> Ints:
-        """In ms, to every place; UNLIMITED where there is no way."""
-        lengths = row_of(self.legs, place, len(self.places))
-        return ints(
-            np.where(
-                lengths < NO_PATH,
-                times_of(lengths, pace_of(self.speed)) + self.allowance * (lengths > 0),
-                UNLIMITED,
-            )
-        )
+        """In ms of cruise, to every place; UNLIMITED where there is no way."""
+        return self._energies(legs_from(self.legs, 0, place, len(self.places)))
+
+    def excess(self, places: Ints) -> int:
+        """By how many ms a way through these places takes more than the way back, halved.
+
+        The lengths of the legs are the mean of both. Wind and slopes make it much the same for any way
+        between the same two ends.
+        """
+        return excess_of(self.legs, places) if self.legs.directed else 0
 
 
 class View(NamedTuple):

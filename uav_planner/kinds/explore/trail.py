@@ -6,9 +6,9 @@ worth its known points' payoffs, and what its unknown points would pay with the 
 
 from typing import NamedTuple
 
+from uav_planner.airspace.legs import Legs, leg
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.explore.territory import CLOSED, UNKNOWN
-from uav_planner.kinds.route.legs import Legs, leg
 from uav_planner.numerics.compiled import Ints, entry, inlined, kernel
 from uav_planner.numerics.reference import held
 from uav_planner.numerics.rng import below, exponential
@@ -68,7 +68,7 @@ def _count(field: Field, totals: Ints, point: int, sign: int) -> None:
 @inlined
 def _hop(field: Field, trail: Trail, first: int, second: int) -> int:
     """Between two positions, of which the second may be the last."""
-    return leg(field.legs, trail.places[first], trail.places[second])
+    return leg(field.legs, 0, trail.places[first], trail.places[second])
 
 
 @kernel
@@ -163,11 +163,11 @@ def _exchange(field: Field, trail: Trail, before: int, after: int, point: int, m
             _count(field, trial, trail.places[position], -1)
     last, count = trail.places[before], 0
     while count < most and point != _OFF:
-        trial[LENGTH] += leg(field.legs, last, point)
+        trial[LENGTH] += leg(field.legs, 0, last, point)
         _count(field, trial, point, 1)
         trail.chain[count], last, count = point, point, count + 1
         point = _next_in_chain(field, trail, point, count) if count < most else _OFF
-    trial[LENGTH] += leg(field.legs, last, trail.places[after])
+    trial[LENGTH] += leg(field.legs, 0, last, trail.places[after])
     if trial[LENGTH] < NO_PATH and _worth(field, trial) >= least:
         _splice(trail, before, after, count)
         for index in range(LENGTH, KNOWN_GAIN + 1):
@@ -180,7 +180,9 @@ def _cheapest_position(field: Field, trail: Trail, point: int) -> int:
     for position in range(trail.totals[SIZE] - 1):
         before, after = trail.places[position], trail.places[position + 1]
         added = (
-            leg(field.legs, point, before) + leg(field.legs, point, after) - leg(field.legs, before, after)
+            leg(field.legs, 0, point, before)
+            + leg(field.legs, 0, point, after)
+            - leg(field.legs, 0, before, after)
         )
         if added < least:
             best, least = position, added
@@ -246,5 +248,6 @@ def improve(field: Field, trail: Trail, moves: int, temperature: int) -> None:
 
 @entry
 def measure(legs: Legs, places: Ints, onward: Ints) -> None:
+    legs = held(legs)
     for position in range(len(onward)):
-        onward[position] = leg(legs, places[position], places[position + 1])
+        onward[position] = leg(legs, 0, places[position], places[position + 1])

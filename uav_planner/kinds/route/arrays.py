@@ -4,70 +4,61 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.airspace.itinerary import vertical_time
-from uav_planner.airspace.paths import NO_PATH
+from uav_planner.airspace.course_chart import target_station
+from uav_planner.airspace.legs import ANYWHERE, NOWHERE, Legs, Row, legs_from, legs_to
+from uav_planner.airspace.neighbours import nearest_neighbours
 from uav_planner.kinds.route.instance import Instance, Tour
-from uav_planner.kinds.route.legs import (
-    ANYWHERE,
-    NOWHERE,
-    Legs,
-    build_legs,
-    lengths_from,
-    nearest_neighbours,
-)
 from uav_planner.kinds.route.problem import OBJECTIVES, Problem, Targets, Vehicles
 from uav_planner.model.units import UNLIMITED
 from uav_planner.numerics.compiled import Ints, filled, ints
-from uav_planner.numerics.integers import PACE_BITS, pace_of
+from uav_planner.numerics.integers import pace_of
 
 _NEIGHBOURS = 100
 
 
-def row_of(legs: Legs, place: int, count: int) -> Ints:
-    """The legs between `place` and each of the first `count` places."""
-    lengths = filled(count)
-    lengths_from(legs, int(place), lengths)
-    return lengths
-
-
-def times_of(lengths: Ints, pace: int) -> Ints:
-    """Travel times as the kernels reckon them; 0 where there is no path."""
-    return ints((np.where(lengths < NO_PATH, lengths, 0) * pace + (1 << PACE_BITS) - 1) >> PACE_BITS)
-
-
 def _targets(instance: Instance, legs: Legs) -> Targets:
     targets = instance.targets
-    # The allowance of the leg to a target is reckoned as part of its service.
     allowance = max(vehicle.allowance for vehicle in instance.vehicles)
+    turning = ints([allowance * (not target_station(instance.mission, one).halts) for one in targets])
     priorities = sorted({target.priority for target in targets}, reverse=True)
     levels = {priority: level for level, priority in enumerate(priorities)}
     remoteness = filled(len(targets), UNLIMITED)
-    for index in range(len(instance.anchors)):
-        np.minimum(remoteness, row_of(legs, len(targets) + index, len(targets)), out=remoteness)
+    for index, fleet_class in enumerate(instance.chart.classes):
+        lengths = legs_from(legs, fleet_class, len(targets) + index, len(targets)).lengths
+        np.minimum(remoteness, lengths, out=remoteness)
+    closes = ints([instance.closes(target) for target in targets])
     return Targets(
-        service=ints([target.service + allowance for target in targets]),
-        opens=ints([max(target.opens - allowance, 0) for target in targets]),
-        closes=ints(
-            [instance.closes(target) - allowance * (target.closes < UNLIMITED) for target in targets]
-        ),
+        service=ints([target.service for target in targets]),
+        opens=ints([target.opens for target in targets]),
+        # The kernels reckon all of a turn after its target, and half of it is really spent before.
+        closes=closes - turning // 2 * (closes < UNLIMITED),
         demand=ints([target.demand for target in targets]),
         level=ints([levels[target.priority] for target in targets]),
         remoteness=remoteness,
         neighbours=nearest_neighbours(ints([target.at for target in targets]).reshape(-1, 2), _NEIGHBOURS),
+        turning=turning,
     )
 
 
-def _vehicle_row(instance: Instance, index: int) -> tuple[int, ...]:
+def _vehicle_row(instance: Instance, index: int, is_directed: bool) -> tuple[int, ...]:
     """One vehicle's values, in the order of `Vehicles`, up to `chooses`."""
-    vehicle, anchor, home = instance.vehicles[index], instance.anchors[index], instance.situation.homes[index]
+    model, anchor, home = (
+        instance.situation.models[index],
+        instance.anchors[index],
+        instance.situation.homes[index],
+    )
     unreal = len(instance.places) + (NOWHERE if home.chooses else ANYWHERE)
+    verticals = (0, 0, 0)
+    if not is_directed:
+        metres = abs(model.layer - anchor.height) + model.layer
+        verticals = model.climb_time(anchor.place, anchor.height), model.descent_time(anchor.place), metres
     return (
-        pace_of(vehicle.speed),
+        pace_of(model.vehicle.speed),
+        instance.chart.classes[index],
+        model.vehicle.allowance,
         anchor.time,
         anchor.time if anchor.airborne else UNLIMITED,
-        vertical_time(vehicle, anchor.height, vehicle.altitude),
-        vertical_time(vehicle, vehicle.altitude, 0) + vehicle.allowance,
-        abs(vehicle.altitude - anchor.height) + vehicle.altitude,
+        *verticals,
         anchor.budget,
         instance.capacity(index),
         max(instance.job.min_load - len(anchor.served), 0),
@@ -78,24 +69,29 @@ def _vehicle_row(instance: Instance, index: int) -> tuple[int, ...]:
     )
 
 
-def _vehicles(instance: Instance) -> Vehicles:
+def _vehicles(instance: Instance, is_directed: bool) -> Vehicles:
     rows, last_alike = [], dict[object, int]()
     for index, anchor in enumerate(instance.anchors):
-        row = _vehicle_row(instance, index)
+        row = _vehicle_row(instance, index, is_directed)
         # Vehicles that choose a site hold different ones, so none stands for another.
-        likeness = (row, anchor.place, index if instance.situation.homes[index].chooses else -1)
+        likeness = (
+            row,
+            anchor.place,
+            anchor.height,
+            index if instance.situation.homes[index].chooses else -1,
+        )
         rows.append((*row, last_alike.get(likeness, -1)))
         last_alike[likeness] = index
     return Vehicles(*(ints(column) for column in zip(*rows, strict=True)))
 
 
 def build_problem(instance: Instance) -> Problem:
-    legs = build_legs(instance.chart.paths, instance.barred)
+    legs = instance.chart.legs(instance.barred)
     targets = _targets(instance, legs)
     return Problem(
         legs=legs,
         targets=targets,
-        vehicles=_vehicles(instance),
+        vehicles=_vehicles(instance, legs.directed),
         sites=ints([instance.end_places[site] for site in instance.free_sites]),
         site_count=len(instance.free_sites),
         target_count=len(instance.targets),
@@ -108,13 +104,24 @@ def build_problem(instance: Instance) -> Problem:
     )
 
 
+def outward(problem: Problem, vehicle: int, place: int) -> Row:
+    """A vehicle's legs from a place to each target."""
+    return legs_from(problem.legs, problem.vehicles.fleet_class[vehicle], place, problem.target_count)
+
+
+def homeward(problem: Problem, vehicle: int, end: int) -> Row:
+    return legs_to(problem.legs, problem.vehicles.fleet_class[vehicle], end, problem.target_count)
+
+
 def first_ends(problem: Problem) -> list[int]:
     """Each vehicle's end place, with the free sites dealt out nearest first."""
     ends, starts = problem.vehicles.end.tolist(), problem.target_count
     offers = sorted(
         (not problem.vehicles.airborne[index], length, index, site)
         for site in problem.sites.tolist()
-        for index, length in enumerate(row_of(problem.legs, site, starts + len(ends))[starts:].tolist())
+        for index, length in enumerate(
+            legs_to(problem.legs, 0, site, starts + len(ends)).lengths[starts:].tolist()
+        )
         if problem.vehicles.chooses[index] and problem.vehicles.capacity[index] >= 0
     )
     for _, _, index, site in offers:

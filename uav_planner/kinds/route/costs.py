@@ -11,7 +11,6 @@ from uav_planner.kinds.route.tours import (
     WEIGHT,
     WORK,
     Tours,
-    leg_time,
     start_of,
 )
 from uav_planner.numerics.compiled import Ints, inlined, kernel
@@ -28,8 +27,7 @@ def flies(problem: Problem, tours: Tours, route: int) -> bool:
 @inlined
 def _first_arrival(problem: Problem, tours: Tours, route: int) -> int:
     start = start_of(problem, route)
-    travel = leg_time(tours.onward[start], problem.vehicles.pace[route])
-    return int(tours.timing.leaves[start] + travel)
+    return int(tours.timing.leaves[start] + tours.travel[start])
 
 
 @inlined
@@ -73,7 +71,7 @@ def is_flyable(problem: Problem, tours: Tours, route: int) -> bool:
     return bool(
         tours.length[route] < NO_PATH
         and landing <= problem.deadline
-        and airborne <= vehicles.budget[route]
+        and airborne + tours.surcharge[route] <= vehicles.budget[route]
         and tours.load[route] <= vehicles.capacity[route]
         and (problem.soft_load or tours.size[route] <= vehicles.max_load[route])
     )

@@ -6,6 +6,7 @@ from uav_planner.formats.mission.numbers import number_data, place_data, without
 from uav_planner.formats.mission.places import Places
 from uav_planner.formats.mission.targets import read_risk, read_targets, target_data
 from uav_planner.formats.syntax.field import Field
+from uav_planner.kind import JobFormat
 from uav_planner.kinds.route.job import RouteJob
 from uav_planner.model.geometry import Point
 from uav_planner.model.units import UNLIMITED
@@ -57,3 +58,6 @@ def route_data(job: RouteJob) -> dict[str, Any]:
             "links": [[first, second, number_data(level)] for first, second, level in job.risks],
         },
     }
+
+
+FORMAT = JobFormat(KEYS, read_route_job, route_data)

@@ -1,8 +1,8 @@
 """Recreate: put unserved targets back, each where it costs least."""
 
+from uav_planner.airspace.legs import leg
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.route.costs import flies, makespan_cost, route_cost
-from uav_planner.kinds.route.legs import leg
 from uav_planner.kinds.route.problem import MAKESPAN, Problem
 from uav_planner.kinds.route.tours import (
     MAX_USED,
@@ -11,8 +11,9 @@ from uav_planner.kinds.route.tours import (
     USED,
     WORK,
     Tours,
-    leg_time,
+    directed_leg,
     link,
+    passing_time,
     retime,
     start_of,
 )
@@ -49,7 +50,9 @@ def _surcharge(problem: Problem, tours: Tours, route: int, needed: bool) -> int:
 
 
 @inlined
-def _timed_landing(problem: Problem, tours: Tours, target: int, node: int, there: int, onward: int) -> int:
+def _timed_landing(
+    problem: Problem, tours: Tours, target: int, node: int, there: int, onward: int, budget: int
+) -> int:
     """The landing with `target` after `node`, given the two travel times, or NO_FIT."""
     timing, targets, following = tours.timing, problem.targets, tours.after[node]
     begins = max(timing.leaves[node] + there, targets.opens[target])
@@ -59,34 +62,62 @@ def _timed_landing(problem: Problem, tours: Tours, target: int, node: int, there
     landing = max(begins + onward + timing.rest[following], timing.forced[following])
     latest = min(targets.closes[target], timing.due[following] - onward)
     take_off = min(timing.take_off[node], latest - timing.flown[node] - there)
-    return int(landing if landing - take_off <= problem.vehicles.budget[tours.route[node]] else NO_FIT)
+    return int(landing if landing - take_off <= budget else NO_FIT)
+
+
+@kernel
+def _directed_times(problem: Problem, tours: Tours, target: int, node: int) -> tuple[int, int, int, int]:
+    """The travel to `target` and on from it; and what it adds to the next turn, and to the surcharge."""
+    route, following, nodes = tours.route[node], tours.after[node], tours.directed
+    _, there, first_surcharge, leaving, arriving = directed_leg(problem, route, node, target)
+    _, onward, second_surcharge, going_on, ending = directed_leg(
+        problem, route, target, tours.place[following]
+    )
+    allowance, next_turn = problem.vehicles.allowance[route], 0
+    if allowance:
+        there += passing_time(allowance, nodes.arriving[node], leaving) if node < problem.target_count else 0
+        onward += passing_time(allowance, arriving, going_on)
+        if following < problem.target_count:
+            next_turn = passing_time(allowance, ending, nodes.leaving[following]) - nodes.turn[following]
+    return there, onward, next_turn, first_surcharge + second_surcharge - nodes.surcharge[node]
 
 
 @inlined
 def insertion_cost(problem: Problem, tours: Tours, target: int, node: int, limit: int) -> int:
     """The cost of `target` straight after `node`; NO_FIT if it breaks a rule or reaches `limit`."""
-    route, following, targets = tours.route[node], tours.after[node], problem.targets
+    route, following, targets, vehicles = (
+        tours.route[node],
+        tours.after[node],
+        problem.targets,
+        problem.vehicles,
+    )
     if problem.timed and (
         tours.timing.leaves[node] > targets.closes[target]
         or tours.timing.due[following] < targets.opens[target] + targets.service[target]
     ):
         return NO_FIT
-    there, onward = leg(problem.legs, target, node), leg(problem.legs, target, tours.place[following])
+    there = leg(problem.legs, vehicles.fleet_class[route], target, node)
+    onward = leg(problem.legs, vehicles.fleet_class[route], target, tours.place[following])
     cost = there + onward - tours.onward[node]
     if not flies(problem, tours, route):
         cost += tours.length[route]
     if (problem.objective != MAKESPAN and cost >= limit) or max(there, onward) >= NO_PATH:
         return NO_FIT
-    pace = problem.vehicles.pace[route]
-    there, onward = travel_time(there, pace), travel_time(onward, pace)
-    added = there + targets.service[target] + onward - leg_time(tours.onward[node], pace)
+    budget, next_turn = vehicles.budget[route], 0
+    if problem.legs.directed:
+        there, onward, next_turn, surcharge = _directed_times(problem, tours, target, node)
+        budget -= tours.surcharge[route] + surcharge
+    else:
+        there, onward = travel_time(there, vehicles.pace[route]), travel_time(onward, vehicles.pace[route])
+    added = there + targets.service[target] + onward + next_turn - tours.travel[node]
     moving = tours.moving[route] + added
     if added >= limit and problem.objective == MAKESPAN:
         return NO_FIT
-    landing = problem.vehicles.earliest[route] + moving
+    landing = vehicles.earliest[route] + moving
     if problem.timed:
-        landing = _timed_landing(problem, tours, target, node, there, onward)
-    if landing > problem.deadline or moving > problem.vehicles.budget[route]:
+        # The next turn comes after the next window, so to count it before is on the safe side.
+        landing = _timed_landing(problem, tours, target, node, there, onward + max(next_turn, 0), budget)
+    if landing > problem.deadline or moving > budget:
         return NO_FIT
     if problem.objective == MAKESPAN:
         cost = makespan_cost(tours, moving, landing) - route_cost(problem, tours, route)
@@ -141,7 +172,7 @@ def _list_by_route(
 def _is_near_a_start(problem: Problem, target: int) -> bool:
     neighbours = problem.targets.neighbours
     farthest = neighbours[target, neighbours.shape[1] - 1]
-    return bool(problem.targets.remoteness[target] <= leg(problem.legs, target, farthest))
+    return bool(problem.targets.remoteness[target] <= leg(problem.legs, 0, target, farthest))
 
 
 @inlined
@@ -193,7 +224,13 @@ def insert_all(
         if node != UNSERVED:
             link(problem, tours, target, node)
             if problem.timed:
-                retime(problem, tours, tours.route[node], node, tours.after[target])
+                last = tours.after[target]  # whose turn has changed too
+                retime(
+                    problem,
+                    tours,
+                    node,
+                    tours.after[last] if problem.legs.directed and last < problem.target_count else last,
+                )
     return True
 
 

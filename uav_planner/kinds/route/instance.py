@@ -6,9 +6,9 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from uav_planner.airspace.detours import Chart
-from uav_planner.airspace.itinerary import Itinerary, Stop, fly_through
-from uav_planner.airspace.paths import NO_PATH
+from uav_planner.airspace.course_chart import CourseChart, Station, pad_station, target_station
+from uav_planner.airspace.itinerary import Itinerary, fly_through
+from uav_planner.airspace.own_air import absent_from
 from uav_planner.kinds.route.job import RouteJob
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, Target, Vehicle
@@ -54,7 +54,7 @@ class Instance:
         held |= {column.place for column in self.snapshot.columns}
         held |= {intent.landing.place for intent in self.snapshot.facts.intents}
         held |= {home.place for home in self.situation.homes if home.is_refuge}
-        return [site for site in self.job.landing_sites if site not in held and self.situation.is_open(site)]
+        return [site for site in self.job.landing_sites if site not in held and self.situation.may_land(site)]
 
     @cached_property
     def end_places(self) -> dict[Point, int]:
@@ -69,8 +69,18 @@ class Instance:
         return [*(target.at for target in self.targets), *starts, *self.end_places]
 
     @cached_property
-    def chart(self) -> Chart:
-        return Chart(self.situation.airspace, self.places)
+    def chart(self) -> CourseChart:
+        stations = [
+            *(target_station(self.mission, target) for target in self.targets),
+            *(Station(anchor.place, anchor.height) for anchor in self.anchors),
+            *(pad_station(self.mission, end) for end in self.end_places),
+        ]
+        is_split = bool(absent_from(self.mission, self.snapshot))
+        return CourseChart(self.situation.models, stations, self.situation.obstacles, keeps_layer=is_split)
+
+    def is_open(self, place: int) -> bool:
+        target = self.targets[place]
+        return self.situation.is_open(target.at) and not 0 < target.height < self.chart.roof_at(place)
 
     @cached_property
     def index_of(self) -> dict[str, int]:
@@ -106,29 +116,32 @@ class Instance:
         used = sum(target.demand for target in self.job.targets if target.id in served) if served else 0
         return self.vehicles[index].payload - used
 
-    def path(self, index: int, tour: Tour, height: int | None = None) -> Itinerary | None:
+    def path(self, index: int, tour: Tour, layer: int | None = None) -> Itinerary | None:
         """None for a vehicle that stays on the ground."""
         if not tour.targets and not self.anchors[index].airborne:
             return None
-        here, stops = len(self.targets) + index, []
+        here, stops, model = len(self.targets) + index, [], self.situation.models[index]
+        model = model if layer in (None, model.layer) else model.flying(altitude=layer)
         for place in tour.targets:
-            target = self.targets[place]
-            stops += [Stop(turn) for turn in self.chart.way(here, place)[:-1]]
-            stops.append(Stop(target.at, 0, 0, target.id, target.service, target.opens, self.closes(target)))
+            target, (*turns, last) = self.targets[place], self.chart.stops(model, here, place)
+            stops += [
+                *turns,
+                last._replace(
+                    task=target.id, service=target.service, opens=target.opens, closes=self.closes(target)
+                ),
+            ]
             here = place
         if tour.end:
-            stops += [Stop(turn) for turn in self.chart.way(here, self.end_places[tour.end])]
-        vehicle = self.vehicles[index]
-        layer = vehicle.altitude if height is None else height
-        return fly_through(vehicle, self.anchors[index], stops, self.mission.deadline, layer)
+            stops += self.chart.stops(model, here, self.end_places[tour.end])
+        return fly_through(model, self.anchors[index], stops, self.mission.deadline)
 
     def can_fly(self, index: int, tour: Tour) -> bool:
         """Whether a tour keeps every limit but the load bounds and the separation."""
         if not tour.targets:
             return True
-        if tour.end is None and self.situation.homes[index].chooses:
+        if tour.end is None and (self.situation.homes[index].chooses or self.chart.roof_at(tour.targets[-1])):
             return False
-        if not all(self.situation.is_open(self.targets[place].at) for place in tour.targets):
+        if not all(map(self.is_open, tour.targets)):
             return False
         places = [
             len(self.targets) + index,
@@ -137,7 +150,7 @@ class Instance:
         ]
         for first, second in pairwise(places):
             is_barred = (min(first, second), max(first, second)) in self.barred
-            if is_barred or self.chart.length(first, second) >= NO_PATH:
+            if is_barred or not self.chart.has_way(first, second):
                 return False
         if sum(self.targets[place].demand for place in tour.targets) > self.capacity(index):
             return False

@@ -15,7 +15,7 @@ class RouteJob(Job):
     """Visit every target once."""
 
     kind = "route"
-    target_keys = ("id", "at", "service", "window", "demand", "priority")
+    target_keys = ("id", "at", "service", "window", "demand", "priority", "height")
     visits_all = True
 
     targets: tuple[Target, ...] = field()

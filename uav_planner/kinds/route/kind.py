@@ -3,7 +3,6 @@
 from uav_planner.flight.route_pilot import RoutePilot
 from uav_planner.kind import Kind
 from uav_planner.kinds.route.check import check_route_job
-from uav_planner.kinds.route.file import KEYS, read_route_job, route_data
 from uav_planner.kinds.route.job import RouteJob
 from uav_planner.kinds.route.plan import plan_routes, salvage
 from uav_planner.kinds.route.warming import warm_up
@@ -20,9 +19,6 @@ def _objective_text(job: RouteJob, plan: Plan) -> str:
 
 
 KIND = Kind(
-    keys=KEYS,
-    read_job=read_route_job,
-    job_data=route_data,
     solvers=("vns", "milp", "nearest", "nearest3"),
     plan=plan_routes,
     check=check_route_job,

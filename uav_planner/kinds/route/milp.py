@@ -2,10 +2,10 @@
 
 from math import floor
 
-from uav_planner.airspace.paths import NO_PATH
-from uav_planner.kinds.route.arrays import row_of, successors, times_of, tours_of
+from uav_planner.airspace.legs import NOWHERE, legs_to
+from uav_planner.kinds.route.arrays import successors, tours_of
 from uav_planner.kinds.route.instance import Instance, Solution
-from uav_planner.kinds.route.milp_model import Flyer, Programme, Task
+from uav_planner.kinds.route.milp_model import Flyer, Programme, Table, Task
 from uav_planner.kinds.route.milp_stages import proofs
 from uav_planner.kinds.route.problem import MAKESPAN, Problem
 from uav_planner.kinds.route.vns import score_of
@@ -15,28 +15,39 @@ from uav_planner.planning.isolated import last_outcome
 
 # Beyond this many arcs the model would only use up memory, so the heuristic's solution stands.
 MAX_ARCS = 400_000
+_MOST_PIECES = 2_000  # of a leg over terrain, each of which is rounded up
 
 
 def _layers(problem: Problem) -> list[int]:
     vehicles, first_alike = problem.vehicles, dict[tuple[int, ...], int]()
     return [
         first_alike.setdefault(
-            (vehicles.pace[index], vehicles.end[index], index if problem.objective == MAKESPAN else 0), index
+            (
+                (vehicles.fleet_class if problem.legs.directed else vehicles.pace)[index],
+                vehicles.end[index],
+                index if problem.objective == MAKESPAN else 0,
+            ),
+            index,
         )
         for index in range(problem.vehicle_count)
     ]
 
 
+def _table(problem: Problem, vehicle: int) -> Table:
+    places, fleet_class = problem.legs.places, problem.vehicles.fleet_class[vehicle]
+    columns = [legs_to(problem.legs, fleet_class, head, places) for head in range(places + 2)]
+    return Table(*(ints(values).T.tolist() for values in zip(*columns, strict=True)))
+
+
 def _programme(instance: Instance, problem: Problem, routes: list[list[int]], ends: list[int]) -> Programme:
     places, vehicles, targets = problem.legs.places, problem.vehicles, problem.targets
-    lengths = ints([row_of(problem.legs, place, places) for place in range(places + 2)]).T
     layers = _layers(problem)
-    times = {layer: times_of(lengths, vehicles.pace[layer]).tolist() for layer in set(layers)}
+    tables = {layer: _table(problem, layer) for layer in set(layers)}
     columns = [getattr(vehicles, name).tolist() for name in Flyer._fields[3:]]
     flyers = [
         Flyer(
             layer,
-            times[layer],
+            tables[layer],
             problem.sites.tolist() if vehicles.chooses[index] else [int(vehicles.end[index])],
             *values,
         )
@@ -48,8 +59,7 @@ def _programme(instance: Instance, problem: Problem, routes: list[list[int]], en
             for values in zip(*(getattr(targets, name).tolist() for name in Task._fields), strict=True)
         ],
         flyers=flyers,
-        lengths=[[length if length < NO_PATH else None for length in row] for row in lengths.tolist()]
-        + [[], []],
+        nowhere=places + NOWHERE,
         sites=problem.sites.tolist(),
         objective=instance.job.objective,
         deadline=problem.deadline,
@@ -63,9 +73,10 @@ def _plan_units(instance: Instance, bound: float) -> int:
     if instance.job.objective == "fleet":
         return round(bound) * BILLION
     # The model rounds each leg up and allows for its bends; a plan's objective does neither.
-    airspace = instance.situation.airspace
+    airspace = instance.chart.low.airspace
     legs = len(instance.targets) + len(instance.anchors)
-    rounding = legs * (1 + airspace.bend * min(len(airspace.corners), 64))
+    rounding = legs * (1 + airspace.bend * min(len(airspace.graph.corners.points), 64))
+    rounding += legs * _MOST_PIECES * bool(instance.mission.terrain)
     if instance.job.objective == "makespan":
         rounding = rounding * (1 + MILLI // min(vehicle.speed for vehicle in instance.vehicles))
     return max(floor(bound * MILLI) - rounding, 0) * MILLION
@@ -86,4 +97,6 @@ def prove(
     if not all(instance.can_fly(index, tour) for index, tour in enumerate(tours)):
         return known._replace(bound=bound)
     before, after = (score_of(problem, successors(problem, *one)) for one in ((routes, ends), proof[:2]))
-    return Solution(tours if after < before else known.tours, bound, proof.proven)
+    # The model has no time for turns, so its makespan is then only a bound.
+    is_exact = not (problem.objective == MAKESPAN and problem.targets.turning.any())
+    return Solution(tours if after < before else known.tours, bound, proof.proven and is_exact)

@@ -10,13 +10,22 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from uav_planner.airspace.paths import NO_PATH
 from uav_planner.model.units import MILLI, UNLIMITED
 from uav_planner.planning.linear import Model, each
 
 
+class Table(NamedTuple):
+    """The legs, by the place that they leave and then by the place that they go to."""
+
+    lengths: list[list[int]]  # NO_PATH where there is none
+    times: list[list[int]]
+    surcharges: list[list[int]]
+
+
 class Flyer(NamedTuple):
     layer: int  # the index of the layer's first flyer
-    times: list[list[int]]  # ms, by place; shared within the layer
+    table: Table  # shared within the layer
     ends: list[int]
     earliest: int
     climb: int
@@ -39,11 +48,11 @@ class Task(NamedTuple):
 
 
 class Programme(NamedTuple):
-    """Places number the tasks, then each flyer's start, then the ends; the last is nowhere."""
+    """Places number the tasks, then each flyer's start, then the ends."""
 
     tasks: list[Task]
     flyers: list[Flyer]
-    lengths: list[list[int | None]]  # None where there is no path
+    nowhere: int
     sites: list[int]
     objective: str
     deadline: int
@@ -58,6 +67,7 @@ class Arc(NamedTuple):
     head: int
     length: int
     time: int  # with the service at its tail, and any climb or descent
+    surcharge: int
     chosen: int  # the variable
 
 
@@ -84,16 +94,16 @@ class Formulation:
         self._add_durations()
 
     def _make_arcs(self) -> Iterator[Arc]:
-        tasks, lengths, done = self.programme.tasks, self.programme.lengths, set()
+        tasks, done = self.programme.tasks, set()
         for index, flyer in enumerate(self.programme.flyers):
             start = self.count + index
             tails = [start] if flyer.layer in done else [start, *range(self.count)]
             done.add(flyer.layer)
             for tail in tails:
                 for head in (*range(self.count), *flyer.ends):
-                    length, time = lengths[tail][head], flyer.times[tail][head]
+                    length, time, surcharge = (values[tail][head] for values in flyer.table)
                     time += flyer.climb if tail == start else tasks[tail].service
-                    if length is None or head == tail:
+                    if length >= NO_PATH or head == tail:
                         continue
                     if head < self.count:
                         ready = flyer.earliest if tail == start else tasks[tail].opens
@@ -104,7 +114,13 @@ class Formulation:
                     # The descent is counted here, as it may differ within a layer.
                     extra = (flyer.vertical, flyer.descent) if tail == start else (0, 0)
                     yield Arc(
-                        flyer.layer, tail, head, length + extra[0], time + extra[1], self.model.binary()
+                        flyer.layer,
+                        tail,
+                        head,
+                        length + extra[0],
+                        time + extra[1],
+                        surcharge,
+                        self.model.binary(),
                     )
 
     def starts(self) -> Iterator[tuple[Flyer, list[Arc]]]:
@@ -196,12 +212,26 @@ class Formulation:
                     for arc in arcs
                 ]
                 model.at_most(duration + allowed, 1e-6)
+            if any(arc.surcharge for arc in self.arcs if arc.layer == layer):
+                self._add_energy(layer, members)
             if programme.objective == "makespan":
                 waits = [(arc.chosen, flyer.earliest / MILLI) for flyer, arcs in members for arc in arcs]
                 model.at_most([*duration, *waits, (self.makespan, -1)], 0)
         windows = any(task.opens or task.closes < UNLIMITED for task in programme.tasks)
         if windows or (limited and len(layers) < len(programme.flyers)):
             self._add_clocks()
+
+    def _add_energy(self, layer: int, members: Sequence[tuple[Flyer, list[Arc]]]) -> None:
+        if all(flyer.budget < UNLIMITED // 2 for flyer, _ in members):
+            spent = [
+                (arc.chosen, (arc.time + arc.surcharge) / MILLI) for arc in self.arcs if arc.layer == layer
+            ]
+            allowed = [
+                (arc.chosen, -(flyer.budget if arc.head < self.count else arc.time + arc.surcharge) / MILLI)
+                for flyer, arcs in members
+                for arc in arcs
+            ]
+            self.model.at_most(spent + allowed, 1e-6)
 
     def _allowance(self, flyer: Flyer) -> int:
         return min(flyer.budget, self.programme.deadline - flyer.earliest)
@@ -283,6 +313,6 @@ class Formulation:
                 place = following[place]
             routes.append(route)
             # A vehicle that stays on the ground holds no site.
-            idle_end = len(self.programme.lengths) - 1 if flyer.chooses else self.programme.ends[index]
+            idle_end = self.programme.nowhere if flyer.chooses else self.programme.ends[index]
             ends.append(idle_end if place is None else place)
         return routes, ends

@@ -5,32 +5,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_planner.airspace.paths import NO_PATH
-from uav_planner.kinds.route.arrays import row_of, times_of
+from uav_planner.kinds.route.arrays import homeward, outward
 from uav_planner.kinds.route.problem import Problem
 from uav_planner.numerics.compiled import Ints
 
 
 def _fill_route(problem: Problem, index: int, end: int, choices: int, waiting: Ints) -> list[int]:
     targets, vehicles, count = problem.targets, problem.vehicles, problem.target_count
-    pace, back = vehicles.pace[index], row_of(problem.legs, end, count)
-    home = targets.service + times_of(back, pace) + vehicles.descent[index]
+    back, service = homeward(problem, index, end), targets.service + targets.turning
+    home, budget = service + back.times + vehicles.descent[index], vehicles.budget[index]
     route: list[int] = []
     here, room = count + index, vehicles.capacity[index]
     now, flown = vehicles.earliest[index] + vehicles.climb[index], vehicles.climb[index]
     take_off = vehicles.latest[index]
     while problem.soft_load or len(route) < vehicles.max_load[index]:
-        there = row_of(problem.legs, here, count)
-        travel = times_of(there, pace)
+        there, travel, surcharges = outward(problem, index, here)
         begins = np.maximum(now + travel, targets.opens)
         latest = np.minimum(take_off, targets.closes - flown - travel)
         airborne = np.maximum(flown + travel, begins - latest) + home
         feasible = np.flatnonzero(
             (waiting > 0)
-            & (np.maximum(there, back) < NO_PATH)
+            & (np.maximum(there, back.lengths) < NO_PATH)
             & (targets.demand <= room)
             & (begins <= targets.closes)
             & (begins + home <= problem.deadline)
-            & (airborne <= vehicles.budget[index])
+            & (airborne + surcharges + back.surcharges <= budget)
         )
         if not len(feasible):
             break
@@ -38,8 +37,9 @@ def _fill_route(problem: Problem, index: int, end: int, choices: int, waiting: I
         here = int(nearest[np.argmin(targets.opens[nearest])])
         route.append(here)
         waiting[here] = 0
-        now, take_off = begins[here] + targets.service[here], latest[here]
-        flown, room = flown + travel[here] + targets.service[here], room - targets.demand[here]
+        now, take_off = begins[here] + service[here], latest[here]
+        budget -= surcharges[here]
+        flown, room = flown + travel[here] + service[here], room - targets.demand[here]
     return route
 
 

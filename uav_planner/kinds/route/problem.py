@@ -6,7 +6,7 @@ start's place has the number of its node.
 
 from typing import NamedTuple
 
-from uav_planner.kinds.route.legs import Legs
+from uav_planner.airspace.legs import Legs
 from uav_planner.numerics.compiled import Ints
 
 DISTANCE, MAKESPAN, FLEET = range(3)
@@ -21,10 +21,15 @@ class Targets(NamedTuple):
     level: Ints  # 0 for the highest priority
     remoteness: Ints  # the shortest leg from any start
     neighbours: Ints
+    turning: Ints  # the most ms that passing through it can take
 
 
 class Vehicles(NamedTuple):
+    """Where legs are directed they hold the climb and the descent too, which are then 0 here."""
+
     pace: Ints
+    fleet_class: Ints  # of its legs
+    allowance: Ints
     earliest: Ints  # take-off, or the time of an airborne anchor
     latest: Ints
     climb: Ints  # ms until it is in its layer

@@ -4,9 +4,9 @@ Every shake removes strings of targets near a seed, after Christiaens and Vanden
 first rewire the routes at the seed, which no removal of a few targets could do.
 """
 
+from uav_planner.airspace.legs import leg
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.route.costs import touched_are_flyable
-from uav_planner.kinds.route.legs import leg
 from uav_planner.kinds.route.problem import Problem
 from uav_planner.kinds.route.tours import (
     MAX_USED,
@@ -170,8 +170,9 @@ def _rewire_nearby(problem: Problem, tours: Tours, rng: Ints, spare: Ints, seed:
     if other == left or (same_route and (problem.timed or other_left == seed)):
         return
     if min(left, other_left) < end_of(problem, 0):
-        added = leg(legs, seed, other)
-        added += leg(legs, min(left, other_left), tours.place[max(left, other_left)])
+        fleet_class = problem.vehicles.fleet_class[tours.route[seed]]
+        added = leg(legs, fleet_class, seed, other)
+        added += leg(legs, fleet_class, min(left, other_left), tours.place[max(left, other_left)])
         if added > tours.onward[seed] + tours.onward[second] + tolerance:
             return
     if same_route:

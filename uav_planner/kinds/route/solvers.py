@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from uav_planner.airspace.legs import NOWHERE
 from uav_planner.airspace.paths import NO_PATH
-from uav_planner.kinds.route.arrays import build_problem, first_ends, routes_of, row_of, times_of, tours_of
+from uav_planner.kinds.route.arrays import build_problem, first_ends, homeward, outward, routes_of, tours_of
 from uav_planner.kinds.route.instance import Instance, Solution, instance_of
-from uav_planner.kinds.route.legs import NOWHERE
 from uav_planner.kinds.route.nearest import nearest_routes
 from uav_planner.kinds.route.problem import Problem
 from uav_planner.kinds.route.vns import search_routes, work_for
@@ -15,31 +15,44 @@ from uav_planner.model.facts import is_called_off
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings, Unserved
 from uav_planner.model.snapshot import Snapshot
+from uav_planner.model.units import UNLIMITED
 from uav_planner.numerics.compiled import Ints, filled, ints
-from uav_planner.planning.reasons import CROWDED_OUT, GROUNDED, IMPOSSIBLE, IN_THE_WAY, RECALLED
+from uav_planner.planning.reasons import (
+    BAD_GROUND,
+    CROWDED_OUT,
+    GROUNDED,
+    IMPOSSIBLE,
+    IN_THE_WAY,
+    RECALLED,
+    why_closed,
+)
+
+
+def _is_barred_from(instance: Instance, index: int) -> bool:
+    return any(second == len(instance.targets) + index for _, second in instance.barred)
 
 
 def _rules_passed(instance: Instance, problem: Problem, index: int) -> Ints:
     """For each target, how many of the rules behind IMPOSSIBLE one vehicle could keep in a row."""
     targets, vehicles, count = problem.targets, problem.vehicles, problem.target_count
-    there = row_of(problem.legs, count + index, count)
     # A link that is barred from an anchor leaves the way through another target open.
-    for first, second in instance.barred:
-        if second == count + index and first < count:
-            there[first] = instance.chart.length(first, second)
+    problem = problem._replace(legs=instance.chart.legs()) if _is_barred_from(instance, index) else problem
+    there = outward(problem, index, count + index)
     ends = problem.sites.tolist() if vehicles.chooses[index] else [int(vehicles.end[index])]
-    ends = ends or [problem.legs.places + NOWHERE]
-    back = np.min([row_of(problem.legs, end, count) for end in ends], axis=0)
-    out = vehicles.climb[index] + times_of(there, vehicles.pace[index])
-    home = targets.service + times_of(back, vehicles.pace[index]) + vehicles.descent[index]
+    backs = [homeward(problem, index, end) for end in ends or [problem.legs.places + NOWHERE]]
+    has_way = (there.lengths < NO_PATH) & np.any([back.lengths < NO_PATH for back in backs], axis=0)
+    times = [np.where(back.lengths < NO_PATH, back.times, UNLIMITED) for back in backs]
+    out = vehicles.climb[index] + there.times
+    home = targets.service + np.min(times, axis=0) + vehicles.descent[index]
+    surcharge = there.surcharges + np.min([back.surcharges for back in backs], axis=0)
     begins = np.maximum(vehicles.earliest[index] + out, targets.opens)
     airborne = begins - vehicles.earliest[index] if vehicles.airborne[index] else out
     rules = [
-        (np.maximum(there, back) < NO_PATH) & (vehicles.capacity[index] >= 0),
+        has_way & (vehicles.capacity[index] >= 0),
         targets.demand <= vehicles.capacity[index],
         begins <= targets.closes,
         begins + home <= problem.deadline,
-        airborne + home <= vehicles.budget[index],
+        airborne + home + surcharge <= vehicles.budget[index],
     ]
     return ints(1 + np.cumprod(rules, axis=0).sum(axis=0))
 
@@ -49,9 +62,9 @@ def _impossible(instance: Instance, problem: Problem) -> list[Unserved]:
     for index in range(problem.vehicle_count):
         if problem.vehicles.twin[index] < 0:
             np.maximum(passed, _rules_passed(instance, problem, index), out=passed)
-    passed[[not instance.situation.is_open(target.at) for target in instance.targets]] = 0
+    passed[[not instance.is_open(place) for place in range(problem.target_count)]] = 0
     return [
-        Unserved(target.id, IMPOSSIBLE[rules])
+        Unserved(target.id, IMPOSSIBLE[rules] if rules else why_closed(instance.mission, target.at))
         for target, rules in zip(instance.targets, passed.tolist(), strict=True)
         if rules < len(IMPOSSIBLE)
     ]
@@ -64,7 +77,7 @@ def left_to_the_grounded(mission: Mission, snapshot: Snapshot, unserved: list[Un
         return unserved
     instance = instance_of(mission, replace(snapshot, anchors=grounded), only={task for task, _ in unserved})
     beyond_them = dict(_impossible(instance, build_problem(instance)))
-    order = [*IMPOSSIBLE, CROWDED_OUT, IN_THE_WAY]
+    order = [BAD_GROUND, *IMPOSSIBLE, CROWDED_OUT, IN_THE_WAY]
     return [
         Unserved(task, max(reason, beyond_them[task], key=order.index) if task in beyond_them else GROUNDED)
         for task, reason in unserved

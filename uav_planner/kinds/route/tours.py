@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+from uav_planner.airspace.courses import HEADING, LENGTH, SURCHARGE, TIME
+from uav_planner.airspace.legs import course, leg
+from uav_planner.airspace.motion import HALT, HEADINGS, turn_time
 from uav_planner.airspace.paths import NO_PATH
-from uav_planner.kinds.route.legs import leg
 from uav_planner.kinds.route.problem import Problem
 from uav_planner.numerics.compiled import Ints, entry, filled, inlined, kernel
 from uav_planner.numerics.integers import travel_time
@@ -27,6 +29,15 @@ class Timing(NamedTuple):
     forced: Ints  # the earliest landing that the windows from here on allow
 
 
+class Directed(NamedTuple):
+    """By node, where legs are directed."""
+
+    surcharge: Ints  # of the leg to the next node
+    arriving: Ints  # headings, or HALT
+    leaving: Ints
+    turn: Ints  # ms
+
+
 class Tours(NamedTuple):
     # By node.
     after: Ints
@@ -34,10 +45,13 @@ class Tours(NamedTuple):
     route: Ints
     place: Ints
     onward: Ints  # the length of the leg to the next node
+    travel: Ints  # the time of that leg, and of the turn into it
     timing: Timing
+    directed: Directed
     # By vehicle.
     length: Ints
     moving: Ints  # airborne time without waits
+    surcharge: Ints  # energy beyond that
     load: Ints
     size: Ints
     is_touched: Ints
@@ -53,14 +67,16 @@ class Tours(NamedTuple):
 def new_tours(problem: Problem) -> Tours:
     targets, vehicles = problem.target_count, problem.vehicle_count
     nodes = targets + 2 * vehicles
-    by_node = {name: filled(nodes) for name in ("after", "before", "route", "place", "onward")}
+    by_node = {name: filled(nodes) for name in ("after", "before", "route", "place", "onward", "travel")}
     by_vehicle = {
-        name: filled(vehicles) for name in ("length", "moving", "load", "size", "is_touched", "touched")
+        name: filled(vehicles)
+        for name in ("length", "moving", "surcharge", "load", "size", "is_touched", "touched")
     }
     return Tours(
         **by_node,
         **by_vehicle,
         timing=Timing(*(filled(nodes) for _ in Timing._fields)),
+        directed=Directed(*(filled(nodes) for _ in Directed._fields)),
         pool=filled(targets),
         pool_slot=filled(targets),
         edits=filled((6 * nodes, 2)),
@@ -80,22 +96,69 @@ def end_of(problem: Problem, route: int) -> int:
 
 
 @inlined
-def leg_time(length: int, pace: int) -> int:
-    return travel_time(length, pace) if length < NO_PATH else 0
+def directed_leg(problem: Problem, route: int, first: int, second: int) -> tuple[int, int, int, int, int]:
+    """The length, time and surcharge of a leg, and the headings in which it leaves and arrives."""
+    row = course(problem.legs, problem.vehicles.fleet_class[route], first, second)
+    sums, back = problem.legs.remembered[row], int(first > second)
+    backwards = sums[HEADING + 1 - back]
+    arriving = HALT if backwards == HALT else (backwards + HEADINGS // 2) % HEADINGS
+    return sums[LENGTH], sums[TIME + back], sums[SURCHARGE + back], sums[HEADING + back], arriving
 
 
 @inlined
-def _set_onward(problem: Problem, tours: Tours, route: int, node: int, length: int) -> None:
-    pace, old = problem.vehicles.pace[route], tours.onward[node]
-    tours.length[route] += length - old
-    tours.moving[route] += leg_time(length, pace) - leg_time(old, pace)
-    tours.onward[node] = length
+def passing_time(allowance: int, arriving: int, leaving: int) -> int:
+    """What a target costs beyond its two legs. A leg that halts there holds its own half of the allowance."""
+    if HALT not in (arriving, leaving):
+        return turn_time(allowance, arriving, leaving)
+    return (arriving != HALT) * (allowance // 2) + (leaving != HALT) * (allowance - allowance // 2)
+
+
+@inlined
+def _set_onward(tours: Tours, route: int, node: int, length: int, travel: int) -> None:
+    tours.length[route] += length - tours.onward[node]
+    tours.moving[route] += travel - tours.travel[node]
+    tours.onward[node], tours.travel[node] = length, travel
+
+
+@inlined
+def _set_surcharge(tours: Tours, route: int, node: int, surcharge: int) -> None:
+    tours.surcharge[route] += surcharge - tours.directed.surcharge[node]
+    tours.directed.surcharge[node] = surcharge
+
+
+@kernel
+def _join_directed(problem: Problem, tours: Tours, route: int, first: int, second: int) -> None:
+    nodes = tours.directed
+    length, time, surcharge, leaving, arriving = directed_leg(problem, route, first, tours.place[second])
+    nodes.leaving[first], nodes.arriving[second] = leaving, arriving
+    _set_onward(tours, route, first, length, time + nodes.turn[first])
+    _set_surcharge(tours, route, first, surcharge)
+    for node in (first, second):
+        if node < problem.target_count:
+            turn = passing_time(problem.vehicles.allowance[route], nodes.arriving[node], nodes.leaving[node])
+            _set_onward(tours, route, node, tours.onward[node], tours.travel[node] + turn - nodes.turn[node])
+            nodes.turn[node] = turn
 
 
 @inlined
 def _join(problem: Problem, tours: Tours, route: int, first: int, second: int) -> None:
     tours.after[first], tours.before[second] = second, first
-    _set_onward(problem, tours, route, first, leg(problem.legs, first, tours.place[second]))
+    if problem.legs.directed:
+        _join_directed(problem, tours, route, first, second)
+        return
+    length = leg(problem.legs, 0, first, tours.place[second])
+    _set_onward(
+        tours,
+        route,
+        first,
+        length,
+        travel_time(length, problem.vehicles.pace[route]) if length < NO_PATH else 0,
+    )
+
+
+@inlined
+def _forget(tours: Tours, node: int) -> None:
+    tours.onward[node] = tours.travel[node] = tours.directed.surcharge[node] = tours.directed.turn[node] = 0
 
 
 @inlined
@@ -146,7 +209,9 @@ def unlink(problem: Problem, tours: Tours, target: int) -> None:
     route, behind = tours.route[target], tours.before[target]
     tours.route[target] = UNSERVED
     _join(problem, tours, route, behind, tours.after[target])
-    _set_onward(problem, tours, route, target, 0)
+    _set_onward(tours, route, target, 0, 0)
+    _set_surcharge(tours, route, target, 0)
+    _forget(tours, target)
     _count(problem, tours, route, target, -1)
     tours.pool[tours.tally[POOLED]], tours.pool_slot[target] = target, tours.tally[POOLED]
     tours.tally[POOLED] += 1
@@ -162,12 +227,12 @@ def move_end(problem: Problem, tours: Tours, route: int, place: int) -> None:
 
 
 @kernel
-def retime(problem: Problem, tours: Tours, route: int, first: int, last: int) -> None:
+def retime(problem: Problem, tours: Tours, first: int, last: int) -> None:
     """Update the timing forwards from the node after `first`, and backwards from before `last`."""
-    timing, targets, pace = tours.timing, problem.targets, problem.vehicles.pace[route]
+    timing, targets = tours.timing, problem.targets
     node, following = first, tours.after[first]
     while following < problem.target_count:
-        travel = leg_time(tours.onward[node], pace)
+        travel = tours.travel[node]
         begins = max(timing.leaves[node] + travel, targets.opens[following])
         flown = timing.flown[node] + travel
         timing.leaves[following] = begins + targets.service[following]
@@ -177,7 +242,7 @@ def retime(problem: Problem, tours: Tours, route: int, first: int, last: int) ->
         tours.tally[WORK] += 1
     node, following = tours.before[last], last
     while node < problem.target_count:
-        onward = targets.service[node] + leg_time(tours.onward[node], pace)
+        onward = targets.service[node] + tours.travel[node]
         timing.due[node] = min(timing.due[following] - onward, targets.closes[node])
         timing.rest[node] = timing.rest[following] + onward
         timing.forced[node] = max(timing.forced[following], targets.opens[node] + timing.rest[node])
@@ -190,7 +255,7 @@ def retime_touched(problem: Problem, tours: Tours) -> None:
     if problem.timed:
         for index in range(tours.tally[TOUCHED]):
             route = tours.touched[index]
-            retime(problem, tours, route, start_of(problem, route), end_of(problem, route))
+            retime(problem, tours, start_of(problem, route), end_of(problem, route))
 
 
 @inlined
@@ -224,7 +289,8 @@ def _empty_route(problem: Problem, tours: Tours, route: int, end_place: int) -> 
     tours.place[start], tours.place[end] = start, end_place
     tours.length[route] = vehicles.vertical[route]
     tours.moving[route] = vehicles.climb[route] + vehicles.descent[route]
-    tours.load[route] = tours.size[route] = tours.onward[start] = 0
+    tours.load[route] = tours.size[route] = tours.surcharge[route] = 0
+    _forget(tours, start)
     tours.tally[SHORTFALL] += vehicles.min_load[route]
     _join(problem, tours, route, start, end)
     timing.leaves[start] = vehicles.earliest[route] + vehicles.climb[route]
@@ -243,7 +309,8 @@ def restore(problem: Problem, tours: Tours, after: Ints) -> None:
     for level in range(problem.levels):
         tours.missing[level] = 0
     for target in range(problem.target_count):
-        tours.route[target], tours.onward[target] = UNSERVED, 0
+        tours.route[target] = UNSERVED
+        _forget(tours, target)
         tours.place[target] = tours.pool[target] = tours.pool_slot[target] = target
         tours.missing[problem.targets.level[target]] += 1
     for route in range(problem.vehicle_count):

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_planner.kinds.route.arrays import first_ends, row_of, successors, times_of
+from uav_planner.airspace.legs import MAX_TABLE
+from uav_planner.kinds.route.arrays import first_ends, homeward, outward, successors
 from uav_planner.kinds.route.costs import LAST_LANDING
 from uav_planner.kinds.route.descent import Stage, anneal, construct, ground_vehicle, new_search, squeeze
-from uav_planner.kinds.route.legs import MAX_TABLE
 from uav_planner.kinds.route.problem import FLEET, MAKESPAN, Problem
 from uav_planner.kinds.route.tours import GOAL, MAX_USED, POOLED, USED, WEIGHT, WORK, new_tours, restore
 from uav_planner.model.units import UNLIMITED, ceil_div
@@ -44,8 +44,8 @@ def _longest_errand(problem: Problem) -> int:
     vehicles, count = problem.vehicles, problem.target_count
     quickest = np.full(count, UNLIMITED)
     for index in range(problem.vehicle_count):
-        back = 0 if vehicles.chooses[index] else row_of(problem.legs, vehicles.end[index], count)
-        level = times_of(row_of(problem.legs, count + index, count) + back, vehicles.pace[index])
+        back = 0 if vehicles.chooses[index] else homeward(problem, index, vehicles.end[index]).times
+        level = outward(problem, index, count + index).times + back
         quickest = np.minimum(
             quickest, vehicles.earliest[index] + vehicles.climb[index] + level + vehicles.descent[index]
         )
@@ -54,7 +54,7 @@ def _longest_errand(problem: Problem) -> int:
 
 def _by_bearing(problem: Problem) -> Ints:
     """The targets in a sweep round the middle of the starts, higher priorities first."""
-    count, places = problem.target_count, problem.legs.paths.portals[:, :2]
+    count, places = problem.target_count, problem.legs.courses.low.portals[:, :2]
     x, y = (
         places[:count] - places[count : count + problem.vehicle_count].sum(axis=0) // problem.vehicle_count
     ).T
@@ -99,7 +99,9 @@ class _Run:
         legs = self.tours.onward[:count][self.tours.route[:count] >= 0]
         mean_leg = max(int(legs.sum()) // max(len(legs), 1), 1)
         temperature = mean_leg * heat >> 10
-        if self.problem.objective == MAKESPAN:
+        if self.problem.objective == MAKESPAN and self.problem.legs.directed:
+            temperature = int(self.tours.travel[:count].sum()) // max(len(legs), 1) * heat >> 10
+        elif self.problem.objective == MAKESPAN:
             temperature = temperature * int(self.problem.vehicles.pace.min()) >> PACE_BITS
         return Stage(work, temperature, mean_leg // 2, _SMALLEST_SHAKE, _LARGEST_SHAKE)
 

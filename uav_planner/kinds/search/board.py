@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uav_planner.airspace.itinerary import vertical_time
+from uav_planner.airspace.flight_model import FlightModel
+from uav_planner.airspace.surface import surface_of
 from uav_planner.kinds.search.flights import Flights
 from uav_planner.kinds.search.grid import Lattice
 from uav_planner.kinds.search.job import SearchJob
@@ -58,17 +59,37 @@ def step_time(mission: Mission, job: SearchJob) -> int:
         isqrt(sum((job.map.cell + abs(axis - middle)) ** 2 for axis, middle in zip(pad, centre, strict=True)))
         for pad in pads
     )
-    return max(ceil_div((longest + 1) * MILLI, one.speed) + one.allowance for one in mission.vehicles)
+    rise = _steepest_step(mission, job, longest)
+    times = []
+    for model in _models(mission):
+        vertical = rise * MILLI // min(model.vehicle.climb, model.vehicle.descent)
+        times.append(ceil_div((longest + 1) * MILLI, model.least_speed) + vertical + model.vehicle.allowance)
+    return max(times)
+
+
+def _steepest_step(mission: Mission, job: SearchJob, length: int) -> int:
+    """Ample for the climb and the descent of one step."""
+    if not (surface := surface_of(mission)):
+        return 0
+    return (
+        length
+        * surface.slope_within(mission.vehicles[0].start, job.steps // 2 * job.map.cell + length)
+        // MILLI
+    )
+
+
+def _models(mission: Mission) -> list[FlightModel]:
+    return [FlightModel(mission, vehicle) for vehicle in mission.vehicles]
 
 
 def _longest_climb(mission: Mission) -> int:
-    return max(vertical_time(vehicle, 0, vehicle.altitude) for vehicle in mission.vehicles)
+    return max(model.climb_time(model.vehicle.start) for model in _models(mission))
 
 
 def first_step_time(mission: Mission, job: SearchJob) -> int:
     """When step 0 is. Steps for which the deadline leaves no room lie before the take-off."""
     climb, pace = _longest_climb(mission), step_time(mission, job)
-    descent = max(vertical_time(vehicle, vehicle.altitude, 0) for vehicle in mission.vehicles)
+    descent = max(model.descent_time(model.vehicle.start) for model in _models(mission))
     return climb - pace * max(job.steps - 1 - (mission.deadline - climb - descent) // pace, 0)
 
 
@@ -123,7 +144,7 @@ def set_up(flights: Flights) -> Setting:
     climb, zero = _longest_climb(mission), first_step_time(mission, job)
     for index, anchor in enumerate(flights.snapshot.anchors):
         cell = lattice.nearest(anchor.place) if anchor.airborne else base
-        vertical = climb + vertical_time(flights.vehicles[index], flights.vehicles[index].altitude, 0)
+        vertical = climb + flights.models[index].descent_time(start)
         affordable = (min(anchor.budget, mission.deadline - anchor.time) - vertical) // pace
         left = min(job.steps - 1 - ceil_div(max(anchor.time, climb) - zero, pace), affordable)
         is_free = flights.may_search(index) and to_base[cell] < left

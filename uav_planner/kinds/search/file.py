@@ -1,22 +1,20 @@
 """Reads and writes the keys of a search mission."""
 
 import math
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from uav_planner.formats.mission.numbers import number_data, place_data
 from uav_planner.formats.mission.places import Places
-from uav_planner.formats.raster.grid_files import read_raster
-from uav_planner.formats.raster.raster import Raster, check_size
-from uav_planner.formats.syntax.field import LARGEST, Field
+from uav_planner.formats.raster.placed_grid import GRID_KEYS, read_grid
+from uav_planner.formats.syntax.field import Field
+from uav_planner.kind import JobFormat
 from uav_planner.kinds.search.job import SearchJob
 from uav_planner.kinds.search.map_shapes import from_areas, from_rings
-from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, ProbabilityMap
-from uav_planner.model.units import CERTAIN, MILLION, to_milli
+from uav_planner.model.units import CERTAIN, MILLION
 
 KEYS = ("map", "swath", "alpha", "detection", "steps", "revisit")
 MAX_STEPS = 1000
@@ -25,53 +23,24 @@ _ABOUT_ONE = 1.00001
 _SOURCES = ("file", "values", "rings", "areas")
 
 
-def _inline(field: Field) -> Raster:
-    rows = [
-        [float(value.number(least=0, most=1e300)) if value else math.nan for value in row] for row in field
-    ]
-    for row, item in zip(rows, field, strict=True):
-        if len(row) != len(rows[0]):
-            item.fail(f"has {len(row)} values, and the first row {len(rows[0])}")
-    check_size(len(rows), len(rows[0]) if rows else 0, field.source)
-    return Raster(np.array(rows))
-
-
-def _quantised(raster: Raster, no_data: float | None, source: object) -> np.ndarray:  # type: ignore[type-arg]
-    values = np.where(np.isnan(raster.values) | (raster.values == no_data), 0.0, raster.values)
-    if len(wrong := np.argwhere((values < 0) | (values > 1e300))):
-        cause = (
-            f"{values[tuple(wrong[0])]:g} is no probability; "
-            "if it marks missing data, give it as the map's `nodata`"
-        )
-        raise InputError(source, cause, f"row {wrong[0][0] + 1}, column {wrong[0][1] + 1}")
+def _from_raster(field: Field, places: Places) -> ProbabilityMap:
+    grid = read_grid(field.only(*GRID_KEYS), places, least=0)
+    values = np.where(np.isnan(grid.values), 0.0, grid.values)
+    grid.refuse(
+        (values < 0) | (values > 1e300),
+        "is no probability; if it marks missing data, give it as the map's `nodata`",
+    )
     # fsum is exact, so the scale is the same on every computer.
     total = math.fsum(values.ravel().tolist())
-    return np.rint(values / (total if total > _ABOUT_ONE else 1.0) * CERTAIN).astype("<i8")
-
-
-def _from_raster(field: Field, places: Places) -> ProbabilityMap:
-    field.only("file", "values", "cell", "corner", "first_row", "nodata")
-    source = Path(str(field.source)).parent / field["file"].text() if field["file"] else None
-    raster = read_raster(source, places.frame) if source else _inline(field["values"])
-    no_data = float(field["nodata"].number(-1e308, 1e308)) if field["nodata"] else None
-    values = _quantised(raster, no_data, source or field.source)
-    if not field["cell"] and raster.cell is not None and not 0.01 <= raster.cell <= 100_000:
-        field["file"].fail(
-            f"its cells are {raster.cell:g} wide, which cannot be metres; save a map in degrees as GeoTIFF"
-        )
-    cell = field["cell"].scaled(
-        to_milli(raster.cell) if raster.cell and not field["cell"] else None, least=0.01, most=100_000
-    )
-    west, south = raster.corner or (0, 0)
-    if not field["corner"] and not max(abs(west), abs(south)) < LARGEST:
-        field["file"].fail("its corner is not a place")
-    corner = places.point(field["corner"]) if field["corner"] else Point(to_milli(west), to_milli(south))
-    north_first = raster.north_first is not False
-    if field["first_row"]:
-        north_first = field["first_row"].choice("north", "south") == "north"
-    rows, columns = values.shape
+    chances = np.rint(values / (total if total > _ABOUT_ONE else 1.0) * CERTAIN).astype("<i8")
+    rows, columns = chances.shape
     return ProbabilityMap(
-        rows, columns, cell, corner, values[:: -1 if north_first else 1].tobytes(), north_first
+        rows,
+        columns,
+        grid.cell,
+        grid.corner,
+        chances[:: -1 if grid.north_first else 1].tobytes(),
+        grid.north_first,
     )
 
 
@@ -149,3 +118,6 @@ def search_data(job: SearchJob) -> dict[str, Any]:
         "steps": job.steps or None,
         "revisit": job.revisit,
     }
+
+
+FORMAT = JobFormat(KEYS, read_search_job, search_data, check_search_team)

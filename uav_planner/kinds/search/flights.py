@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
-from uav_planner.airspace.detours import Chart
+from uav_planner.airspace.detours import Chart, distance
 from uav_planner.airspace.itinerary import Itinerary, Stop, fly_through
+from uav_planner.airspace.outline import twice_area
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.airspace.separation import Blocked
 from uav_planner.kinds.search.job import SearchJob
@@ -17,6 +18,7 @@ from uav_planner.planning.situation import Situation
 from uav_planner.planning.timetable import Timetable, draw_up
 
 _PARTS_OF_A_LEG = 256
+_ROUNDING = 4  # mm
 
 
 def _goes_straight_on(a: Point, b: Point, c: Point) -> bool:
@@ -35,11 +37,26 @@ def _straightened(points: Sequence[Point]) -> list[Point]:
     return kept
 
 
+def _without_knots(points: Sequence[Point]) -> list[Point]:
+    """Without the points that only followed the ground along a leg, which lie on it but for rounding."""
+    kept = [*points[:1]]
+    for point, onward in zip(points[1:], [*points[2:], None], strict=False):
+        if onward is None or not _is_on_leg(kept[-1], point, onward):
+            kept.append(point)
+    return kept
+
+
+def _is_on_leg(a: Point, b: Point, c: Point) -> bool:
+    is_between = (b.x - a.x) * (c.x - b.x) + (b.y - a.y) * (c.y - b.y) >= 0
+    return is_between and abs(twice_area((a, b, c))) <= _ROUNDING * distance(a, c)
+
+
 class Flights:
     def __init__(self, mission: Mission, snapshot: Snapshot) -> None:
         assert isinstance(mission.job, SearchJob)
         self.mission, self.job, self.snapshot = mission, mission.job, snapshot
         self.situation = Situation(mission, snapshot, ())
+        self.models = self.situation.models
         self.vehicles = [mission.fleet[anchor.vehicle] for anchor in snapshot.anchors]
 
     def may_search(self, index: int) -> bool:
@@ -58,17 +75,18 @@ class Flights:
             if chart.length(here, place) < NO_PATH or (home and place == len(places) - 1):
                 way += chart.way(here, place)
                 here = place
-        return way
+        # With no end of its own it lands where it stops, which must not be on a zone that it can fly over.
+        return way if home or self.situation.may_land(way[-1]) else [*way, self.situation.beside(way[-1])]
 
-    def path(self, index: int, points: Sequence[Point], height: int) -> Itinerary | None:
+    def path(self, index: int, points: Sequence[Point], layer: int | None = None) -> Itinerary | None:
         anchor = self.snapshot.anchors[index]
         if not points and not anchor.airborne:
             return None
         stops = [Stop(point) for point in _straightened(self.stops(index, _straightened(points)))]
-        return fly_through(self.vehicles[index], anchor, stops, self.mission.deadline, height)
+        return fly_through(self.models[index], anchor, stops, self.mission.deadline, layer)
 
     def _fits(self, index: int, points: Sequence[Point]) -> bool:
-        path = self.path(index, points, self.vehicles[index].altitude)
+        path = self.path(index, points)
         return path is None or path.fits(path.thrifty_departures())
 
     def affordable(self, index: int, points: Sequence[Point]) -> Sequence[Point]:
@@ -98,7 +116,7 @@ class Flights:
         return draw_up(
             self.mission,
             self.snapshot,
-            lambda index, height: self.path(index, points[index], height),
+            lambda index, layer: self.path(index, points[index], layer),
             shorten,
         )
 
@@ -106,4 +124,6 @@ class Flights:
 def salvage(mission: Mission, snapshot: Snapshot, waypoints: Sequence[Waypoint]) -> tuple[Waypoint, ...]:
     flights = Flights(mission, snapshot)
     points = [waypoint.place for waypoint in waypoints if waypoint.place != flights.situation.homes[0].place]
+    if mission.terrain:
+        points = _without_knots([snapshot.anchors[0].place, *points])[1:]
     return flights.timetable({0: points} if flights.may_search(0) else {}).only_route

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from uav_planner.airspace.walls import Walls, in_sight, is_free
 from uav_planner.model.geometry import Point
 from uav_planner.numerics.compiled import Ints, entry, filled, ints
+from uav_planner.numerics.reference import held
 
 # Anticlockwise from east, so that the difference of two directions is the turn between them.
 EAST = (1, 1, 0, -1, -1, -1, 0, 1)
@@ -18,6 +19,7 @@ _STRAIGHT_FIRST = (0, 2, 4, 6, 1, 3, 5, 7)
 
 @entry
 def _fill_free(walls: Walls, places: Ints, masks: Ints) -> None:
+    walls = held(walls)
     for square in range(len(masks)):
         masks[square] = FREE if is_free(walls, places[square, 0], places[square, 1]) else 0
 
@@ -25,6 +27,7 @@ def _fill_free(walls: Walls, places: Ints, masks: Ints) -> None:
 @entry
 def _nudge(walls: Walls, squares: Ints, pitch: int, places: Ints, masks: Ints) -> None:
     """Move each of these barred places to the nearest free air found within its square."""
+    walls = held(walls)
     for square in squares:
         for attempt in range(8 * _NUDGES):
             reach, direction = pitch * (attempt // 8 + 1) // (2 * _NUDGES), _STRAIGHT_FIRST[attempt % 8]
@@ -36,6 +39,7 @@ def _nudge(walls: Walls, squares: Ints, pitch: int, places: Ints, masks: Ints) -
 
 @entry
 def _fill_moves(walls: Walls, columns: int, places: Ints, masks: Ints) -> None:
+    walls = held(walls)
     for square in range(len(masks)):
         for direction in range(4 if masks[square] else 0):
             other = square + NORTH[direction] * columns + EAST[direction]

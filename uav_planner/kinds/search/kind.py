@@ -4,7 +4,6 @@ from uav_planner.formats.results.plan_file import growth_data
 from uav_planner.kind import Kind
 from uav_planner.kinds.search.check import check_search_job
 from uav_planner.kinds.search.coverage import Coverage
-from uav_planner.kinds.search.file import KEYS, check_search_team, read_search_job, search_data
 from uav_planner.kinds.search.flights import salvage
 from uav_planner.kinds.search.job import SearchJob
 from uav_planner.kinds.search.pilot import SearchPilot
@@ -36,9 +35,6 @@ def _measures(mission: Mission, outcome: Outcome) -> dict[str, object]:
 
 
 KIND = Kind(
-    keys=KEYS,
-    read_job=read_search_job,
-    job_data=search_data,
     solvers=("vns", "milp", "basic-vns", "dijkstra"),
     plan=plan_search,
     check=check_search_job,
@@ -47,6 +43,5 @@ KIND = Kind(
     pilot=SearchPilot,
     measures=_measures,
     salvage=salvage,
-    check_team=check_search_team,
     check_solver=_check_solver,
 )

@@ -1,12 +1,13 @@
 """A real search mission at a snapshot, as the lane kernels see it."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from uav_planner.airspace.itinerary import vertical_time
+from uav_planner.airspace.profile import Relief, relief_of
 from uav_planner.kinds.search.coverage import (
     MOST_PASSES,
     Coverage,
@@ -14,19 +15,21 @@ from uav_planner.kinds.search.coverage import (
     sweeps_of,
     under_footprint,
 )
+from uav_planner.kinds.search.efforts import EFFORT_BITS, UP, efforts_of, surface_heights, weigh_distances
 from uav_planner.kinds.search.flights import Flights
 from uav_planner.kinds.search.grid import Lattice
 from uav_planner.kinds.search.lanes import Tiles
 from uav_planner.kinds.search.seeding import round_trips
 from uav_planner.kinds.search.tiles import distances_from, tiles_of
 from uav_planner.model.facts import Sweep
+from uav_planner.model.geometry import Point
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import CERTAIN, MILLI, MILLION, UNLIMITED
 from uav_planner.numerics.compiled import Ints, filled, ints
 
 # Passes are worth budgeting for until they find this fraction of what the first does.
 _LEAST_PASS_DIVISOR = 50
-_FIXED_LEGS = 3  # to the first tile, from there to the first corner, and home
+_FIXED_ALLOWANCES = 2  # one to set off and to halt, and about one to turn at the walk's two ends
 _FAR = 1 << 38  # mm; stands for an unlimited range
 
 
@@ -42,13 +45,21 @@ def team_time(flights: Flights) -> int:
 
 
 def range_of(flights: Flights, index: int) -> int:
-    """The length that a vehicle can fly in its layer."""
-    vehicle, anchor = flights.vehicles[index], flights.snapshot.anchors[index]
+    """The length that a vehicle could fly in its layer, were that level and the air calm."""
+    model, anchor = flights.models[index], flights.snapshot.anchors[index]
     if not flights.may_search(index):
         return -1
-    climb = vertical_time(vehicle, anchor.height, vehicle.altitude)
-    level = flying_time(flights, index) - climb - vertical_time(vehicle, vehicle.altitude, 0)
-    return min(level * vehicle.speed // MILLI, _FAR)
+    climb = model.vertical(anchor.place, anchor.height, model.level(anchor.place, z=anchor.height))
+    descent = model.descent_time(flights.situation.homes[index].place or anchor.place)
+    level = flying_time(flights, index) - climb.time - climb.surcharge - descent
+    return min(level * model.vehicle.speed // MILLI, _FAR)
+
+
+def reach_of(flights: Flights, index: int) -> int:
+    """The most that it can really fly, which a wind from behind adds to."""
+    vehicle, length = flights.vehicles[index], range_of(flights, index)
+    fastest = min(vehicle.top_speed, vehicle.speed + flights.mission.wind.speed)
+    return min(length * max(fastest, vehicle.speed) // vehicle.speed, _FAR)
 
 
 def _past_sweeps(snapshot: Snapshot) -> list[Sweep]:
@@ -87,6 +98,14 @@ class LaneProblem(NamedTuple):
     vehicles: list[int]  # those that can get to any probability
     floors: Ints  # by vehicle: the price of a step's flight time, which is 0 where alpha is 1
     overheads: list[int]  # by vehicle: what taking off at all costs, as a length
+    is_plain: bool  # no step takes more or less than its length
+
+
+def _hardest_step(tiles: Tiles, index: int) -> int:
+    """Along a row or a column."""
+    efforts, heights = tiles.efforts[index], tiles.heights.reshape(tiles.rows, tiles.columns)
+    rise = max(int(abs(np.diff(heights, axis=axis)).max(initial=0)) for axis in (0, 1))
+    return max(int(efforts[:UP:2].max()), rise * int(efforts[UP:].max()) >> EFFORT_BITS)
 
 
 def _useful_budget(tiles: Tiles, index: int, sharers: int) -> int:
@@ -97,14 +116,47 @@ def _useful_budget(tiles: Tiles, index: int, sharers: int) -> int:
     # With no limit to share the work out by, each takes an equal part.
     steps = passes * len(trips) * 3 // 2 // (sharers if reach == _FAR else 1) + 8
     corner = int(tiles.corners[index])
-    ample = 2 * int(trips[trips <= reach].max()) + steps * (2 * tiles.straight + corner)
-    return max(min(reach - _FIXED_LEGS * corner, ample), int(trips.min()))
+    ample = 2 * int(trips[trips <= reach].max()) + steps * (2 * _hardest_step(tiles, index) + corner)
+    return max(min(reach - _FIXED_ALLOWANCES * corner, ample), int(trips.min()))
 
 
 def _overhead(flights: Flights, index: int) -> int:
-    vehicle = flights.vehicles[index]
-    vertical = vertical_time(vehicle, 0, vehicle.altitude) + vertical_time(vehicle, vehicle.altitude, 0)
-    return 0 if flights.snapshot.anchors[index].airborne else vertical * vehicle.speed // MILLI
+    model, anchor = flights.models[index], flights.snapshot.anchors[index]
+    vertical = model.climb_time(anchor.place) + model.descent_time(anchor.place)
+    return 0 if anchor.airborne else vertical * model.vehicle.speed // MILLI
+
+
+class _Ends:
+    """The rows of lengths between the tiles and where the vehicles are, or will land."""
+
+    def __init__(self, flights: Flights, lattice: Lattice, relief: Relief, efforts: Ints, limit: int) -> None:
+        self._flights, self._lattice, self._relief, self._efforts = flights, lattice, relief, efforts
+        self._lengths = cache(
+            partial(distances_from, lattice=lattice, airspace=flights.situation.airspace, limit=limit)
+        )
+        self.rows: dict[object, Ints] = {}
+
+    def row(self, index: int, place: Point | None, sign: int) -> int:
+        """From the place, or with a sign of -1 to it."""
+        model, efforts = self._flights.models[index], self._efforts[index]
+        key = (
+            (place,)
+            if not place or model.is_plain
+            else (place, sign, model.vehicle.speed, model.vehicle.top_speed, efforts.tobytes())
+        )
+        if key not in self.rows:
+            self.rows[key] = self._lengths(place).copy()
+            if place and not model.is_plain:
+                weigh_distances(
+                    self._relief,
+                    model.performance,
+                    efforts,
+                    *place,
+                    sign,
+                    self._lattice.places,
+                    self.rows[key],
+                )
+        return list(self.rows).index(key)
 
 
 def lane_problem_of(flights: Flights, coverage: Coverage) -> LaneProblem:
@@ -113,10 +165,13 @@ def lane_problem_of(flights: Flights, coverage: Coverage) -> LaneProblem:
     starts = [anchor.place for anchor in flights.snapshot.anchors]
     homes = [home.place for home in flights.situation.homes]
     ranges = [range_of(flights, index) for index in indices]
-    lattice, masses = tiles_of(
-        job, airspace, [(start, max(reach, 0)) for start, reach in zip(starts, ranges, strict=True)]
-    )
-    places = list(dict.fromkeys([*starts, *homes]))
+    reaches = [max(reach_of(flights, index), 0) for index in indices]
+    lattice, masses = tiles_of(job, airspace, list(zip(starts, reaches, strict=True)))
+    relief, diagonal = relief_of(flights.mission), isqrt(2 * job.swath**2) + 1
+    efforts = ints([efforts_of(model, job.swath, diagonal) for model in flights.models])
+    ends = _Ends(flights, lattice, relief, efforts, max(reaches))
+    entries = [ends.row(index, place, 1) for index, place in enumerate(starts)]
+    exits = [ends.row(index, place, -1) for index, place in enumerate(homes)]
     factors = pass_factors(job.detection)
     ys, xs = np.divmod(np.arange(len(masses), dtype=np.int64), lattice.columns)
     tiles = Tiles(
@@ -128,10 +183,12 @@ def lane_problem_of(flights: Flights, coverage: Coverage) -> LaneProblem:
         rows=lattice.rows,
         factors=factors,
         straight=job.swath,
-        diagonal=isqrt(2 * job.swath**2) + 1,
-        distances=ints([distances_from(place, lattice, airspace) for place in places]),
-        entries=ints([places.index(place) for place in starts]),
-        exits=ints([places.index(place) for place in homes]),
+        is_level=not flights.mission.terrain,
+        heights=surface_heights(relief, lattice.places),
+        efforts=efforts,
+        distances=ints(list(ends.rows.values())),
+        entries=ints(entries),
+        exits=ints(exits),
         budgets=ints(ranges),
         corners=ints([one.allowance * one.speed // MILLI for one in flights.vehicles]),
     )
@@ -147,4 +204,5 @@ def lane_problem_of(flights: Flights, coverage: Coverage) -> LaneProblem:
         vehicles,
         floors,
         [_overhead(flights, index) for index in indices],
+        all(model.is_plain for model in flights.models),
     )

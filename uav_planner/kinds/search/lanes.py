@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.search.coverage import FACTOR_BITS, MOST_PASSES
+from uav_planner.kinds.search.efforts import effort
 from uav_planner.kinds.search.grid import EAST, NORTH
 from uav_planner.numerics.compiled import Ints, entry, inlined, kernel
 from uav_planner.numerics.reference import held
@@ -24,6 +25,7 @@ _BITS = 10
 _ONE = 1 << _BITS
 # What a turn of 0, 45, 90, 135 and 180 degrees costs, as a share of a straight step.
 _TURNS = (0, 200, 330, 700, 1100)
+_TURN_SHARES = (0, 392, 725, 947, 1024)  # of the time for a stop, as the flight model charges them
 _DIRECTIONS = (5, 6, 7, 4, -1, 0, 3, 2, 1)  # by 3 * north + east + 4
 # The orders in which a line makes up its two distances.
 _EAST_FIRST, _NORTH_FIRST, _DIAGONAL_FIRST, _DIAGONAL_LAST = range(4)
@@ -51,12 +53,14 @@ class Tiles(NamedTuple):
     rows: int
     factors: Ints  # by earlier passes: the share of a tile's value that the next finds
     straight: int  # mm between the centres of two tiles side by side
-    diagonal: int
+    is_level: bool
+    heights: Ints  # by tile: of the surface
+    efforts: Ints  # by vehicle: what wind and slopes make of a step, see `efforts_of`
     distances: Ints  # by place and tile: the length flown to or from off the lattice
     entries: Ints  # by vehicle: its row in that
     exits: Ints
     budgets: Ints  # by vehicle, mm
-    corners: Ints  # by vehicle: the mm that it could fly in the time allowed for a turn
+    corners: Ints  # by vehicle: the mm that it could fly in the time allowed for a stop
 
 
 class Walks(NamedTuple):
@@ -95,12 +99,17 @@ def _turn(first: int, second: int) -> int:
 
 @inlined
 def _corner(tiles: Tiles, vehicle: int, first: int, second: int) -> int:
-    return int(tiles.corners[vehicle]) if first != second and min(first, second) >= 0 else 0
+    share = _TURN_SHARES[min((first - second) & 7, (second - first) & 7)] if min(first, second) >= 0 else 0
+    return int(tiles.corners[vehicle] * share >> _BITS)
 
 
 @inlined
-def _step(tiles: Tiles, direction: int) -> int:
-    return tiles.diagonal if direction & 1 else tiles.straight
+def _step(tiles: Tiles, vehicle: int, tile: int, direction: int) -> int:
+    level = tiles.efforts[vehicle, direction]
+    if tiles.is_level:
+        return int(level)
+    rise = tiles.heights[tile + NORTH[direction] * tiles.columns + EAST[direction]] - tiles.heights[tile]
+    return effort(tiles.efforts[vehicle], level, rise)
 
 
 @inlined
@@ -220,14 +229,14 @@ def _try_draft(
         gain -= _leave(tiles, walks, walks.tiles[vehicle, position])
         direction = _heading(tiles, walks, vehicle, position)
         added -= _corner(tiles, vehicle, heading, direction)
-        added -= _step(tiles, direction) if position < last else 0
+        added -= _step(tiles, vehicle, walks.tiles[vehicle, position], direction) if position < last else 0
         turns, heading = turns - _turn(heading, direction), direction
     heading = arriving
     for index in range(count):
         gain += _enter(tiles, walks, draft[index])
         direction = _direction(tiles, draft[index], draft[index + 1]) if index + 1 < count else leaving
         added += _corner(tiles, vehicle, heading, direction)
-        added += _step(tiles, direction) if index + 1 < count else 0
+        added += _step(tiles, vehicle, draft[index], direction) if index + 1 < count else 0
         turns, heading = turns + _turn(heading, direction), direction
     luck = (walks.prices[vehicle] * stage.heat >> _BITS) * exponential(walks.rng) >> _BITS
     worth = _with_early_bonus(tiles, walks, stage, vehicle, (first + last) >> 1, gain, added)
@@ -388,7 +397,7 @@ def lay(tiles: Tiles, walks: Walks, vehicle: int, goals: Ints, towards: Ints, qu
         while here != goal and size < walks.tiles.shape[1]:
             tile = towards[here] if count == _FAILED else walks.draft[index]
             direction = _direction(tiles, here, tile)
-            step = _step(tiles, direction) + _corner(tiles, vehicle, heading, direction)
+            step = _step(tiles, vehicle, here, direction) + _corner(tiles, vehicle, heading, direction)
             if flown + step + _ends(tiles, vehicle, -1, tile) > tiles.budgets[vehicle]:
                 break
             walks.tiles[vehicle, size] = here = tile

@@ -5,7 +5,7 @@ from copy import deepcopy
 from uav_planner.kinds.search.bound import most_probability
 from uav_planner.kinds.search.coverage import Coverage
 from uav_planner.kinds.search.flights import Flights
-from uav_planner.kinds.search.lane_problem import lane_problem_of, range_of, team_time
+from uav_planner.kinds.search.lane_problem import lane_problem_of, reach_of, team_time
 from uav_planner.kinds.search.patterns import Pattern, patterns
 from uav_planner.kinds.search.stepped import plan_steps
 from uav_planner.kinds.search.swathing import lay_lanes
@@ -46,7 +46,7 @@ def _flown(flights: Flights, laid: Pattern, coverage: Coverage) -> Plan:
     bound = None
     if not snapshot.underway:
         most = most_probability(
-            job, [(anchor.place, range_of(flights, index)) for index, anchor in enumerate(snapshot.anchors)]
+            job, [(anchor.place, reach_of(flights, index)) for index, anchor in enumerate(snapshot.anchors)]
         )
         bound = max(ceil_div(job.alpha * most, MILLION), objective)
     return Plan(

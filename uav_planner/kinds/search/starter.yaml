@@ -5,6 +5,9 @@ kind: search
 origin: {lat: 47.3977, lon: 8.5456, alt: 488}   # alt is the ground's height above mean sea level
 separation: 5    # the least distance between airborne vehicles
 margin: 5        # kept from zones and from the geofence
+ceiling: 120     # the greatest height above the ground
+# terrain: {file: dem.tif}               # GeoTIFF or SRTM; without it the ground is taken to be level
+# wind: {from: 270, speed: 4, gust: 2}   # from the west
 
 vehicles:        # each gets an altitude of its own, and keeps a fifth of its endurance in reserve
   - {id: uav1, start: [0, 0], speed: 10, endurance: 600}

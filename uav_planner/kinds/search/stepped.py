@@ -37,7 +37,9 @@ def _solve(board: Board, settings: Settings) -> tuple[list[Walk], int | None, bo
     )
 
 
-def _path(flights: Flights, setting: Setting, index: int, walk: Walk, height: int) -> Itinerary | None:
+def _path(
+    flights: Flights, setting: Setting, index: int, walk: Walk, layer: int | None = None
+) -> Itinerary | None:
     """Each step takes the same time, so that the vehicles keep in step."""
     mission = flights.mission
     vehicle = flights.vehicles[index]
@@ -45,7 +47,7 @@ def _path(flights: Flights, setting: Setting, index: int, walk: Walk, height: in
     base = setting.board.base
     away = [step for step, cell in enumerate(walk) if cell != base]
     if not away:
-        return flights.path(index, (), height)
+        return flights.path(index, (), layer)
     steps = range(away[0], away[-1] + 1)
     points: list[Point] = [
         vehicle.start if walk[step] == base else setting.lattice.centre(walk[step]) for step in steps
@@ -55,9 +57,11 @@ def _path(flights: Flights, setting: Setting, index: int, walk: Walk, height: in
     for place in flights.stops(index, points)[1:]:
         is_cell = bool(ahead) and place == ahead[-1][1]
         stops.append(Stop(place, opens=zero + ahead.pop()[0] * pace if is_cell else 0))
-    path = fly_through(vehicle, anchor, stops, mission.deadline, height)
+    path = fly_through(flights.models[index], anchor, stops, mission.deadline, layer)
+    # Over terrain a step has several pieces, and the vehicle waits at its end instead.
+    is_even = not (flights.snapshot.underway or mission.terrain)
     slowed = [
-        stop._replace(travel=max(stop.travel, pace)) if stop.opens and not flights.snapshot.underway else stop
+        stop._replace(travel=max(stop.travel, pace)) if stop.opens and is_even else stop
         for stop in path.stops
     ]
     return replace(path, stops=tuple(slowed))
@@ -85,14 +89,14 @@ def plan_steps(flights: Flights, settings: Settings) -> Plan:
         walk, walks[index] = walks[index], [board.base] * board.steps
         return walk != walks[index]
 
-    for index, vehicle in enumerate(flights.vehicles):
-        path = _path(flights, setting, index, walks[index], vehicle.altitude)
+    for index, walk in enumerate(walks):
+        path = _path(flights, setting, index, walk)
         if path and not path.fits(path.thrifty_departures()):
             shorten(index)
     timetable = draw_up(
         flights.mission,
         flights.snapshot,
-        lambda index, height: _path(flights, setting, index, walks[index], height),
+        lambda index, layer: _path(flights, setting, index, walks[index], layer),
         shorten,
     )
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from uav_planner.kinds.search.coverage import FACTOR_BITS, MOST_PASSES
+from uav_planner.kinds.search.efforts import UP
 from uav_planner.kinds.search.lane_problem import LaneProblem
 from uav_planner.kinds.search.lanes import LONGEST_DRAFT, PARTS, Stage, Walks, anneal, lay
 from uav_planner.kinds.search.seeding import best_tiles, by_blocks, by_strips, round_trips
@@ -34,7 +35,7 @@ class _Annealer:
     def begin(self, corners: dict[int, list[int]]) -> Walks:
         tiles, count, area = self._tiles, len(self._tiles.budgets), len(self._tiles.values)
         walks = Walks(
-            tiles=filled((count, int(tiles.budgets.max() // tiles.straight) + 300)),
+            tiles=filled((count, int(tiles.budgets.max() // tiles.efforts[:, :UP].min()) + 300)),
             sizes=filled(count),
             lengths=filled(count),
             prices=np.maximum(self._least_prices, self._first_price),
@@ -121,7 +122,8 @@ class _Annealer:
         entry, home = tiles.distances[tiles.entries[vehicle]], tiles.distances[tiles.exits[vehicle]]
         turned = length + entry[walk[-1]] + home[walk[0]] - entry[walk[0]] - home[walk[-1]]
         is_late = np.cumsum(finds[::-1]).sum() > np.cumsum(finds).sum()
-        if is_late and turned <= min(tiles.budgets[vehicle], length * 101 // 100):
+        # In wind or on a slope the other way round is another flight, which the annealing has judged.
+        if is_late and self._problem.is_plain and turned <= min(tiles.budgets[vehicle], length * 101 // 100):
             walk = walk[::-1]
         return [self._problem.lattice.centre(tile) for tile in walk.tolist()]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_planner.airspace.detours import Airspace, Chart
-from uav_planner.airspace.paths import NO_PATH
+from uav_planner.airspace.paths import NO_PATH, fill_reach
 from uav_planner.airspace.walls import Walls, in_sight
 from uav_planner.kinds.search.grid import Lattice
 from uav_planner.kinds.search.job import SearchJob
@@ -13,6 +13,7 @@ from uav_planner.model.geometry import Point
 from uav_planner.model.units import ceil_div
 from uav_planner.numerics.compiled import Ints, entry, filled, ints
 from uav_planner.numerics.integers import length_of
+from uav_planner.numerics.reference import held
 
 # Where a map would have more tiles than this on a side, the likeliest stretch of it is planned.
 MAX_SIDE = 1000
@@ -70,10 +71,13 @@ def tiles_of(job: SearchJob, airspace: Airspace, discs: Sequence[tuple[Point, in
 
 @entry
 def _fill_distances(walls: Walls, sources: Ints, places: Ints, distances: Ints) -> None:
-    """`sources` holds x, y and the length flown to get there."""
+    """`sources` holds x, y and the length flown to get there, the shortest first."""
+    walls = held(walls)
     for tile in range(len(distances)):
         x, y = places[tile, 0], places[tile, 1]
         for source in range(len(sources)):
+            if sources[source, 2] >= distances[tile]:
+                break
             length = sources[source, 2] + length_of(sources[source, 0] - x, sources[source, 1] - y)
             if length < distances[tile] and in_sight(walls, sources[source, 0], sources[source, 1], x, y):
                 distances[tile] = length
@@ -81,12 +85,14 @@ def _fill_distances(walls: Walls, sources: Ints, places: Ints, distances: Ints) 
                     break
 
 
-def distances_from(place: Point | None, lattice: Lattice, airspace: Airspace) -> Ints:
-    """The detoured length to each tile; 0 from an open end."""
+def distances_from(place: Point | None, lattice: Lattice, airspace: Airspace, limit: int) -> Ints:
+    """The detoured length to each tile, as far as `limit`; 0 from an open end."""
     if place is None:
         return filled(len(lattice.masks))
-    paths, distances = Chart(airspace, [place]).paths, filled(len(lattice.masks), NO_PATH)
-    corners = np.column_stack([ints(airspace.corners).reshape(-1, 2), paths.reach[0] + paths.portals[0, 2]])
-    sources = ints(np.vstack([paths.portals, corners[np.argsort(corners[:, 2], kind="stable")]]))
-    _fill_distances(airspace.walls, sources, lattice.places, distances)
+    paths, corners = Chart(airspace, [place]).paths, airspace.graph.corners.points
+    reach, distances = filled(len(corners), NO_PATH), filled(len(lattice.masks), NO_PATH)
+    fill_reach(paths, 0, limit, reach)
+    sources = np.column_stack([corners[:, :2], reach + paths.portals[0, 2]])[np.argsort(reach, kind="stable")]
+    sources = np.vstack([paths.portals[:, :3], sources[: np.count_nonzero(reach < NO_PATH)]])
+    _fill_distances(airspace.walls, ints(sources), lattice.places, distances)
     return ints(np.where(lattice.masks > 0, distances, NO_PATH))

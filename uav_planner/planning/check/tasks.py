@@ -8,6 +8,7 @@ from itertools import pairwise
 from uav_planner.model.mission import Mission, Target
 from uav_planner.model.plan import Plan, Route, tasks_of
 from uav_planner.planning.check.flight import is_at
+from uav_planner.planning.check.heights import Ground, least_height
 from uav_planner.planning.check.violation import LENGTH_TOLERANCE, Violation, seconds
 
 
@@ -35,14 +36,15 @@ def check_mentions(open_tasks: Sequence[str], mentions: Counter[str], plan: Plan
 
 
 def check_visits(mission: Mission, targets: Mapping[str, Target], route: Route) -> Iterator[Violation]:
+    ground = Ground(mission.terrain)
     for waypoint in route.waypoints:
         if target := targets.get(waypoint.task):
             begins = max(waypoint.arrive, target.opens)
-            if (
-                not is_at(waypoint, target.at)
-                or waypoint.z < mission.fleet[route.vehicle].altitude - LENGTH_TOLERANCE
-            ):
-                yield Violation("visit", target.id, f"{route.vehicle} is not over it, in its layer")
+            height, least = ground.height_of(waypoint), least_height(mission, mission.fleet[route.vehicle])
+            off = abs(height - target.height) if target.height else least - height
+            if not is_at(waypoint, target.at) or off > LENGTH_TOLERANCE:
+                where = "at its height" if target.height else "in its layer"
+                yield Violation("visit", target.id, f"{route.vehicle} is not over it, {where}")
             if begins > target.closes:
                 yield Violation(
                     "window",

@@ -2,7 +2,7 @@
 // Text from the data only ever reaches the page through textContent.
 const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
-const MARKS = { killed: "#d62728", lost: "#d62728", fault: "#d62728", diverted: "#d62728", doubtful: "#ff7f0e", "out of range": "#99a1ad", plan: "#2ca02c", found: "#2ca02c", partition: "#9467bd", cut: "#9467bd", heal: "#9467bd" };
+const MARKS = { killed: "#d62728", lost: "#d62728", fault: "#d62728", diverted: "#d62728", doubtful: "#ff7f0e", "out of range": "#99a1ad", plan: "#2ca02c", found: "#2ca02c", partition: "#9467bd", cut: "#9467bd", heal: "#9467bd", wind: "#17becf" };
 const KEYS = {
   route: "Filled dots are visited targets, and red rings unserved ones.",
   search: "The darker the ground, the likelier; the broad bands are what the sensors saw.",
@@ -49,12 +49,23 @@ function drawHeat(map, { corner, cell, shares }) {
   add(map, "image", { href: canvas.toDataURL(), x: corner[0], y: -corner[1] - height, width, height });
 }
 
+function drawHills(map, { corner, cell, columns, light }) {
+  const levels = atob(light), rows = levels.length / columns;
+  const canvas = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
+  const picture = new ImageData(columns, rows);
+  for (let index = 0; index < levels.length; index++) picture.data.set([40, 50, 45, 0.55 * (255 - levels.charCodeAt(index))], 4 * index);
+  canvas.getContext("2d").putImageData(picture, 0, 0);
+  add(map, "image", { class: "hills", href: canvas.toDataURL(), x: corner[0], y: -corner[1] - rows * cell, width: columns * cell, height: rows * cell });
+}
+
 function drawGround(map, pin) {
+  if (data.hills) drawHills(map, data.hills);
   if (data.heat) drawHeat(map, data.heat);
   if (data.geofence.length) add(map, "polygon", { class: "line", points: pairs(data.geofence), stroke: "#b38f00", "stroke-dasharray": "8 5" });
   for (const zone of data.zones) {
     const dashes = zone.sensed === null ? "none" : "5 3";
     const shape = add(map, "polygon", { class: "line zone", points: pairs(zone.outline), stroke: "#d62728", "stroke-dasharray": dashes, style: "fill: #d6272833" });
+    if (zone.top !== null) add(shape, "title", {}, `up to ${zone.top} m above the ground`);
     painters.push((time) => set(shape, { opacity: time >= (zone.sensed ?? 0) ? 1 : 0.15 }));
   }
   for (const site of data.sites) add(pin(site), "text", { "text-anchor": "middle", y: 4 }, "H");
@@ -88,6 +99,8 @@ function drawTrack(map, flight) {
   });
 }
 
+const groundAt = ({ ground }, time) => (ground.find((point) => point[0] >= time) ?? ground.at(-1))[1];
+
 function drawVehicle(vehicle, pin) {
   const group = pin(vehicle.start);
   const body = add(group, "path", { class: "vehicle", fill: vehicle.colour, stroke: "#fff" });
@@ -99,7 +112,7 @@ function drawVehicle(vehicle, pin) {
     const isLost = isOver && flight?.lost;
     group.place = place;
     set(body, { d: isLost ? "M-9-6-6-9 0-3 6-9 9-6 3 0 9 6 6 9 0 3-6 9-9 6-3 0z" : "M0-8 8 0 0 8-8 0z" });
-    label.textContent = vehicle.id + (isLost ? " lost" : isOver ? "" : ` ${Math.round(place[2])} m`);
+    label.textContent = vehicle.id + (isLost ? " lost" : isOver ? "" : ` ${Math.round(place[2] - groundAt(flight, time))} m`);
   });
   return label;
 }
@@ -213,6 +226,21 @@ function drawChart(title, curves, top, unit = "") {
   }
 }
 
+function drawProfile({ vehicle, track, ground, clearance }) {
+  const panel = add(byId("profiles"), "div");
+  add(panel, "h2", {}, `Height of ${vehicle.id}` + (clearance === null ? "" : `: at least ${clearance} m above the ground`));
+  const svg = panel.appendChild(byId("timeline").cloneNode()), height = 90;
+  svg.removeAttribute("id");
+  timeAxis(set(svg, { class: "profile", "aria-label": `Height of ${vehicle.id}` }), height);
+  const flown = track.flatMap(([, , z, arrive, depart]) => [[arrive, z], [depart, z]]).slice(1);
+  const [least, most] = [smallest(ground.map((point) => point[1])), largest(flown.map((point) => point[1]))];
+  const yOf = (z) => height - 4 - ((z - least) / (most - least || 1)) * (height - 12);
+  const line = (points) => points.map(([time, z]) => `${xOf(time)},${yOf(z)}`).join(" ");
+  for (const z of [least, most]) add(svg, "text", { x: LEFT - 6, y: yOf(z) + 3, "text-anchor": "end" }, `${Math.round(z)} m`);
+  add(svg, "polygon", { points: `${xOf(ground[0][0])},${height} ${line(ground)} ${xOf(ground.at(-1)[0])},${height}`, fill: "#c9c2b2" });
+  add(svg, "polyline", { points: line(flown), fill: "none", stroke: vehicle.colour, "stroke-width": 1.5 });
+}
+
 function drawCharts() {
   const metered = data.vehicles.filter((vehicle) => vehicle.energy.length);
   const energy = metered.map(({ energy, colour }) => ({ points: energy.filter(([time]) => time <= end).map(([time, share]) => [time, 100 * share]), colour }));
@@ -266,6 +294,7 @@ byId("dots").textContent = KEYS[data.kind];
 drawMap();
 drawTimeline();
 drawCharts();
+flights.filter((flight) => flight.track.some((waypoint) => waypoint[2])).forEach(drawProfile);
 fillTables();
 wireControls();
 // A link can name the moment, as report.html#t=42.

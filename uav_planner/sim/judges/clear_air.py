@@ -4,8 +4,16 @@ import math
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 
-from uav_planner.airspace.own_air import own_airs, pads_of
+import numpy as np
+
+from uav_planner.airspace.flight_model import FlightModel
+from uav_planner.airspace.own_air import own_airs, pad_reach
+from uav_planner.airspace.surface import layer_gap
+from uav_planner.model.facts import revised
+from uav_planner.model.geometry import Point
+from uav_planner.model.mission import pads_of
 from uav_planner.model.plan import Waypoint
+from uav_planner.model.units import MILLI, UNLIMITED
 from uav_planner.planning.check.separation import approaches, track_of
 from uav_planner.planning.check.violation import LENGTH_TOLERANCE
 from uav_planner.planning.check.zones import Barriers
@@ -16,6 +24,7 @@ from uav_planner.sim.judges.findings import Check, Findings, Limit, at
 _CLOCK = 300
 # A change of layers lasts at most this long past the climb itself, in ms, for the round that follows it.
 _SETTLING = 5_000
+_OFF_THE_VERTICAL = 10  # mm
 
 
 def _stretch(flight: TrueFlight, since: int, until: int) -> list[Waypoint]:
@@ -41,12 +50,12 @@ def _judge_zones(evidence: Evidence, findings: Findings, flight: TrueFlight) -> 
         stretch, barriers = _stretch(flight, since, until), Barriers(evidence.mission, zones)
         # One that an obstacle has caught may leave it in a straight line.
         caught, is_caught = 0, any(flight.begins <= one.since <= since for one in known)
-        while is_caught and caught < len(stretch) - 1 and barriers.breach(*[stretch[caught].place] * 2):
+        while is_caught and caught < len(stretch) - 1 and barriers.breach_in_flight(*[stretch[caught]] * 2):
             caught += 1
         way_out = sum(math.dist(a.place, b.place) for a, b in pairwise(stretch[: caught + 1]))
         is_winding = way_out > math.dist(stretch[0].place, stretch[caught].place) + 100
         breach = "wandered in a zone" * is_winding or next(
-            (text for a, b in pairwise(stretch[caught:]) if (text := barriers.breach(a.place, b.place))), ""
+            (text for a, b in pairwise(stretch[caught:]) if (text := barriers.breach_in_flight(a, b))), ""
         )
         limit = Limit.UNCOMMANDED if evidence.is_uncommanded(name, (since + until) / 2) else None
         findings.judge(Check.ZONES, breach and f"{name}'s flight {breach}, after {since / 1000:.1f} s", limit)
@@ -57,14 +66,24 @@ class _Pair:
         self._evidence, self._flights, self._mission = evidence, flights, evidence.mission
         self._names = one, other = flights[0].vehicle, flights[1].vehicle
         self._airs, fleet = own_airs(evidence.mission), evidence.mission.fleet
-        is_one_layer = abs(fleet[one].altitude - fleet[other].altitude) < evidence.mission.separation
+        is_one_layer = abs(fleet[one].altitude - fleet[other].altitude) < layer_gap(evidence.mission)
         self.shares_air = is_one_layer or other in self._airs[one].pad_partners
 
     def _is_between_layers(self, flight: TrueFlight, time: float) -> bool:
         """Out of its own layers, and not over its pads."""
         here, vehicle = flight.position(time), self._mission.fleet[flight.vehicle]
         pads = pads_of(vehicle).union(self._mission.job.landing_sites if vehicle.end == "site" else ())
-        return here.place not in pads and here.z not in (vehicle.altitude, self._airs[vehicle.id].layer)
+        model = FlightModel(self._mission, vehicle)
+        is_in_layer = any(model.is_in(here, layer) for layer in (model.layer, self._airs[vehicle.id].layer))
+        return not (here.place in pads or is_in_layer or self._is_in_own_column(here.place))
+
+    def _is_in_own_column(self, place: Point) -> bool:
+        """At a target with a height of its own, and with no other place of the job so near as to be in it."""
+        mission, reach = self._mission, pad_reach(self._mission.separation, self._mission.margin)
+        targets = revised(mission, self._evidence.director.recorder.knowledge.changes).job.targets
+        near = [target for target in targets if math.dist(target.at, place) <= reach]
+        visits = sum(any(one.place == place for one in flight.waypoints) for flight in self._flights)
+        return len(near) == 1 and near[0].at == place and near[0].height > 0 and visits == 1
 
     def _is_in_emergency(self, flight: TrueFlight, time: float) -> bool:
         told = (one for one in self._evidence.intents[flight.vehicle] if one.vehicle == flight.vehicle)
@@ -77,7 +96,7 @@ class _Pair:
     def _is_forced(self, name: str, time: float) -> bool:
         evidence, vehicle, air = self._evidence, self._mission.fleet[name], self._airs[name]
         span = (
-            (air.layer / vehicle.climb + air.layer / vehicle.descent) * 1000
+            evidence.top_of(air.layer) * (1 / vehicle.climb + 1 / vehicle.descent) * 1000
             + 4 * vehicle.allowance
             + _SETTLING
         )
@@ -85,7 +104,7 @@ class _Pair:
         has_turned = any(time - span <= since <= time and text for since, text in evidence.deviations[name])
         is_ailing = evidence.factor("drain", name, time) > 1 and evidence.deviation(name, time)[1]
         return bool(
-            evidence.factor("lag", name, time) < 1
+            any(since <= time for since in evidence.slowdowns(name))
             or is_ailing
             or (has_turned and any(time - span <= cause <= time for cause in causes))
         )
@@ -141,10 +160,29 @@ class _Pair:
         return min(apart, _CLOCK) * max(self._mission.fleet[name].speed for name in self._names) / 1000
 
 
+def _judge_heights(evidence: Evidence, findings: Findings, flight: TrueFlight) -> None:
+    """By samples a metre apart, and so with none of the checker's geometry."""
+    mission, breach = evidence.mission, ""
+    for before, after in pairwise(flight.waypoints):
+        length = math.dist(before.place, after.place)
+        for share in np.linspace(0, 1, 2 + int(length) // MILLI if mission.terrain else 2).tolist():
+            x, y, z = (round(a + (b - a) * share) for a, b in zip(before[:3], after[:3], strict=True))
+            height = z - mission.ground(Point(x, y))
+            least = mission.clearance if length > _OFF_THE_VERTICAL else 0
+            if not least - LENGTH_TOLERANCE <= height <= mission.ceiling + LENGTH_TOLERANCE:
+                breach = (
+                    breach
+                    or f"{flight.vehicle} flew {height / 1000:.2f} m above the ground {at(before.depart)}"
+                )
+    findings.judge(Check.HEIGHTS, breach)
+
+
 def judge_clear_air(evidence: Evidence, findings: Findings) -> None:
     flights = [flight for flight in evidence.flights if len(flight.track) > 1]
     for flight in flights:
         _judge_zones(evidence, findings, flight)
+        if evidence.mission.terrain or evidence.mission.ceiling < UNLIMITED:
+            _judge_heights(evidence, findings, flight)
     for one, other in combinations(flights if evidence.mission.separation else (), 2):
         if one.vehicle != other.vehicle and max(one.begins, other.begins) < min(one.ends, other.ends):
             pair = _Pair(evidence, (one, other))

@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
+import numpy as np
 from shapely import geometry
 
 from uav_planner.flight.airframe import Progress
@@ -27,11 +28,14 @@ from uav_planner.model.outcome import Flight
 from uav_planner.model.plan import Waypoint, position_at
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import MILLI, UNLIMITED
+from uav_planner.model.wind import CALM, Wind
 from uav_planner.model.world import Event
+from uav_planner.planning.check.heights import Ground
 from uav_planner.sim.memory import MemoryTeam
 
 # A pilot sees that its link is back on its next tick, at most this many ms later.
 _TICK = 200
+_CORRIDOR = 25_000  # mm from a vehicle, within which the highest ground counts for its layer
 
 
 class Sample(NamedTuple):
@@ -73,7 +77,7 @@ def _with_width(zone: Zone) -> Zone:
     if zone.ellipse or len(zone.polygon) > 2:
         return zone
     outline = geometry.MultiPoint(zone.polygon).convex_hull.buffer(MILLI, 2).exterior.coords[1:]
-    return Zone(tuple(Point(round(x), round(y)) for x, y in outline))
+    return Zone(tuple(Point(round(x), round(y)) for x, y in outline), top=zone.top)
 
 
 class Evidence:
@@ -182,6 +186,48 @@ class Evidence:
     def factor(self, action: str, name: str, time: float) -> float:
         """Of a vehicle's drain or its lag."""
         return [MILLI, *(event.amount for event in self.events(action, name) if event.at <= time)][-1] / MILLI
+
+    def wind_at(self, time: float) -> Wind:
+        history = self.director.sky.history
+        return next(
+            (wind for since, wind in reversed(history) if since <= time), history[0][1] if history else CALM
+        )
+
+    def slowdowns(self, name: str) -> list[int]:
+        """When it became unable to fly as it was planned to: for a fault, or for another wind."""
+        forecast, history = self.mission.wind[:2], self.director.sky.history
+        winds = [since for index, (since, wind) in enumerate(history) if index or wind[:2] != forecast]
+        said = [event.at for event in self.events("command") if event.facts.winds]
+        return sorted([*winds, *said, *(event.at for event in self.events("lag", name))])
+
+    def least_speed(self, name: str, time: float) -> float:
+        """In mm/s over the ground, straight into the strongest wind that it has felt or heard of."""
+        vehicle = self.mission.fleet[name]
+        winds = [self.mission.wind, *(wind for since, wind in self.director.sky.history if since <= time)]
+        winds += [one.wind for since, facts in self.told[name] if since <= time for one in facts.winds]
+        speed = max(
+            vehicle.speed * self.factor("lag", name, time) - max(wind.speed for wind in winds),
+            vehicle.speed / 20,
+        )
+        return min(speed, min(vehicle.climb, vehicle.descent) / self.steepest) if self.steepest else speed
+
+    @cached_property
+    def steepest(self) -> float:
+        """The terrain's slope."""
+        terrain = self.mission.terrain
+        return (
+            float(np.hypot(*(abs(np.diff(terrain.grid, axis=axis)).max() for axis in (0, 1))) / terrain.cell)
+            if terrain
+            else 0.0
+        )
+
+    def top_of(self, layer: int) -> float:
+        """The most that a vehicle in a layer is above the ground."""
+        terrain = self.mission.terrain
+        return layer + (terrain.tolerance + terrain.error + _CORRIDOR * self.steepest if terrain else 0)
+
+    def height_of(self, at: Waypoint) -> float:
+        return Ground(self.mission.terrain).height_of(at)
 
     def outages(self, name: str) -> Iterator[tuple[int, int]]:
         """When nothing on board could command the aircraft."""

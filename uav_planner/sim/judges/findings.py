@@ -18,6 +18,7 @@ class Check(Enum):
     """What is judged. It counts as checked only in a mission that gave it something to judge."""
 
     LANDING = Promise.HOME, "every flight ends at its end, under power and with its reserve"
+    WIND = Promise.HOME, "a vehicle in a wind that was not forecast tells the team of it"
     SHORTFALL = Promise.HOME, "a vehicle that runs short goes straight home"
     DIVERSION = Promise.HOME, "a landing elsewhere is needed, safe and told"
     AGREEMENT = Promise.ONE_PLAN, "those in contact agree again after a disturbance"
@@ -27,6 +28,7 @@ class Check(Enum):
     SHARED = Promise.NOTHING_FORGOTTEN, "all in contact know what was finished"
     REMEMBERED = Promise.NOTHING_FORGOTTEN, "a restart keeps what was finished"
     ZONES = Promise.CLEAR_AIR, "flights keep out of known zones"
+    HEIGHTS = Promise.CLEAR_AIR, "flights keep the clearance above terrain, and stay under the ceiling"
     APART = Promise.CLEAR_AIR, "flights keep the separation"
     APART_IN_SHARED_AIR = Promise.CLEAR_AIR, "so do those that share a layer or a pad, under faults"
     CLEARED = Promise.STAY_DOWN, "each take-off under `relaunch: operator` had its start"

@@ -8,7 +8,7 @@ from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Order
 from uav_planner.model.plan import Waypoint, tasks_of
 from uav_planner.model.units import UNLIMITED
-from uav_planner.planning.check.flight import is_at
+from uav_planner.planning.check.flight import ground_speed_in, is_at
 from uav_planner.planning.check.zones import Barriers
 from uav_planner.sim.judges.evidence import Evidence, Sample, TrueFlight
 from uav_planner.sim.judges.findings import Check, Findings, Limit, at
@@ -18,6 +18,8 @@ from uav_planner.sim.judges.free_space import FreeSpace
 _ROUNDING, _REACTION, _CLOCK = 60, 3_000, 500
 # An emergency landing keeps this share of the endurance in hand.
 _LAST_CHARGE = 0.03
+# A wind that is off the forecast by this many mm/s is noticed within this many ms of flight.
+_CLEAR_CHANGE, _MEASURING = 3_000, 20_000
 
 
 def judge_order(evidence: Evidence, findings: Findings, name: str, order: Order) -> None:
@@ -36,7 +38,10 @@ class _Flight:
         self._vehicle, self._air = self._mission.fleet[self._name], own_airs(self._mission)[self._name]
         self._reserve = self._vehicle.endurance - self._vehicle.budget
         self._zones = [known for known in evidence.zones(self._name) if known.since <= flight.ends]
-        troubles = [event.at for action in ("drain", "lag") for event in evidence.events(action, self._name)]
+        troubles = [
+            *(event.at for event in evidence.events("drain", self._name)),
+            *evidence.slowdowns(self._name),
+        ]
         troubles += [known.since for known in self._zones if known.since >= flight.begins]
         # When its flight turned out harder than planned.
         self._upsets = sorted(max(time, flight.begins) for time in troubles if time <= flight.ends)
@@ -52,15 +57,25 @@ class _Flight:
 
     def _least_time(self, here: Waypoint, length: float) -> float:
         """To fly this far and land."""
-        return (length / self._vehicle.speed + here.z / self._vehicle.descent) * 1000
+        return (length / self._vehicle.speed + self._evidence.height_of(here) / self._vehicle.descent) * 1000
+
+    def _least_time_home(self, here: Waypoint, end: Point) -> float:
+        """On a slope it can descend as it goes."""
+        level = math.dist(here.place, end) / self._vehicle.speed * 1000
+        descent = self._evidence.height_of(here._replace(x=end.x, y=end.y)) / self._vehicle.descent * 1000
+        return max(level, descent) if self._mission.terrain else level + descent
 
     def _ample_time(self, here: Waypoint, place: Point) -> float:
         """To land there, by way of its own layer and round the others' columns."""
-        vehicle, mission, layer = self._vehicle, self._mission, self._air.layer
+        vehicle, mission, evidence = self._vehicle, self._mission, self._evidence
+        layer, height = evidence.top_of(self._air.layer), evidence.height_of(here)
         columns = 4 * (mission.separation + mission.margin) * len(mission.vehicles)
-        speed = vehicle.speed * self._evidence.factor("lag", self._name, self._flight.ends) * 0.9
+        speed = evidence.least_speed(self._name, self._flight.ends) * 0.9
         level = (self._space(here.depart).way(here.place, place) + columns) / speed
-        vertical = max(layer - here.z, 0) / vehicle.climb + max(layer, here.z) / vehicle.descent
+        vertical = (
+            max(layer - height, 0) / vehicle.climb * (1 + vehicle.climb_surcharge / 1000)
+            + max(layer, height) / vehicle.descent
+        )
         return (level + vertical) * 1000 + 12 * vehicle.allowance
 
     def _sample(self, time: float) -> Sample:
@@ -69,9 +84,8 @@ class _Flight:
 
     def _could_not_descend(self, time: int) -> bool:
         sample = self._sample(time + _REACTION)
-        way_out = self._space(time).way_out(sample.position.place) / self._evidence.factor(
-            "lag", self._name, time
-        )
+        way_out = self._space(time).way_out(sample.position.place)
+        way_out *= self._vehicle.speed / self._evidence.least_speed(self._name, time)
         return self._lasts(sample) <= self._least_time(sample.position, way_out) + _CLOCK
 
     def _fall(self) -> None:
@@ -122,8 +136,7 @@ class _Flight:
             (
                 sample.position
                 for sample in self._flight.samples
-                if self._lasts(sample, self._reserve) + _CLOCK
-                < self._least_time(sample.position, math.dist(sample.position.place, end))
+                if self._lasts(sample, self._reserve) + _CLOCK < self._least_time_home(sample.position, end)
             ),
             None,
         )
@@ -139,11 +152,16 @@ class _Flight:
         )
 
     def _too_fast(self) -> str:
-        vehicle = self._vehicle
+        vehicle, evidence = self._vehicle, self._evidence
         for before, after in pairwise(self._flight.waypoints):
             seconds, rise = (after.arrive - before.depart) * 1.02 / 1000 + 0.01, after.z - before.z
+            way = complex(*after.place) - complex(*before.place)
+            # A new wind takes hold at its next tick, or once it has left the stop that it is at.
+            winds = [
+                evidence.wind_at(time) for time in (before.arrive - _REACTION, before.depart, after.arrive)
+            ]
             least = max(
-                math.dist(before.place, after.place) / vehicle.speed,
+                abs(way) / max(ground_speed_in(wind.velocity, vehicle, way) for wind in winds),
                 rise / vehicle.climb,
                 -rise / vehicle.descent,
             )
@@ -160,6 +178,27 @@ class _Flight:
         is_late = flight.ends - max(flight.skew, 0) > self._mission.deadline + _CLOCK and not may_wait
         return f"landed after the deadline, {at(flight.ends)}" * is_late
 
+    def _judge_wind(self) -> None:
+        """For the first unforecast wind that has blown steadily for long enough to be measured."""
+        evidence, flight, history = self._evidence, self._flight, self._evidence.director.sky.history
+        ends = [*(since for since, _ in history[1:]), UNLIMITED]
+        for (since, wind), until in zip(history, ends, strict=False):
+            due = max(since, flight.begins) + _MEASURING
+            is_new = (
+                abs(wind.velocity - self._mission.wind.velocity) > _CLEAR_CHANGE + self._mission.wind.gust
+            )
+            if (
+                is_new
+                and due < min(until, flight.ends)
+                and evidence.director.sky.has_estimates
+                and not self._is_uncommanded
+            ):
+                is_told = any(time <= due and facts.winds for time, facts in evidence.told[self._name])
+                self._findings.judge(
+                    Check.WIND, f"{self._name} knew of no other wind {at(due)}" * (not is_told)
+                )
+                return
+
     def judge(self) -> None:
         flight, landing = self._flight, self._flight.track[-1].waypoint
 
@@ -167,6 +206,7 @@ class _Flight:
             limit = Limit.UNCOMMANDED if self._is_uncommanded and check is Check.SHORTFALL else None
             self._findings.judge(check, breach and f"{self._name} {breach}", limit)
 
+        self._judge_wind()
         if flight.has_fallen:
             self._fall()
             return

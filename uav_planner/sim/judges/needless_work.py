@@ -51,10 +51,14 @@ def judge_needless_work(evidence: Evidence, findings: Findings) -> None:
     """Where nothing but range and short bursts stood between the vehicles."""
     mission, link = evidence.mission, evidence.director.radio.link
     is_quiet = all(event.action in _HARMLESS for event in evidence.director.fired)
+    is_quiet = is_quiet and not any(map(evidence.slowdowns, mission.fleet))
     first = [adoptions[0][1] for adoptions in evidence.adoptions.values() if adoptions]
     began_together = all(len(adopted.adoption.members) == len(mission.vehicles) for adopted in first)
     if not (
-        is_quiet and began_together and evidence.flights and (link.range < UNLIMITED or link.burst_every)
+        is_quiet
+        and began_together
+        and evidence.flights
+        and (link.range < UNLIMITED or link.burst_every or link.hills)
     ):
         return
     limit = _limit(evidence)

@@ -38,7 +38,8 @@ class OnePlan:
             evidence.team.vehicles[name].pilot.knowledge.changes,
         )
         is_informed = all(
-            getattr(planned, kind) == getattr(told, kind) for kind in ("obstacles", "added", "cancelled")
+            getattr(planned, kind) == getattr(told, kind)
+            for kind in ("obstacles", "added", "cancelled", "winds")
         )
         # Where the radio reaches everywhere, whoever is silent should have been heard.
         director = evidence.director
@@ -47,6 +48,7 @@ class OnePlan:
             set(adopted.adoption.members) <= audible
             or not director.radio.is_static
             or evidence.mission.radio_range
+            or evidence.mission.terrain
         )
         return bool(is_informed and counts_on_nobody_gone) and not any(map(told.is_lost, group))
 
@@ -73,7 +75,7 @@ class OnePlan:
             return
         if (
             evidence.now[name].airborne
-            and not evidence.events("lag", name)
+            and not evidence.slowdowns(name)
             and not evidence.events("autopilot", name)
         ):
             # A clock that is set forward leaves its vehicle behind, by up to a second.

@@ -98,9 +98,10 @@ class StayDown:
         end = vehicle.end if flight.lost else None
         length = space.way(here.place, end if isinstance(end, Point) else flight.track[-1].waypoint.place)
         length += 4 * (mission.separation + mission.margin) * len(mission.vehicles)
-        level = length / (0.9 * vehicle.speed * evidence.factor("lag", name, flight.ends))
+        level = length / (0.9 * evidence.least_speed(name, flight.ends))
+        layer = max(evidence.top_of(air.layer), evidence.height_of(here))
         return (
-            (level + air.layer / vehicle.climb + air.layer / vehicle.descent) * 1000
+            (level + layer / vehicle.climb + layer / vehicle.descent) * 1000
             + 12 * vehicle.allowance
             + air.slots.cycle * (1 + len(evidence.events("lose")))  # a lost vehicle's route keeps its place
         )
@@ -119,9 +120,7 @@ class StayDown:
         since = self._free_from(flight, since) + _CLOCK
         # In shared air it first gets out of the others' way.
         since += air.slots.cycle + _PLANNING if air.shares_layer or air.pad_partners else 0
-        upsets = [known.since for known in evidence.zones(name)] + [
-            one.at for one in evidence.events("lag", name)
-        ]
+        upsets = [known.since for known in evidence.zones(name)] + evidence.slowdowns(name)
         upsets += [begins for begins, _ in evidence.outages(name)]
         until = min([until, flight.ends, *(time for time in upsets if time > since - _RECALL_WAIT)])
         here = flight.position(since)

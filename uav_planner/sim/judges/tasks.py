@@ -25,6 +25,7 @@ _AMPLE_COVERAGE = 0.85
 _LATENESS, _CLOCK = 1_000, 500
 # The share of the radio's range within which silence must be taken for a loss.
 _TRUSTED = 0.7
+_AT_ITS_HEIGHT = 10  # mm
 _SEARCH = "search"
 
 
@@ -32,7 +33,7 @@ def _judge_services(evidence: Evidence, findings: Findings, targets: dict[str, T
     for flight in evidence.flights:
         for waypoint in flight.waypoints:
             if target := targets.get(waypoint.task):
-                late = _CLOCK + _LATENESS * bool(evidence.events("lag", flight.vehicle))
+                late = _CLOCK + _LATENESS * bool(evidence.slowdowns(flight.vehicle))
                 # A vehicle that joins with nobody to hear starts a mission clock of its own.
                 late += max(evidence.team.skew(flight.vehicle), 0) * bool(
                     evidence.events("join", flight.vehicle)
@@ -40,6 +41,10 @@ def _judge_services(evidence: Evidence, findings: Findings, targets: dict[str, T
                 begins = max(waypoint.arrive, target.opens)
                 is_served = (
                     is_at(waypoint, target.at)
+                    and (
+                        not target.height
+                        or abs(evidence.height_of(waypoint) - target.height) < _AT_ITS_HEIGHT
+                    )
                     and waypoint.depart + _CLOCK >= begins + target.service
                     and begins <= target.closes + late
                 )
