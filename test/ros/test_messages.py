@@ -48,7 +48,7 @@ def test_every_message_of_real_flights_survives_the_wire_and_the_log():
         ).run()
     assert (
         TOPICS.keys()
-        == {kind for kinds in (*INPUTS.values(), *OUTPUTS.values()) for kind in kinds}
+        == {kind for kinds in (*INPUTS.values(), *OUTPUTS.values(), [Weather]) for kind in kinds}
         <= seen.keys()
     )
     for kind in TOPICS:

@@ -27,6 +27,9 @@ from uav_planner.planning.reasons import (
     why_closed,
 )
 
+# A step of the search takes about twice as long over directed legs, so fewer are made.
+_DIRECTED_PERCENT = 65
+
 
 def _is_barred_from(instance: Instance, index: int) -> bool:
     return any(second == len(instance.targets) + index for _, second in instance.barred)
@@ -109,6 +112,8 @@ def run_solver(instance: Instance, settings: Settings) -> tuple[Instance, Soluti
         proven = settings.solver == "milp" and not instance.snapshot.underway
         return instance, Solution(tours_of(instance, routes, ends), 0 if proven else None, proven), impossible
     work = work_for(problem.target_count, settings.effort)
+    if problem.legs.directed:
+        work = work * _DIRECTED_PERCENT // 100
     best = search_routes(problem, _remaining_routes(instance), work, settings.seed)
     routes, ends = routes_of(problem, best)
     solution = Solution(tours_of(instance, routes, ends))

@@ -55,49 +55,65 @@ class Ground:
             else at.z
         )
 
-    def _track(self, start: Waypoint, end: Waypoint, shares: Floats) -> Floats:
-        track: Floats = (
-            np.array(start[:3], float)[:, None] + np.subtract(end[:3], start[:3])[:, None] * shares
-        )
-        return track
-
-    def _heights(self, start: Waypoint, end: Waypoint, shares: Floats) -> Floats:
-        xs, ys, zs = self._track(start, end, shares)
+    def _heights(self, waypoints: Sequence[Waypoint], marks: Floats) -> Floats:
+        xs, ys, zs = _track(waypoints, marks)
         heights: Floats = zs - self.under(xs, ys)
         return heights
 
-    def along(self, start: Waypoint, end: Waypoint) -> tuple[Floats, Floats]:
-        """Shares of a leg, among them all at which it is lowest or highest; and its heights there."""
-        shares = [np.array([0.0, 1.0])]
+    def _cell_edges(self, waypoints: Sequence[Waypoint]) -> Iterator[Floats]:
+        """The marks at which the way crosses a column of the grid, and a row."""
+        assert self._terrain
+        xs, ys = np.array([one.place for one in waypoints], float).T
+        for at, size in zip(self._in_cells(xs, ys), self._terrain.grid.shape[::-1], strict=True):
+            firsts = np.maximum(np.floor(np.minimum(at[:-1], at[1:])) + 1, 0)
+            counts = np.maximum(np.minimum(np.ceil(np.maximum(at[:-1], at[1:])), size) - firsts, 0).astype(
+                int
+            )
+            legs = np.repeat(np.arange(len(counts)), counts)
+            lines = firsts[legs] + np.arange(len(legs)) - (np.cumsum(counts) - counts)[legs]
+            yield legs + (lines - at[legs]) / np.diff(at)[legs]
+
+    def along(self, waypoints: Sequence[Waypoint]) -> tuple[Floats, Floats]:
+        """Marks of a flight, among them all at which a leg is lowest or highest; and its heights there."""
+        marks = np.arange(len(waypoints), dtype=float)
         if self._terrain:
-            ends = self._in_cells(np.array([start.x, end.x], float), np.array([start.y, end.y], float))
-            for (first, last), size in zip(ends, self._terrain.grid.shape[::-1], strict=True):
-                lines = np.arange(
-                    max(math.floor(min(first, last)) + 1, 0), min(math.ceil(max(first, last)), size)
-                )
-                shares.append((lines - first) / (last - first or 1))
             # Within a cell the height is a parabola, which may turn there.
-            edges = np.unique(np.concatenate(shares))
+            edges = np.unique(np.concatenate([marks, *self._cell_edges(waypoints)]))
             middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
-            at_edges, at_middles = self._heights(start, end, edges), self._heights(start, end, middles)
+            at_edges, at_middles = self._heights(waypoints, edges), self._heights(waypoints, middles)
             bends = 2 * (at_edges[1:] + at_edges[:-1] - 2 * at_middles)
             turns = -np.diff(at_edges) / np.where(abs(bends) > 1e-9, bends, np.inf)
-            shares.append(middles + halves * np.clip(turns, -1, 1))
-        ordered = np.unique(np.concatenate(shares))
-        return ordered, self._heights(start, end, ordered)
+            marks = np.unique(np.concatenate([edges, middles + halves * np.clip(turns, -1, 1)]))
+        return marks, self._heights(waypoints, marks)
 
-    def unknown_on(self, start: Waypoint, end: Waypoint, shares: Floats) -> Point | None:
-        """A place of a leg that has no heights under it."""
+    def unknown(self, waypoints: Sequence[Waypoint], marks: Floats) -> dict[int, Point]:
+        """By the waypoint that a leg leads to: a place of it that has no heights under it."""
         if not self._terrain:
-            return None
-        for at in (start, end):
-            if not self._terrain.covers(at.place):
-                return at.place
-        if not self._terrain.voids:
-            return None
-        xs, ys, _ = self._track(start, end, shares)
-        voids = np.flatnonzero(self._blend(self._terrain.is_void, xs, ys) > 0.01)
-        return Point(round(xs[voids[0]]), round(ys[voids[0]])) if len(voids) else None
+            return {}
+        found = {}
+        if self._terrain.voids:
+            xs, ys, _ = _track(waypoints, marks)
+            for index in np.flatnonzero(self._blend(self._terrain.is_void, xs, ys) > 0.01)[::-1]:
+                found[max(math.ceil(marks[index]), 1)] = Point(round(xs[index]), round(ys[index]))
+        outside = {
+            index: one.place for index, one in enumerate(waypoints) if not self._terrain.covers(one.place)
+        }
+        return found | outside | {index + 1: place for index, place in outside.items()}
+
+
+def _track(waypoints: Sequence[Waypoint], marks: Floats) -> list[Floats]:
+    """The x, y and z at each mark, which is a waypoint's number plus a share of the next leg."""
+    axes = np.array([one[:3] for one in waypoints], float).T
+    return [np.interp(marks, np.arange(len(waypoints)), axis) for axis in axes]
+
+
+def _extremes(marks: Floats, heights: Floats) -> list[tuple[float, float]]:
+    """The least and the greatest height of each leg."""
+    at = np.searchsorted(marks, np.arange(round(marks[-1]) + 1))
+    lows, highs = (
+        pick(pick.reduceat(heights, at)[:-1], heights[at[1:]]) for pick in (np.minimum, np.maximum)
+    )
+    return list(zip(lows.tolist(), highs.tolist(), strict=True))
 
 
 def least_height(mission: Mission, vehicle: Vehicle) -> int:
@@ -124,17 +140,16 @@ def check_heights(mission: Mission, vehicle: Vehicle, waypoints: Sequence[Waypoi
         waypoints[-1].place,
         *(one.place for one in waypoints if one.task in own_height),
     }
-    for index, (before, after) in enumerate(pairwise(waypoints), 1):
-        lowest, highest = sorted((before.z, after.z))
-        if mission.terrain:
-            shares, heights = ground.along(before, after)
-            lowest, highest = heights.min(), heights.max()
-            if place := ground.unknown_on(before, after, shares):
-                where = f"[{place.x / 1000:.0f}, {place.y / 1000:.0f}]"
-                yield Violation(
-                    "terrain", vehicle.id, f"the leg to waypoint {index} has no heights under it at {where}"
-                )
-                continue
+    marks, heights = ground.along(waypoints)
+    unknown = ground.unknown(waypoints, marks)
+    for index, (lowest, highest) in enumerate(_extremes(marks, heights), 1):
+        before, after = waypoints[index - 1 : index + 1]
+        if place := unknown.get(index):
+            where = f"[{place.x / 1000:.0f}, {place.y / 1000:.0f}]"
+            yield Violation(
+                "terrain", vehicle.id, f"the leg to waypoint {index} has no heights under it at {where}"
+            )
+            continue
         is_level = math.dist(before.place, after.place) > LENGTH_TOLERANCE
         passes = f"the leg to waypoint {index} passes {metres(lowest)} above the ground"
         if lowest < -LENGTH_TOLERANCE:
@@ -150,11 +165,10 @@ def check_heights(mission: Mission, vehicle: Vehicle, waypoints: Sequence[Waypoi
 
 def height_range(mission: Mission, waypoints: Sequence[Waypoint]) -> tuple[float, float]:
     """The least height above the ground of a flight's level legs, and the greatest of all."""
-    ground, lowest, highest = Ground(mission.terrain), math.inf, 0.0
-    for before, after in pairwise(waypoints):
-        heights = ground.along(before, after)[1]
+    lowest, highest, extremes = math.inf, 0.0, _extremes(*Ground(mission.terrain).along(waypoints))
+    for (before, after), (low, high) in zip(pairwise(waypoints), extremes, strict=True):
         is_level = math.dist(before.place, after.place) > max(abs(after.z - before.z) / 4, LENGTH_TOLERANCE)
-        lowest, highest = min(lowest, heights.min()) if is_level else lowest, max(highest, heights.max())
+        lowest, highest = min(lowest, low) if is_level else lowest, max(highest, high)
     return float(lowest), float(highest)
 
 

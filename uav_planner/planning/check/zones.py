@@ -122,7 +122,7 @@ class Barriers:
     def _below(self, start: Waypoint, end: Waypoint, height: float) -> Iterator[tuple[complex, complex]]:
         """The parts of a leg that are lower than this above the ground."""
         origin, way = complex(*start.place), complex(*end.place) - complex(*start.place)
-        shares, heights = self._ground.along(start, end)
+        shares, heights = self._ground.along((start, end))
         for (first, at_first), (last, at_last) in pairwise(
             zip(shares.tolist(), heights.tolist(), strict=True)
         ):

@@ -102,7 +102,9 @@ class _Pair:
         )
         causes = [known.since for known in evidence.zones(name)]
         has_turned = any(time - span <= since <= time and text for since, text in evidence.deviations[name])
-        is_ailing = evidence.factor("drain", name, time) > 1 and evidence.deviation(name, time)[1]
+        is_ailing = evidence.factor("drain", name, time) > 1 and (
+            has_turned or evidence.deviation(name, time)[1]
+        )
         return bool(
             any(since <= time for since in evidence.slowdowns(name))
             or is_ailing
@@ -126,6 +128,12 @@ class _Pair:
                     break
         return False
 
+    def _began_alone(self, name: str, time: float) -> bool:
+        """It joined late, and every plan that it has had since was for itself alone."""
+        adoptions = [adopted for since, adopted in self._evidence.adoptions[name] if since <= time]
+        is_alone = all(tuple(adopted.adoption.members) == (name,) for adopted in adoptions)
+        return is_alone and bool(self._evidence.events("join", name))
+
     def limit(self, time: float) -> Limit | None:
         evidence, names = self._evidence, self._names
         plans = [adopted.plan if (adopted := evidence.adoption(name, time)) else None for name in names]
@@ -135,6 +143,8 @@ class _Pair:
             return Limit.EMERGENCY
         if any(plan and name in plan.unseparated for name in names for plan in plans):
             return Limit.UNSEPARATED
+        if self.shares_air and any(self._began_alone(name, time) for name in names):
+            return Limit.OWN_CLOCK
         is_crossing = any(self._is_between_layers(flight, time) for flight in self._flights)
         if (self.shares_air or is_crossing) and any(self._is_forced(name, time) for name in names):
             return Limit.FORCED_OUT

@@ -90,6 +90,7 @@ class Evidence:
         self.deviations: dict[str, list[tuple[int, str]]] = defaultdict(list)  # each time that this changes
         self.intents: dict[str, dict[Intent, int]] = defaultdict(dict)  # that each held, and since when
         self.knew: dict[str, dict[str, int]] = defaultdict(dict)  # finished tasks, and since when
+        self.starts: dict[str, dict[int, int]] = defaultdict(dict)  # that reached each, and when
         self.told: dict[str, list[tuple[int, Facts]]] = defaultdict(list)  # every change
         self._zones: dict[str, dict[Zone, Known]] = defaultdict(dict)
         self._reports: dict[str, list[Known]] = defaultdict(list)  # as its perception made them
@@ -157,6 +158,8 @@ class Evidence:
             self.knew[name].setdefault(task, time)
         for intent in facts.intents:
             self.intents[name].setdefault(intent, time)
+        for start in facts.starts:
+            self.starts[name].setdefault(start, time)
         if not facts.changes:
             return
         self.told[name].append((time, facts.changes))

@@ -80,7 +80,13 @@ class StayDown:
         starts = [time for time in self._starts if since <= time <= flight.begins + _CLOCK]
         starts += [event.at for event in evidence.events("join", name)] or [0] if landed is None else []
         breach = "" if starts else "with no start"
-        for time, adopted in evidence.adoptions[name] if starts and self._mission.job.has_timetable else ():
+        # A start waits for its plan from when it gets there.
+        starts += [
+            time for given, time in evidence.starts[name].items() if since <= given and time < flight.begins
+        ]
+        for time, adopted in (
+            evidence.adoptions[name] if not breach and self._mission.job.has_timetable else ()
+        ):
             anchors = evidence.snapshots[adopted.adoption.snapshot].anchors
             is_leaving = adopted.plan.route_of(name) or any(
                 one.approach for one in anchors if one.vehicle == name
@@ -89,13 +95,12 @@ class StayDown:
                 breach = f"on a start that had no flight to cover {at(time)}"
         self._findings.judge(Check.CLEARED, breach and f"{name} took off {at(flight.begins)} {breach}")
 
-    def _way_home(self, flight: TrueFlight, here: Waypoint) -> float:
-        """Ample time for it, in ms."""
+    def _way_home(self, flight: TrueFlight, here: Waypoint, is_cut_short: bool) -> float:
+        """Ample time for it, in ms. A flight that is cut short does not stop where it was bound."""
         evidence, name, mission = self._evidence, flight.vehicle, self._mission
         vehicle, air = mission.fleet[name], own_airs(mission)[name]
         space = FreeSpace(mission, [known.zone for known in evidence.zones(name)])
-        # A flight that is lost does not stop where it was bound.
-        end = vehicle.end if flight.lost else None
+        end = vehicle.end if is_cut_short else None
         length = space.way(here.place, end if isinstance(end, Point) else flight.track[-1].waypoint.place)
         length += 4 * (mission.separation + mission.margin) * len(mission.vehicles)
         level = length / (0.9 * evidence.least_speed(name, flight.ends))
@@ -147,7 +152,7 @@ class StayDown:
             drain = evidence.factor("drain", name, moved.position.depart)
             spare = (moved.energy - vehicle.endurance + vehicle.budget) / drain
             spare = min(spare, self._mission.deadline - moved.position.depart)
-            if spare > self._way_home(flight, moved.position):
+            if spare > self._way_home(flight, moved.position, is_cut_short=True):
                 breach = f"{name} flew on in a pause {at(moved.position.depart)}"
         self._findings.judge(Check.PAUSED, breach)
 
@@ -158,7 +163,9 @@ class StayDown:
         told = [time for time, facts in evidence.told[name] if facts.pauses or facts.obstacles]
         since = self._free_from(flight, self._free_from(flight, max([since, *held, *told])) + _RECALL_WAIT)
         if since < flight.ends and not evidence.director.recorder.is_paused(name):
-            is_late = flight.ends > since + self._way_home(flight, flight.position(since)) + _PLANNING
+            is_late = (
+                flight.ends > since + self._way_home(flight, flight.position(since), flight.lost) + _PLANNING
+            )
             is_working = any(
                 one.task and one.arrive > since + own_airs(self._mission)[name].slots.cycle
                 for one in flight.waypoints
