@@ -57,6 +57,16 @@ MISSIONS = {
     },
     "explore": _COMMON | {"kind": "explore", "targets": _POINTS},
 }
+_HEIGHTS = [
+    [400 + (row * row * 3 + column * column * 2 + row * column) % 61 for column in range(16)]
+    for row in range(16)
+]
+_FIELD = {
+    "terrain": {"values": _HEIGHTS, "cell": 120, "corner": [-900, -700], "first_row": "south"},
+    "wind": {"from": 235, "speed": 4, "gust": 1},
+    "no_fly": [_ZONES[0] | {"top": 45}, _ZONES[1]],
+}
+MISSIONS |= {f"{name} in the field": MISSIONS[name] | _FIELD for name in ("route", "lanes", "explore")}
 
 
 def digests(names=(*MISSIONS, "replan")):

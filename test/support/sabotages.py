@@ -1,14 +1,18 @@
 """Ways to break the product that the fault runs must catch. Each takes pytest's `monkeypatch`."""
 
+from cmath import phase
 from dataclasses import replace
+from itertools import pairwise
 
 from uav_planner.flight import pilot, states
 from uav_planner.flight.gauge import Gauge
+from uav_planner.flight.kinematic import KinematicAirframe
 from uav_planner.flight.perception import Perception
 from uav_planner.flight.permit import Permit
 from uav_planner.flight.route_pilot import RoutePilot
 from uav_planner.flight.safe_pilot import SafePilot
 from uav_planner.flight.states import Sign
+from uav_planner.flight.wind_watch import WindWatch
 from uav_planner.model.facts import START, Facts
 from uav_planner.planning import timetable
 from uav_planner.sim import onboard
@@ -153,3 +157,34 @@ def let_a_resume_end_pauses_that_it_never_knew(patch):
 @breaks("No needless work")
 def take_all_silence_for_loss(patch):
     patch.setattr(Coverage, "sure", 10**12)
+
+
+@breaks("Clear air")
+def climb_late_over_the_hills(patch):
+    original = KinematicAirframe.follow
+
+    def follow(self, steps):
+        places = [complex(*step.waypoint.place) for step in steps]
+        ways = [after - before for before, after in pairwise(places)]
+        knots = {
+            index
+            for index, (one, other) in enumerate(pairwise(ways), 1)
+            if one and other and abs(phase(other / one)) < 0.001
+        }
+        original(
+            self,
+            [
+                step._replace(waypoint=step.waypoint._replace(z=steps[index - 1].waypoint.z))
+                if index in knots
+                else step
+                for index, step in enumerate(steps)
+            ],
+        )
+
+    patch.setattr(KinematicAirframe, "follow", follow)
+
+
+@breaks("Home")
+def ignore_the_wind(patch):
+    patch.setattr(WindWatch, "by_estimate", lambda *_: None)
+    patch.setattr(WindWatch, "by_lag", lambda *_: None)

@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> int:
         say(f"note: {caution}", sys.stderr)
     with compile_notice():
         plan = solve(mission, settings_of(arguments, mission))
-    if arguments.real and (caution := height_caution(mission, plan)):
+    if (arguments.real or mission.origin) and (caution := height_caution(mission, plan)):
         say(f"note: {caution}", sys.stderr)
     if arguments.output:
         write_file(arguments.output, json_text(plan_data(plan)))

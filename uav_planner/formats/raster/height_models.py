@@ -132,9 +132,9 @@ def _geotiff(path: Path) -> list[HeightModel]:
         except Exception:  # the place is beyond the projection, and GDAL's errors have no common class
             xs = ys = np.full(len(latitudes), np.nan)
         if system.is_geographic:  # its longitudes may run past 180
-            middle = (~to_pixels * (shape[1] / 2, shape[0] / 2))[0]
+            middle = _transformed(~to_pixels, shape[1] / 2, shape[0] / 2)[0]
             xs = (xs - middle + 180) % 360 - 180 + middle
-        columns, rows = to_pixels * (xs, ys)
+        columns, rows = _transformed(to_pixels, xs, ys)
         return rows - 0.5, columns - 0.5
 
     def read(rows: slice, columns: slice) -> NDArray[np.float32]:
@@ -153,3 +153,8 @@ def height_models(path: Path) -> list[HeightModel]:
         data = read_bytes(path, _LARGEST_TILE)
         return [_srtm_tile(path.name, lambda: data, len(data), path)]
     return _zipped_tiles(path) if suffix == ".zip" else _geotiff(path) if suffix in (".tif", ".tiff") else []
+
+
+def _transformed(affine: Any, xs: Any, ys: Any) -> tuple[Any, Any]:
+    """Versions of `affine` disagree on the operator for this."""
+    return xs * affine.a + ys * affine.b + affine.c, xs * affine.d + ys * affine.e + affine.f
