@@ -11,6 +11,7 @@ BENCHMARKS = {
     "searches": "grids sarenv flat whole_map",
     "explores": "policies distributions rounds budgets decision_time",
     "fields": "small_fields hundred_targets directed_pyvrp many_zones unforecast_wind wide_terrain",
+    "jobs": "batteries small_batteries many_batteries orienteering bearings",
     "teams": "recovery false_losses traffic wire twelve",
     "radios": "radio_routes radio_searches radio_explores radio_baselines",
 }

@@ -11,3 +11,5 @@ Waypoint[] approach  # what it flies until then
 string[] remaining  # the tasks of its present route after the anchor
 bool grounded  # it may not take off from there
 int64 pace 1000  # the thousandths of its speed that it really makes
+Spares spares
+int64 unloaded  # how many of the finished tasks were of earlier batteries

@@ -13,6 +13,7 @@ Zone[] withdrawn  # obstacles that no longer count; in a command, a polygon of o
 Place[] dismissed  # finds that no longer count
 Loss[] losses
 WindReport[] winds
+Failure[] failures
 int64[] starts  # ms of mission time, of each start after the mission began
 Intent[] intents
 Claim[] claims

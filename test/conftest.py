@@ -14,5 +14,6 @@ os.environ.pop("ROS_DOMAIN_ID", None)
 
 @pytest.fixture
 def flat_and_calm(monkeypatch):
-    """For a seed of the fault runs whose case needs level ground and still air."""
+    """For a seed of the fault runs whose case needs level ground, still air and one battery."""
+    monkeypatch.setattr("uav_planner.sim.trials.add_whole_job", lambda *_: None)
     monkeypatch.setattr("uav_planner.sim.trials.add_weather", lambda *_: None)

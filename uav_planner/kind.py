@@ -10,11 +10,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 if TYPE_CHECKING:
-    from uav_planner.flight.airframe import Airframe
+    from uav_planner.flight.airframe import Airframe, Step
     from uav_planner.flight.pilot import Pilot
     from uav_planner.formats.mission.places import Places
     from uav_planner.formats.syntax.field import Field
-    from uav_planner.model.facts import Revealed
+    from uav_planner.model.facts import Facts, Revealed
     from uav_planner.model.mission import Job, Mission, Vehicle
     from uav_planner.model.outcome import Outcome
     from uav_planner.model.plan import Plan, Settings, Waypoint
@@ -39,6 +39,8 @@ class JobFormat(NamedTuple):
     read: "Callable[[Field, Places], Job]"
     data: Callable[[Any], dict[str, Any]]
     check_team: "Callable[[Field, Mission], None]" = _nothing  # raises InputError if it does not suit the job
+    # With what depends on the layers, once those are settled.
+    settle: "Callable[[Field, Mission], Mission]" = lambda _, mission: mission
 
 
 class Kind(NamedTuple):
@@ -56,6 +58,10 @@ class Kind(NamedTuple):
     salvage: "Callable[[Mission, Snapshot, Sequence[Waypoint]], tuple[Waypoint, ...]]" = _nothing
     # What answers one vehicle's questions in flight. It is given the truth, for an offline baseline.
     policy: "Callable[[Mission, str, Settings, Callable[[str], Revealed]], Handler] | None" = None
+    # The keys of its job without what these facts show to be done; empty if nothing is left.
+    left: "Callable[[Mission, Facts], dict[str, Any]]" = _nothing
+    # A flight's steps with what its camera does on them. It is given the position, if that is in the air.
+    equip: "Callable[[Mission, Sequence[Step], Waypoint | None], list[Step]]" = lambda _, steps, __: [*steps]
     check_solver: Callable[[Any, str], None] = _nothing  # raises InputError if it does not suit the job
 
 

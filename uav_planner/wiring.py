@@ -18,6 +18,8 @@ from uav_planner.model.messages import (
     Solved,
     SolveRequest,
     Standing,
+    TaskBegun,
+    TaskResult,
     Telemetry,
 )
 from uav_planner.team.wire import Command, Heartbeat, Update
@@ -26,7 +28,7 @@ INPUTS: dict[str, frozenset[type]] = {
     "mission_planner": frozenset({SolveRequest}),
     "replanner": frozenset({Heartbeat, Update, Command, Telemetry, Observed, AnchorOffer, Answer, Solved}),
     "online_search": frozenset({Question, RevealedPoint, Learned}),
-    "vehicle": frozenset({Sensed, Learned, SetClock, AnchorRequest, Order, Decision}),
+    "vehicle": frozenset({Sensed, Learned, SetClock, AnchorRequest, Order, Decision, TaskResult}),
 }
 OUTPUTS: dict[str, frozenset[type]] = {
     "mission_planner": frozenset({Solved}),
@@ -46,5 +48,5 @@ OUTPUTS: dict[str, frozenset[type]] = {
         }
     ),
     "online_search": frozenset({Decision}),
-    "vehicle": frozenset({Telemetry, Observed, AnchorOffer, Answer, Question}),
+    "vehicle": frozenset({Telemetry, Observed, AnchorOffer, Answer, Question, TaskBegun}),
 }

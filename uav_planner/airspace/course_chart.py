@@ -34,7 +34,7 @@ def pad_station(mission: Mission, place: Point) -> Station:
 
 def target_station(mission: Mission, target: Target) -> Station:
     z = mission.ground(target.at) + target.height if target.height else AT_LAYER
-    return Station(target.at, z, target.height, bool(target.service or target.opens or target.height))
+    return Station(target.at, z, target.height, target.halts)
 
 
 class CourseChart:

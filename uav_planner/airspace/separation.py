@@ -1,10 +1,12 @@
 """Times itineraries one after another, each waiting where those before it are in its way."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from uav_planner.airspace.itinerary import Itinerary, Turn
-from uav_planner.airspace.traffic import Move, Traffic, clearing_delay, moves_of
+from uav_planner.airspace.traffic import Move, Traffic, clearing_delay, moves_in, moves_of
 from uav_planner.model.facts import Intent
 from uav_planner.model.plan import Route
 from uav_planner.model.snapshot import Anchor
@@ -20,6 +22,7 @@ class Blocked(NamedTuple):
     vehicle: str
     late_task: str  # the window that giving way would miss, if that is the cause
     trapped: bool  # no amount of waiting helps
+    path: Itinerary | None = None  # of the flight that is blocked
 
 
 def _give_way(itinerary: Itinerary, traffic: Traffic, take_off: int, grace: int) -> list[int] | None:
@@ -71,9 +74,12 @@ def _earliest_fit(itinerary: Itinerary, traffic: Traffic, grace: int) -> list[in
     return departures
 
 
-def _time_one(itinerary: Itinerary, traffic: Traffic) -> list[int] | Blocked:
+def _time_one(itinerary: Itinerary, traffic: Traffic, follows: bool) -> list[int] | Blocked:
+    """A flight that `follows` another may be too late for its own limits, with nobody in its way."""
     unhindered = itinerary.thrifty_departures()
-    if _give_way(itinerary, traffic, unhindered[0], 0) == unhindered:
+    if _give_way(itinerary, traffic, unhindered[0], 0) == unhindered and (
+        not follows or itinerary.fits(unhindered)
+    ):
         return unhindered
     for grace in (GRACE, 0):
         earliest = _earliest_fit(itinerary, traffic, grace)
@@ -92,20 +98,32 @@ def _time_in_order(
     absent: Sequence[Intent],
     separation: int,
     slack: int,
+    turnaround: int,
 ) -> list[Route] | Blocked:
     traffic = Traffic(separation, slack)
     for anchor in anchors:
         traffic.add(anchor.vehicle, moves_of(anchor.approach, airborne=True))
     for intent in absent:
-        traffic.add(intent.vehicle, moves_of(intent.waypoints, intent.airborne))
-    routes = []
-    for itinerary in order:
-        departures = _time_one(itinerary, traffic)
+        traffic.add(intent.vehicle, moves_in(intent))
+    routes, landings = [], dict[str, int]()
+    for given in order:
+        name, itinerary = given.anchor.vehicle, given
+        if follows := name in landings:
+            ready = max(landings[name] + turnaround, given.anchor.time)
+            itinerary = replace(given, anchor=replace(given.anchor, time=ready))
+        departures = _time_one(itinerary, traffic, follows)
         if isinstance(departures, Blocked):
-            return departures
-        routes.append(Route(itinerary.anchor.vehicle, itinerary.waypoints(departures)))
+            return departures._replace(path=given)
+        routes.append(Route(name, itinerary.waypoints(departures)))
+        landings[name] = departures[-1]
         traffic.add(routes[-1].vehicle, moves_of(routes[-1].waypoints, itinerary.anchor.airborne))
     return routes
+
+
+def _is_first(order: Sequence[Itinerary], blocked: Blocked) -> bool:
+    """Whether no other vehicle was timed before it."""
+    before = takewhile(lambda one: one is not blocked.path, order)
+    return all(one.anchor.vehicle == blocked.vehicle for one in before)
 
 
 def separate(
@@ -114,21 +132,29 @@ def separate(
     absent: Sequence[Intent],
     separation: int,
     slack: int,
+    turnaround: int = 0,
 ) -> list[Route] | Blocked:
-    """Timed routes that keep the separation, from `absent` vehicles too, and every window and limit."""
+    """Timed routes that keep the separation, from `absent` vehicles too, and every window and limit.
+
+    A vehicle's itineraries are its flights, in order.
+    """
     if any(anchor.airborne for anchor in anchors):
         # Anchors are rounded to the millimetre, which may have brought two a little closer.
         separation = max(separation - 2, 0)
     # Those in the air cannot wait for free, and the longest flight sets the makespan.
-    order = sorted(
-        itineraries, key=lambda one: (not one.anchor.airborne, -one.moving_time, one.anchor.vehicle)
+    flights = groupby(itineraries, key=lambda one: one.anchor.vehicle)
+    numbered = sorted(
+        (pair for _, group in flights for pair in enumerate(group)),
+        key=lambda pair: (pair[0], not pair[1].anchor.airborne, -pair[1].moving_time, pair[1].anchor.vehicle),
     )
-    for _ in range(_ORDERS_TRIED + len(order)):
-        outcome = _time_in_order(order, anchors, absent, separation, slack)
-        if not isinstance(outcome, Blocked) or order[0].anchor.vehicle == outcome.vehicle:
+    order = [itinerary for _, itinerary in numbered]
+    for _ in range(_ORDERS_TRIED + sum(not number for number, _ in numbered)):
+        outcome = _time_in_order(order, anchors, absent, separation, slack, turnaround)
+        if not isinstance(outcome, Blocked) or _is_first(order, outcome):
             break
         blocked = outcome.vehicle
         order.sort(key=lambda one: one.anchor.vehicle != blocked)
     if isinstance(outcome, Blocked) and outcome.trapped and slack:
-        return separate(itineraries, anchors, absent, separation, 0)  # they are closer than the slack already
+        # They are closer than the slack already.
+        return separate(itineraries, anchors, absent, separation, 0, turnaround)
     return outcome

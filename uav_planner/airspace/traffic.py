@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from uav_planner.model.facts import Intent
 from uav_planner.model.geometry import Position
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import ceil_div
@@ -34,6 +35,11 @@ def moves_of(waypoints: Sequence[Waypoint], airborne: bool) -> list[Move]:
         if waypoint.depart > waypoint.arrive and (index or airborne):
             moves.append(Move(here, here, waypoint.arrive, waypoint.depart))
     return moves
+
+
+def moves_in(intent: Intent) -> list[Move]:
+    later = (move for route in intent.later for move in moves_of(route.waypoints, airborne=False))
+    return [*moves_of(intent.waypoints, intent.airborne), *later]
 
 
 def _boxes_apart(one: Move, other: Move, separation: int) -> bool:

@@ -94,7 +94,7 @@ def _import(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="FILE",
-        help=".plan, .waypoints, .poly, KML, KMZ, GeoJSON, GPX, CSV, TSPLIB, CVRPLIB or Solomon",
+        help=".plan, .waypoints, .poly, KML, KMZ, GeoJSON, GPX, CSV, or a public benchmark",
     )
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="MISSION")
     parser.add_argument("--vehicles", type=_between(1, 1000, int), metavar="N")
@@ -140,6 +140,11 @@ def _replay(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "logs", type=Path, nargs="+", metavar="LOG", help="flight logs (.mcap) or their folder"
     )
+
+
+def _resume(parser: argparse.ArgumentParser) -> None:
+    _replay(parser)
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="MISSION")
 
 
 def _init(parser: argparse.ArgumentParser) -> None:
@@ -246,6 +251,7 @@ _COMMANDS = {
     "export": (_export, "write a plan for ground stations or maps"),
     "report": (_report, "write an HTML report of a plan or of flight logs"),
     "command": (_command, "start, pause, recall or change the mission of a team on ROS"),
+    "resume": (_resume, "make the mission that is left from a run's flight logs"),
     "replay": (_replay, "solve a flight log's snapshots again, and confirm the digests"),
     "sweep": (_sweep, "trade a search's probability against its flight time"),
     "hotspots": (_hotspots, "make a hotspot map from a seed"),

@@ -1,12 +1,13 @@
 """`uav-planner export`"""
 
+import re
 from argparse import Namespace
 from pathlib import Path
 
 from uav_planner.airspace.barred_air import layer_over
 from uav_planner.airspace.frame import Frame
 from uav_planner.formats.export.maps import geojson_files, kml_files
-from uav_planner.formats.export.stations import qgc_files, wpl_files
+from uav_planner.formats.export.stations import flight_names, qgc_files, wpl_files
 from uav_planner.formats.mission.mission_file import read_mission
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.results.plan_file import read_plan
@@ -20,7 +21,7 @@ from uav_planner.planning.check.heights import height_caution
 from uav_planner.report.console import say
 
 _WRITERS = {"qgc": qgc_files, "wpl": wpl_files, "kml": kml_files, "geojson": geojson_files}
-_SUFFIXES = {"qgc": ".plan", "wpl": ".waypoints"}  # of those that write a file for each vehicle
+_SUFFIXES = {"qgc": ".plan", "wpl": ".waypoints"}  # of those that write a file for each flight
 
 
 def _set_aside(path: Path) -> None:
@@ -39,14 +40,18 @@ def _brief(mission: Mission, plan: Plan, folder: Path, suffix: str) -> None:
         say(f"note: {caution}")
     if count := sum(layer_over(mission, zone) < UNLIMITED for zone in mission.no_fly):
         say(f"note: {count} of the zones may be flown over, and are not in the fence, which has no heights")
+    flights = dict(flight_names(mission, plan))
     for vehicle, name in safe_names(mission).items():
-        if not (waypoints := plan.route_of(vehicle)):
+        if not plan.route_of(vehicle):
             say(f"note: {vehicle} stays on the ground")
-            _set_aside(folder / f"{name}{suffix}")
-        elif take_off := from_milli(waypoints[0].depart):
+        for path in sorted(folder.glob(f"{name}*{suffix}")):
+            if re.fullmatch(rf"{re.escape(name)}(\.\d+)?", path.stem) and path.stem not in flights:
+                _set_aside(path)
+    for name, route in flights.items():
+        if take_off := from_milli(route.waypoints[0].depart):
+            flight = route.vehicle if name == safe_names(mission)[route.vehicle] else name
             say(
-                f"note: start {vehicle} {take_off:.1f} s into the mission; "
-                "separation and windows depend on it"
+                f"note: start {flight} {take_off:.1f} s into the mission; separation and windows depend on it"
             )
 
 

@@ -15,7 +15,7 @@ from uav_planner.model.world import World
 Parameters = Mapping[str, str | float | int | bool]
 # Fast DDS finds no more processes than this on one computer when it is confined to it.
 MOST_PROCESSES = 30
-_IN_MEMORY_ONLY = ("drain", "jump", "drift", "lag", "autopilot", "companion")
+_IN_MEMORY_ONLY = ("drain", "jump", "drift", "lag", "autopilot", "companion", "power")
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from uav_planner.model.geometry import Zone
+from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import Flown
+from uav_planner.model.mission import CameraAction
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.wind import Wind
 
@@ -15,6 +16,8 @@ class Step(NamedTuple):
     waypoint: Waypoint
     lands: bool = False
     revealed: str = ""  # to be marked in the track
+    actions: tuple[CameraAction, ...] = ()  # on arrival
+    trigger: int = 0  # mm between photographs on the way to it; 0 for none
 
     @property
     def is_stop(self) -> bool:
@@ -36,6 +39,7 @@ class Progress(NamedTuple):
     lag: int = 0  # ms behind the schedule
     fault: str = ""  # why it cannot be commanded
     wind: complex | None = None  # its estimate of the air's velocity, as east + i north in mm/s
+    is_charge_seen: bool = True  # false where its energy goes by the clock alone
 
 
 class Airframe(Protocol):
@@ -62,5 +66,8 @@ class Airframe(Protocol):
 
     def recharge(self) -> None:
         """Its battery is due to be changed. A real one counts as changed once the autopilot shows that."""
+
+    def stand_at(self, place: Point) -> None:
+        """It is on the ground there, as its software has started again between two flights."""
 
     def close(self) -> None: ...

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.flight.airframe import Progress, Step
-from uav_planner.model.geometry import Zone
+from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import Flown, Weather
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint, between
@@ -169,6 +169,9 @@ class KinematicAirframe:
 
     def recharge(self) -> None:
         self._used = 0
+
+    def stand_at(self, place: Point) -> None:
+        self._origin = self._origin._replace(x=place.x, y=place.y, z=self._true.ground(place))
 
     def close(self) -> None:
         """It holds nothing open."""

@@ -10,6 +10,7 @@ from typing import Any
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.own_air import own_airs
 from uav_planner.flight.airframe import Airframe, Step
+from uav_planner.flight.batteries import Batteries
 from uav_planner.flight.gauge import Gauge
 from uav_planner.flight.perception import Perception
 from uav_planner.flight.permit import Permit
@@ -30,6 +31,7 @@ from uav_planner.model.messages import (
     Order,
     Sensed,
     SetClock,
+    TaskResult,
     Telemetry,
     Tick,
 )
@@ -59,6 +61,7 @@ class Pilot(ABC):
         self.state = State.READY
         self.permit = Permit(mission.relaunch == "auto" if mission.relaunch else autostart)
         self.progress = airframe.advance(self.time)
+        self.batteries = Batteries(mission.job, vehicle, airframe)
         self.model = FlightModel(mission, vehicle)
         self.gauge, self.wind_watch = (
             Gauge(self.model, airframe.gauge_window),
@@ -73,6 +76,7 @@ class Pilot(ABC):
         self.is_left_out = True  # the latest plan could not count on it as it is now
         self._was_due = False  # it had a flight when it last had to stay down
         self._round = 0  # of the last order that it took
+        self._earlier: Intent | None = None  # its own, from before its software last started
         self.keeps = False  # its own work, in the round that it last gave an anchor for
         self._take_offs = self._flights = 0  # that the airframe has made, and that the rules have seen
         self.outbox: list[object] = []
@@ -81,6 +85,7 @@ class Pilot(ABC):
         self.perception = Perception(mission, vehicle.id, self.notices)
         self.handlers: dict[type, Callable[[Any], None]] = {
             Decision: lambda _: None,
+            TaskResult: lambda _: None,
             Sensed: self._on_sensed,
             Learned: lambda learned: self._learn(learned.facts),
             SetClock: self._on_set_clock,
@@ -93,7 +98,7 @@ class Pilot(ABC):
             Sign.LANDED_AWAY: lambda: not self.progress.airborne and self.progress.position.place != self.end,
             Sign.STOPPED: lambda: self.is_stopped,
             Sign.RELEASED: lambda: not self.is_stopped,
-            Sign.HAS_BATTERY: lambda: True,
+            Sign.HAS_BATTERY: lambda: not self.batteries.is_awaited,
             Sign.CLEARED: lambda: self.permit,
             Sign.NOT_CLEARED: lambda: not self.permit,
             Sign.MISSED_TAKE_OFF: lambda: self.progress.fault and self.progress.lag > airframe.tolerance,
@@ -172,6 +177,7 @@ class Pilot(ABC):
         if not isinstance(event, Tick):
             self._follow(ALWAYS)
             self.handlers[type(event)](event)
+        self._carry_on()
         self._follow(ALWAYS)
         if self.underway and not self.progress.fault:
             self._follow(WHILE_COMMANDED)
@@ -188,7 +194,7 @@ class Pilot(ABC):
 
     def _count_waiting(self, elapsed: int) -> None:
         is_put_off = self._was_due and self.knowledge.changes.paused
-        is_due = self.steps or self.state is State.TURNAROUND or is_put_off
+        is_due = self.steps or is_put_off
         if not self.progress.airborne and (self.progress.fault or self.progress.lag or not is_due):
             self.permit.wait(elapsed)
 
@@ -197,6 +203,7 @@ class Pilot(ABC):
         self.progress = self.airframe.advance(self.time)
         self.gauge.read(self.progress, self._clock)
         self.wind_watch.read(self.progress, self._clock)
+        self.batteries.read(self.progress)
         for _ in range(self.progress.passed):
             self.steps.popleft()
         self.passed += self.progress.passed
@@ -230,10 +237,10 @@ class Pilot(ABC):
         if steps and not (self.progress.airborne or self.permit.is_automatic):
             take_off = f"takes off at {from_milli(steps[0].waypoint.depart):.0f} s"
             self.notices.append(Notice("take-off", take_off, self.vehicle.id))
-        self._tell((self.intent(),))
+        self.tell((self.intent(),))
         self._fly_on()
 
-    def _tell(self, intents: tuple[Intent, ...]) -> None:
+    def tell(self, intents: tuple[Intent, ...]) -> None:
         """With its claim, unless that has changed only by what is done."""
         (tasks, lanes), old = self.own_work(), self.knowledge.claims.get(self.vehicle.id)
         is_same = (
@@ -256,7 +263,8 @@ class Pilot(ABC):
         if airborne or not waypoints:
             waypoints.insert(0, self.progress.position._replace(arrive=self.time, depart=self.time))
         diverted = self.why_diverted(waypoints[-1].place) if self.steps else ""
-        return Intent(self.vehicle.id, self.time, next(self._serials), airborne, tuple(waypoints), diverted)
+        intent = Intent(self.vehicle.id, self.time, next(self._serials), airborne, tuple(waypoints), diverted)
+        return intent._replace(landings=self.batteries.changes)
 
     def deviate(self, cause: str) -> None:
         """Call for a round."""
@@ -268,6 +276,22 @@ class Pilot(ABC):
 
     def end_flight(self) -> None:
         self.permit.stand(self.time)
+        if self.batteries.change(self.time):
+            self.fly([])
+            if self.batteries.is_awaited:
+                self.notices.append(Notice("battery", "waits for a fresh battery", self.vehicle.id))
+
+    def _carry_on(self) -> None:
+        """From the last word of its earlier self, whose power may have gone with the battery."""
+        if not (self._earlier and self.underway) or self.progress.airborne:
+            return
+        intent, self._earlier = self._earlier, None
+        has_flown = intent.airborne or (len(intent.waypoints) > 1 and intent.waypoints[0].depart <= self.time)
+        self.batteries.carry_on(intent.landings + has_flown, min(intent.landing.depart, self.time))
+        if self.batteries.changes and not intent.diverted:
+            self.end = self.end or intent.landing.place
+            self.airframe.stand_at(intent.landing.place)
+            self.state = State.TURNAROUND
 
     def stay_down(self) -> None:
         self.is_left_out, self._was_due = True, bool(self.steps)
@@ -290,7 +314,10 @@ class Pilot(ABC):
         news = self.knowledge.add(facts)
         if any(claim.vehicle == self.vehicle.id for claim in news.claims) and not is_own:
             self.permit.note_earlier_pilot()
-        may_start = not (self.is_stopped or self.progress.fault)
+        if not (is_own or self._round) and any(one.vehicle == self.vehicle.id for one in news.intents):
+            self._earlier = self.knowledge.intents[self.vehicle.id]
+        # Whoever changes the battery after a start stands beside the aircraft.
+        may_start = not (self.is_stopped or self.progress.fault or self.batteries.is_awaited)
         if news.starts and may_start and self.permit.take(news.starts, self.time):
             self.is_left_out = self.is_left_out or not self.steps
         if news.finished or news.intents:
@@ -320,6 +347,10 @@ class Pilot(ABC):
             self.outbox.append(self._telemetry())
 
     def _on_anchor_request(self, request: AnchorRequest) -> None:
+        if self._earlier and not self.underway:  # nobody has told it the time, so its own clock goes on
+            self._on_set_clock(SetClock(self._earlier.time + 1))
+            self._carry_on()
+            self._follow(ALWAYS)
         self.keeps = request.keeps
         anchor = replace(self.offer(request), pace=self.gauge.pace)
         self.outbox.append(AnchorOffer(request.round, anchor, self.underway))
@@ -330,7 +361,7 @@ class Pilot(ABC):
         if refusal:
             self._round = before
         else:
-            self._tell(() if self.vehicle.id in self.knowledge.intents else (self.intent(),))
+            self.tell(() if self.vehicle.id in self.knowledge.intents else (self.intent(),))
             self.deviation *= self.keeps
             if self._offset is None:
                 self._start_clock()

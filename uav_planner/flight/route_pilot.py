@@ -4,21 +4,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
 
-from uav_planner.airspace.traffic import moves_of
-from uav_planner.flight.airframe import Airframe, Step
+from uav_planner.airspace.traffic import moves_in
+from uav_planner.flight.airframe import Airframe, Step, steps_of
+from uav_planner.flight.batteries import PATIENCE
 from uav_planner.flight.cuts import Cut
 from uav_planner.flight.safe_pilot import OVERRUN, SafePilot
-from uav_planner.flight.states import State
+from uav_planner.flight.states import Action, Sign, State
 from uav_planner.kind import kind_of
 from uav_planner.model.facts import Facts, Intent
 from uav_planner.model.messages import AnchorRequest, Order
 from uav_planner.model.mission import Mission, Vehicle
-from uav_planner.model.plan import Waypoint, tasks_of
-from uav_planner.model.snapshot import Anchor
+from uav_planner.model.plan import Route, Share, Waypoint, tasks_of
+from uav_planner.model.snapshot import Anchor, Spares
 from uav_planner.team.timing import DOUBT
 
 # In these states it flies its route to the ground, whatever the team would like.
 _COMMITTED = (State.LANDING, State.LOW, State.DIVERTING, State.FORCED)
+# After these it flies no more.
+_ENDED = (State.DIVERTING, State.FORCED, State.DOWN)
 # In ms: the steps in which it looks for the end of a shared column; and how long it hovers on after a
 # resume, for a round that separates it from the others.
 _LOOK_AHEAD, _RESUME_WAIT = 250, 4_000
@@ -27,7 +30,7 @@ _WARN_EVERY = 10_000
 
 
 class RoutePilot(SafePilot):
-    """Its steps hold at most one flight."""
+    """Its steps hold at most one flight. Those on later batteries wait in `later`."""
 
     recall_wait = 15_000
 
@@ -37,6 +40,71 @@ class RoutePilot(SafePilot):
         self._shelved: tuple[Waypoint, ...] = ()  # the work that a pause has put off
         self._standing_in: tuple[str, ...] = ()  # tasks of its route that stay those of a vehicle in doubt
         self._warned_until = 0
+        self.later: tuple[Route, ...] = ()
+        self._later_after = 0  # changes of battery
+        self._unloaded = 0  # tasks finished on earlier batteries
+        self.signs |= {
+            Sign.FLIGHT_DUE: lambda: self.later and self._later_after <= self.batteries.changes,
+            Sign.OVERDUE: lambda: self.later and (self.state is State.DOWN or not self._is_expected()),
+        }
+        self.actions |= {Action.SET_OUT: self._set_out, Action.GIVE_UP_FLIGHTS: self._give_up_flights}
+
+    def _is_expected(self) -> bool:
+        """Whether the team may count on it while it waits for a battery or a start."""
+        if self.later:
+            return self.time <= max(self.later[0].waypoints[0].depart, self.batteries.ready_at) + PATIENCE
+        return self.time < self.batteries.ready_at
+
+    def _set_out(self) -> None:
+        waypoints, self.later = self.later[0].waypoints, self.later[1:]
+        self._later_after, self._offered, self.is_left_out = self.batteries.changes + 1, None, False
+        cut = self.cut_now()
+        anchor, take_off = self.anchor_at(cut), waypoints[0].depart
+        is_affordable = (
+            waypoints[-1].depart - take_off + self.surcharge_of(steps_of(waypoints))
+            <= anchor.budget + OVERRUN
+        )
+        is_on_time = take_off + self.airframe.tolerance >= anchor.time and waypoints[0].place == anchor.place
+        if is_on_time and is_affordable and not self._crosses_anything(waypoints):
+            self.fly(steps_of(waypoints))
+        else:
+            self.leave(cut, self._salvage(anchor, waypoints), "cannot make its next flight as it was planned")
+
+    def _give_up_flights(self) -> None:
+        self.later, self._offered, self.is_left_out = (), None, True
+        self.fly([])
+        self.deviate("is not ready for its next flight")
+
+    def _spares(self, cut: Cut) -> Spares:
+        """With the battery that it has or awaits, if it is on the ground and may not take off yet."""
+        batteries, is_waiting = self.batteries, self.state in (State.TURNAROUND, State.PARKED)
+        if self.state in _ENDED or (self.keeps and self.later) or (is_waiting and not self._is_expected()):
+            return Spares()
+        if not (number := batteries.spare + (is_waiting and batteries.changes > 0)):
+            return Spares()
+        ready = cut.at.depart + self.mission.job.turnaround if cut.approach else max(batteries.ready_at, 0)
+        planned = tuple(Share(route.vehicle, tasks_of(route.waypoints)) for route in self.later)
+        return Spares(number, self.gauge.fresh_budget, ready, planned)
+
+    def anchor_at(self, cut: Cut) -> Anchor:
+        anchor = replace(super().anchor_at(cut), unloaded=self._unloaded)
+        return anchor if cut.airborne else replace(anchor, time=max(anchor.time, self.batteries.ready_at))
+
+    def is_idle(self) -> bool:
+        return not (self.steps or self.later)
+
+    def intent(self) -> Intent:
+        return super().intent()._replace(later=self.later)
+
+    def react(self, changes: Facts) -> None:
+        super().react(changes)
+        if self.later and self.is_called_off:
+            self.later = ()
+            self.tell((self.intent(),))
+
+    def work_left(self) -> tuple[Waypoint, ...]:
+        """Of all its flights."""
+        return sum((route.waypoints for route in self.later), self._work_after(self.cut_now(hasty=True)))
 
     def _route_after(self, cut: Cut) -> tuple[Waypoint, ...]:
         return tuple(step.waypoint for step in islice(self.steps, cut.kept - self.passed, None))
@@ -50,7 +118,7 @@ class RoutePilot(SafePilot):
         return tuple(task for task in tasks_of(work) if task not in self._standing_in)
 
     def own_work(self) -> tuple[tuple[str, ...], tuple[Waypoint, ...]]:
-        return self._own(self._work_after(self.cut_now(hasty=True))), ()
+        return self._own(self.work_left()), ()
 
     def _end_of_own_work(self) -> int:
         """A doubt must cost nothing, so what it flies until that is settled stays too."""
@@ -63,17 +131,19 @@ class RoutePilot(SafePilot):
 
     def _is_to_meet(self, intents: Sequence[Intent]) -> bool:
         own = self.intent()
-        return self.meets(intents, moves_of(own.waypoints, own.airborne))
+        return self.meets(intents, moves_in(own))
 
     def compare(self, news: Facts) -> None:
         """Plans that were not adopted together may not be apart."""
         super().compare(news)
+        if any(one.task in news.finished for route in self.later for one in route.waypoints if news.finished):
+            self.deviate("has a task that another has done")
         latest = [
             one
             for one in news.intents
             if one.vehicle != self.vehicle.id and one == self.knowledge.intents[one.vehicle]
         ]
-        if latest and self.steps and self.time >= self._warned_until and self._is_to_meet(latest):
+        if latest and not self.is_idle() and self.time >= self._warned_until and self._is_to_meet(latest):
             self._warned_until = self.time + _WARN_EVERY
             self.deviate("is on course to meet another vehicle")
 
@@ -109,7 +179,8 @@ class RoutePilot(SafePilot):
         if self.air.pad_partners.intersection(request.absent):
             while cut.airborne and self.needs_turn(cut.at):
                 cut = self.cut(cut.at.depart + _LOOK_AHEAD)
-        if self.state in _COMMITTED or self._keeps_its_timetable(cut, request.absent):
+        is_kept = request.keeps and self.later
+        if is_kept or self.state in _COMMITTED or self._keeps_its_timetable(cut, request.absent):
             return self.cut(max(time, self.steps[-1].waypoint.depart))
         return self._in_time_for_the_deadline(cut)
 
@@ -130,7 +201,10 @@ class RoutePilot(SafePilot):
             self.state is not State.READY or bool(cut.approach) or request.keeps
         )
         anchor = replace(
-            self.anchor_at(cut), remaining=self._own(self._work_after(cut)), grounded=is_grounded
+            self.anchor_at(cut),
+            remaining=self._own(self._work_after(cut)),
+            grounded=is_grounded,
+            spares=self._spares(cut),
         )
         self._offered = request.round, cut, anchor
         return anchor
@@ -155,6 +229,8 @@ class RoutePilot(SafePilot):
         if not self._offered or self._offered[0] != order.round:
             return "it has left the route that its anchor was on"
         _, cut, anchor = self._offered
+        if anchor.grounded and anchor.spares.number and order.waypoints:
+            order = replace(order, waypoints=(), later=(Route(anchor.vehicle, order.waypoints), *order.later))
         if refusal := self._refusal(order, cut, anchor):
             return refusal
         self._offered, self._shelved = None, ()
@@ -164,6 +240,12 @@ class RoutePilot(SafePilot):
             *(task for task in self._standing_in if self.keeps and task in kept),
             *order.standing_in,
         )
+        before = self.later
+        if anchor.spares.number or not self.keeps:
+            self.later = () if self.is_called_off else order.later
+            self._later_after = self.mission.job.flights - anchor.spares.number
+        if anchor.grounded and self.later != before:
+            self.tell((self.intent(),))
         if not anchor.grounded:
             self.is_bound_home = not (
                 (kept and not self.is_called_off) or self.has_work(order.waypoints, anchor)
@@ -210,5 +292,6 @@ class RoutePilot(SafePilot):
         super().stay_down()
 
     def end_flight(self) -> None:
-        super().end_flight()
         self._shelved = ()
+        self._unloaded = len(self.finished) if self.batteries.spare else self._unloaded
+        super().end_flight()

@@ -8,7 +8,7 @@ from itertools import chain, islice, pairwise
 
 from uav_planner.airspace.detours import distance
 from uav_planner.airspace.own_air import as_flown
-from uav_planner.airspace.traffic import Move, Traffic, moves_of
+from uav_planner.airspace.traffic import Move, Traffic, moves_in
 from uav_planner.flight.airframe import Airframe, Step, steps_of
 from uav_planner.flight.cuts import Cut, cut_at
 from uav_planner.flight.pilot import Pilot
@@ -250,7 +250,7 @@ class SafePilot(Pilot):
     def meets(self, intents: Iterable[Intent], moves: Iterable[Move], slack: int = 0) -> bool:
         traffic = Traffic(max(self.mission.separation - _ROUNDING, 0), slack)
         for intent in intents:
-            traffic.add(intent.vehicle, moves_of(intent.waypoints, intent.airborne))
+            traffic.add(intent.vehicle, moves_in(intent))
         return any(any(traffic.conflicts(self.vehicle.id, move)) for move in moves)
 
     def is_descending(self) -> bool:

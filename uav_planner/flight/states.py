@@ -33,7 +33,9 @@ class Sign(Enum):
     LANDED_AWAY = auto()  # from its end
     STOPPED = auto()  # it knows of a pause or a recall
     RELEASED = auto()
-    HAS_BATTERY = auto()  # a fresh one, or it has waited long enough, or none is due
+    HAS_BATTERY = auto()  # a fresh one, or none is due
+    FLIGHT_DUE = auto()  # one that was planned for this battery
+    OVERDUE = auto()  # the team has counted on its next flight for long enough
     CLEARED = auto()  # for its next flight
     NOT_CLEARED = auto()
     MISSED_TAKE_OFF = auto()  # for a fault
@@ -65,6 +67,8 @@ class Action(Enum):
     END_FLIGHT = auto()
     STAY_DOWN = auto()  # drop any flight that is planned
     ASK_FOR_START = auto()
+    SET_OUT = auto()
+    GIVE_UP_FLIGHTS = auto()
     CALL_ROUND = auto()
     LET_START_LAPSE = auto()
     GO_ROUND = auto()  # keep what work still fits
@@ -103,6 +107,8 @@ ALWAYS = (
     Rule({READY}, Sign.NOTHING_DUE, Action.LET_START_LAPSE),
     Rule({READY}, Sign.NOT_CLEARED, Action.ASK_FOR_START, PARKED),
     Rule({PARKED}, Sign.CLEARED, Action.NONE, READY),
+    Rule({READY}, Sign.FLIGHT_DUE, Action.SET_OUT),
+    Rule({TURNAROUND, PARKED, DOWN}, Sign.OVERDUE, Action.GIVE_UP_FLIGHTS),
     Rule({READY}, Sign.MISSED_TAKE_OFF, Action.STAY_DOWN),
 )
 WHILE_COMMANDED = (

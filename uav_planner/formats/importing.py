@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from uav_planner.formats.benchmark.instance import BenchmarkInstance, mission_data
+from uav_planner.formats.benchmark.orienteering import is_orienteering, parse_orienteering
 from uav_planner.formats.benchmark.solomon import is_solomon, parse_solomon
 from uav_planner.formats.benchmark.tsplib import is_tsplib, parse_tsplib
 from uav_planner.formats.gcs.assemble import Assembler, Wishes
@@ -44,6 +45,8 @@ def _parse(text: str, path: Path) -> Findings | BenchmarkInstance:
         return read_waypoints(text, path)
     if path.suffix.lower() == ".poly":
         return read_poly(text, path, path.stem)
+    if is_orienteering(text):
+        return parse_orienteering(text, path)
     if is_tsplib(text):
         return parse_tsplib(text, path)
     return parse_solomon(text, path) if is_solomon(text) else read_point_list(text, path)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission, Risk, Target
-from uav_planner.model.plan import Waypoint
+from uav_planner.model.plan import Route, Waypoint
 from uav_planner.model.units import UNLIMITED
 from uav_planner.model.wind import WindReport
 
@@ -40,6 +40,8 @@ class Intent(NamedTuple):
     diverted: str = ""  # why it lands somewhere other than at its end
     firm_until: int = UNLIMITED  # an explorer picks its own way from then on
     home_by: int = 0  # and will have landed for good by then
+    later: tuple[Route, ...] = ()  # its flights after this one
+    landings: int = 0  # after which it has had a new battery, so far
 
     @property
     def landing(self) -> Waypoint:
@@ -47,7 +49,21 @@ class Intent(NamedTuple):
 
     @property
     def due(self) -> int:
-        return max(self.landing.depart, self.home_by)
+        return max(self.track[-1].depart, self.home_by)
+
+    @property
+    def track(self) -> tuple[Waypoint, ...]:
+        """All of its flights, with the waits on the ground between them."""
+        return sum((route.waypoints for route in self.later), self.waypoints)
+
+
+class Failure(NamedTuple):
+    """A vehicle was at a task, and its payload did not do the work."""
+
+    task: str
+    time: int
+    vehicle: str
+    cause: str
 
 
 class Claim(NamedTuple):
@@ -99,6 +115,7 @@ class Facts:
     dismissed: tuple[Point, ...] = ()  # finds that no longer count
     losses: tuple[Loss, ...] = ()
     winds: tuple[WindReport, ...] = ()
+    failures: tuple[Failure, ...] = ()
     # Neither.
     starts: tuple[int, ...] = ()  # the mission time of each start after the mission began
     intents: tuple[Intent, ...] = ()

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point
-from uav_planner.model.plan import Plan, Waypoint
+from uav_planner.model.mission import CameraAction
+from uav_planner.model.plan import Plan, Route, Waypoint
 from uav_planner.model.snapshot import Anchor, Snapshot
 from uav_planner.model.wind import Wind
 
@@ -113,6 +114,7 @@ class Order:
     waypoints: tuple[Waypoint, ...]
     share: tuple[str, ...] = ()
     standing_in: tuple[str, ...] = ()  # tasks of the route that stay those of a vehicle in doubt
+    later: tuple[Route, ...] = ()  # the flights after that one
 
 
 @dataclass(frozen=True)
@@ -172,6 +174,23 @@ class Decision:
     payoff: float
     cost: float  # seconds
     onward: tuple[str, ...]  # the next few points
+
+
+@dataclass(frozen=True)
+class TaskBegun:
+    """For a payload: the vehicle is at a target, until this mission time."""
+
+    task: str
+    attempt: int  # from 1
+    until: int
+    actions: tuple[CameraAction, ...]
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    task: str
+    is_done: bool
+    cause: str = ""  # of a failure
 
 
 @dataclass(frozen=True)

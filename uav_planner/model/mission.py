@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from uav_planner.model.codec import digest_of
 from uav_planner.model.geometry import Origin, Point, Zone
 from uav_planner.model.terrain import Terrain
-from uav_planner.model.units import MILLION, UNLIMITED
+from uav_planner.model.units import MILLI, MILLION, UNLIMITED
 from uav_planner.model.wind import CALM, Wind
 
 
@@ -42,6 +42,15 @@ def pads_of(vehicle: Vehicle) -> set[Point]:
     return {vehicle.start, vehicle.end} if isinstance(vehicle.end, Point) else {vehicle.start}
 
 
+HEADING, GIMBAL, PHOTO, VIDEO = "heading", "gimbal", "photo", "video"
+MOST_ACTIONS, MOST_PHOTOS, MOST_VALUE = 100, 1000, 10**9  # of one target
+
+
+class CameraAction(NamedTuple):
+    kind: str
+    amount: int  # millidegrees; a number of photographs; or 1 to start a video and 0 to stop it
+
+
 @dataclass(frozen=True, order=True)
 class Target:
     id: str
@@ -52,6 +61,12 @@ class Target:
     demand: int = 0  # thousandths
     priority: int = 0
     height: int = 0  # above the ground; 0 to serve it from the vehicle's layer
+    value: int = MILLI  # thousandths
+    actions: tuple[CameraAction, ...] = ()
+
+    @property
+    def halts(self) -> bool:
+        return bool(self.service or self.opens or self.height or self.actions)
 
 
 class Risk(NamedTuple):
@@ -94,6 +109,14 @@ class Job:
     risk_threshold: int = UNLIMITED
     map: ProbabilityMap | None = None
     swath: int = 0
+    swaths: tuple[tuple[str, int], ...] = ()  # by vehicle, where a camera sets them
+    flights: int = 1  # for each vehicle, each on a battery of its own
+    turnaround: int = 0  # ms on the ground between two of them
+    attempts: int = 1  # at a task whose payload fails
+    confirm: bool = False  # whether a task counts only if the payload says that it is done
+
+    def swath_of(self, vehicle: str) -> int:
+        return dict(self.swaths).get(vehicle, self.swath)
 
     def barred_links(self, reported: tuple[Risk, ...]) -> set[frozenset[str]]:
         return {frozenset(risk[:2]) for risk in self.risks + reported if risk.level > self.risk_threshold}

@@ -102,8 +102,11 @@ class Plan:
         return digest_of(self)
 
     def route_of(self, vehicle: str) -> tuple[Waypoint, ...]:
-        """Empty for a vehicle that stays on the ground."""
+        """Its first flight; empty for a vehicle that stays on the ground."""
         return next((route.waypoints for route in self.routes if route.vehicle == vehicle), ())
+
+    def flights_of(self, vehicle: str) -> tuple[Route, ...]:
+        return tuple(route for route in self.routes if route.vehicle == vehicle)
 
     def share_of(self, vehicle: str) -> tuple[str, ...]:
         return next((share.points for share in self.shares if share.vehicle == vehicle), ())

@@ -1,6 +1,6 @@
 """The agreed input of one solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,8 +8,17 @@ from uav_planner.model.codec import digest_of
 from uav_planner.model.facts import NO_FACTS, Facts
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, Vehicle
-from uav_planner.model.plan import Waypoint, tasks_of
+from uav_planner.model.plan import Share, Waypoint, tasks_of
 from uav_planner.model.units import MILLI
+
+
+class Spares(NamedTuple):
+    """The batteries that a vehicle has for later flights."""
+
+    number: int = 0
+    budget: int = 0  # of each
+    ready: int = 0  # the first of those flights takes off no sooner
+    planned: tuple[Share, ...] = ()  # the tasks that each flight has so far
 
 
 @dataclass(frozen=True)
@@ -26,13 +35,20 @@ class Anchor:
     finished: tuple[str, ...] = ()  # by this vehicle so far; they count towards its load
     approach: tuple[Waypoint, ...] = ()  # what it flies until then
     remaining: tuple[str, ...] = ()  # the tasks of its present route after the anchor
-    grounded: bool = False  # it may not take off from there
+    grounded: bool = False  # it may not take off from there, but on a spare battery
     pace: int = MILLI  # the thousandths of its speed that it really makes
+    spares: Spares = Spares()
+    unloaded: int = 0  # how many of the finished tasks were of earlier batteries
 
     @property
     def served(self) -> tuple[str, ...]:
         """The tasks that it will have finished at the anchor."""
         return self.finished + tasks_of(self.approach)
+
+    @property
+    def carried(self) -> tuple[str, ...]:
+        """Those of them that count towards its payload."""
+        return self.served[self.unloaded :]
 
 
 class Column(NamedTuple):
@@ -70,7 +86,9 @@ class Snapshot:
 
 
 def anchor_at_start(mission: Mission, vehicle: Vehicle) -> Anchor:
-    return Anchor(vehicle.id, vehicle.start, mission.ground(vehicle.start), 0, False, vehicle.budget)
+    anchor = Anchor(vehicle.id, vehicle.start, mission.ground(vehicle.start), 0, False, vehicle.budget)
+    spares = (mission.job.flights - 1) * mission.job.has_timetable  # an explorer plans as it flies
+    return replace(anchor, spares=Spares(spares, vehicle.budget)) if spares else anchor
 
 
 def opening_snapshot(mission: Mission) -> Snapshot:

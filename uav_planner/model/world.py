@@ -26,6 +26,7 @@ Action = Literal[
     "autopilot",
     "companion",
     "wind",
+    "power",
 ]
 
 
@@ -64,6 +65,7 @@ class World:
     wind: Wind | None = None  # the true one, with gusts that blow; None for the mission's, with none
     wind_noise: int = 500  # mm/s: the standard deviation of each autopilot's estimate, to the east and north
     has_wind_estimate: bool = True
+    failures: tuple[tuple[str, int], ...] = ()  # by target: how many of the first attempts at it fail
 
     @property
     def has_own_wind(self) -> bool:

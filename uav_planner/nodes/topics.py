@@ -38,6 +38,8 @@ TOPICS: dict[type, tuple[str, QoSProfile]] = {
     messages.Question: ("question", LATEST),
     messages.RevealedPoint: ("revealed_point", STREAM),
     messages.Decision: ("decision", STREAM),
+    messages.TaskBegun: ("task", STREAM),
+    messages.TaskResult: ("task_result", STREAM),
     messages.Adopted: ("adopted", HISTORY),
     messages.Notice: ("notice", STREAM),
     messages.Receipt: ("receipt", HISTORY),

@@ -103,11 +103,17 @@ class VehicleNode(Shell):
         self.send_all(messages)
         for message in messages:
             if isinstance(message, Course):
-                if self._mark and message.waypoints:
-                    with contextlib.suppress(InputError):  # a full disk is the replanner's to report
-                        write_file(self._mark, "")
-                    self._mark = None
+                self._mark_flight(bool(message.waypoints))
                 self._display.show_route(message.waypoints)
+
+    def _mark_flight(self, has_route: bool) -> None:
+        """Between two batteries the mark is taken away, as a restart is then to be expected."""
+        is_between = self._pilot.batteries.changes and not self._pilot.progress.airborne
+        with contextlib.suppress(InputError, OSError):  # a full disk is the replanner's to report
+            if self._mark and has_route and not self._mark.exists():
+                write_file(self._mark, "")
+            elif self._mark and is_between and not has_route:
+                self._mark.unlink()
 
     def _places(self, header: Any, points: list[Any]) -> tuple[Point, ...] | None:
         if header.frame_id in ("", FRAME) and all(math.isfinite(point.x + point.y) for point in points):

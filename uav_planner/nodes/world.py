@@ -26,6 +26,8 @@ from uav_planner.model.messages import (
     RevealedPoint,
     Sensed,
     Standing,
+    TaskBegun,
+    TaskResult,
     Telemetry,
     Weather,
 )
@@ -40,6 +42,7 @@ from uav_planner.team.gate import command_for
 from uav_planner.team.wire import Command, Heartbeat, Update
 
 _WATCHED: tuple[type, ...] = (
+    TaskBegun,
     Telemetry,
     Standing,
     Observed,
@@ -79,7 +82,7 @@ class WorldNode(Shell):
         for vehicle, namespace in self._names.items():
             for kind in _WATCHED:
                 self.listen(kind, partial(self._take, vehicle), topic_of(kind, namespace))
-            for sense in (Sensed, RevealedPoint):
+            for sense in (Sensed, RevealedPoint, TaskResult):
                 self.advertise(sense, topic_of(sense, namespace))
         for kind in (Command, Weather):
             self.advertise(kind, topic_of(kind))

@@ -25,6 +25,7 @@ NO_TURN = _IMPOSSIBLE + "the wait for a turn over pads so close together leaves 
 CROWDED_OUT = "crowded out: a vehicle could serve it, but not as well as the targets that are served"
 IN_THE_WAY = "crowded out: keeping the separation leaves no time for it"
 GROUNDED = "waits for a vehicle that has to land first, or needs a start"
+FAILED = "the payload failed at it too often"
 RECALLED = "the team was recalled"
 
 

@@ -17,6 +17,7 @@ from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Route, Waypoint
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import UNLIMITED
+from uav_planner.planning.later_flights import flights_among
 
 # The path of the vehicle with this index in this layer; None if it stays on the ground.
 PathAt = Callable[[int, int], Itinerary | None]
@@ -124,12 +125,22 @@ class _Paths:
         return False
 
     def unblock(self, blocked: Blocked) -> None:
-        index = [vehicle.id for vehicle in self._vehicles].index(blocked.vehicle)
+        index = next(index for index, path in enumerate(self.paths) if path is blocked.path)
         is_eased = not blocked.trapped and (self._shorten(index, blocked) or self._open_reserve(index))
         if not (is_eased or self._lift(index)):
             self._heights[index] = min(self._heights[index], self._vehicles[index].altitude)
             self.exempt.append(index)
         self.paths[index] = self._affordable(index)
+
+    def drop_stranded(self) -> None:
+        """A later flight has to follow a separated one, or else begin where its vehicle stands."""
+        anchors = self._snapshot.anchors
+        for index, flights in enumerate(flights_among(anchors)):
+            first = flights.start
+            is_elsewhere = self.paths[first] is None and anchors[first].place != anchors[index].place
+            if index > first and (is_elsewhere or first in self.exempt):
+                while self.paths[index] and self._shorten(index, Blocked(anchors[index].vehicle, "", False)):
+                    self.paths[index] = self._path(index, self._heights[index])
 
 
 def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shorten) -> Timetable:
@@ -141,8 +152,16 @@ def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shor
     """
     anchors, team = snapshot.anchors, _Paths(mission, snapshot, path_at, shorten)
     while True:
+        team.drop_stranded()
         managed = [path for index, path in enumerate(team.paths) if path and index not in team.exempt]
-        outcome = separate(managed, anchors, snapshot.facts.intents, mission.separation, mission.slack)
+        outcome = separate(
+            managed,
+            anchors,
+            snapshot.facts.intents,
+            mission.separation,
+            mission.slack,
+            mission.job.turnaround,
+        )
         if not isinstance(outcome, Blocked):
             break
         team.unblock(outcome)

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from uav_planner.flight.pilot import COUNTDOWN
 from uav_planner.model.facts import Facts, is_called_off
-from uav_planner.model.messages import Adopted, Question, Sensed, Telemetry, Weather
+from uav_planner.model.messages import Adopted, Question, Sensed, TaskBegun, Telemetry, Weather
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
 from uav_planner.model.units import UNLIMITED, from_milli
@@ -98,6 +98,8 @@ class Director:
                 self._transport.deliver(vehicle, sensed)
         elif isinstance(message, Question) and message.point:
             self._transport.deliver(vehicle, self._senses.reveal(message))
+        elif isinstance(message, TaskBegun) and message.until > self.time - skew:
+            self._transport.deliver(vehicle, self._senses.result(message))
         elif isinstance(message, Adopted):
             self.horizon = max([self.horizon, *(route.waypoints[-1].depart for route in message.plan.routes)])
 
@@ -214,6 +216,16 @@ class Director:
         self.fired.append(replace(event, at=self.time, vehicle=vehicle))
         if text := _describe(replace(event, vehicle=vehicle)):
             self.recorder.note(self.time, event.action, event.vehicle, text)
+
+    def switch_off(self, vehicle: str, duration: int) -> None:
+        """It joins again after that time."""
+        self.absent.add(vehicle)
+        self.recorder.standings.pop(vehicle, None)
+        self.recorder.note(
+            self.time, "power", vehicle, f"{vehicle} loses its power, as its battery is taken out"
+        )
+        joins = Event(self.time + duration, "join", vehicle)
+        self._events = deque(sorted([*self._events, joins], key=lambda event: event.at))
 
     def is_anyone_airborne(self) -> bool:
         telemetry = self.recorder.telemetry

@@ -82,6 +82,7 @@ class MemoryTeam:
         self._drifts: dict[str, tuple[int, int]] = {}  # since when, and millionths
         self._delays = dict.fromkeys(self.vehicles, 0)  # of each planner
         self._unattended: list[str] = []
+        self._power_cuts: dict[str, int] = {}  # that each is to have at its next landing
         self._calm_at = 0
         self.is_over, self._failure = False, ""
         for index, name in enumerate(self.vehicles):
@@ -187,6 +188,8 @@ class MemoryTeam:
         if event.action in ("restart", "join"):
             vehicle.crash(torn=event.word == "torn")
             self._at(_RESTART_TIME if event.action == "restart" else 0, self._boot, name)
+        elif event.action == "power":
+            self._power_cuts[name] = event.amount
         elif event.action == "drain":
             vehicle.airframe.drain = event.amount
         elif event.action == "jump":
@@ -229,6 +232,13 @@ class MemoryTeam:
         for name in director.alive:
             if vehicle := self._vehicle(name):
                 vehicle.tick_pilot()
+                if (
+                    name in self._power_cuts
+                    and vehicle.pilot.batteries.changes
+                    and not vehicle.pilot.progress.airborne
+                ):
+                    vehicle.lose_power()
+                    director.switch_off(name, self._power_cuts.pop(name))
         for name in self._unattended:
             director.recorder.take(
                 name, self._with_clocks(name).fly_unattended(), director.time, self.skew(name)

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from uav_planner.flight.pilot import COUNTDOWN, Pilot
 from uav_planner.formats.results.journal import line_of, next_incarnation, records_in
 from uav_planner.kind import Handler, kind_of
 from uav_planner.model.messages import Observed, Solved, SolveRequest, Telemetry, Tick
@@ -33,9 +34,7 @@ class Onboard:
         self._mission, self._index, self._surroundings = mission, index, surroundings
         self.name = mission.vehicles[index].id
         self.airframe = SimulatedAirframe(mission, mission.vehicles[index])
-        self.pilot = kind_of(mission).pilot(
-            mission, mission.vehicles[index], self.airframe, surroundings.options.autostart
-        )
+        self.pilot = self._new_pilot()
         self.member: Member | None = None
         self._policy: Handler | None = None
         self.journal = bytearray()
@@ -43,6 +42,10 @@ class Onboard:
         self._boots = 0
         self._observed: list[Observed] = []  # which ROS keeps for a node that starts late
         self._queue: deque[object] = deque()
+
+    def _new_pilot(self) -> Pilot:
+        mission, autostart = self._mission, self._surroundings.options.autostart
+        return kind_of(mission).pilot(mission, mission.vehicles[self._index], self.airframe, autostart)
 
     def boot(self) -> None:
         """Start the planning software, from the journal."""
@@ -62,6 +65,13 @@ class Onboard:
         if torn:
             self.journal += line_of(Record(self._mission.digest, 2**31 - 1))[:-7]
 
+    def lose_power(self) -> None:
+        """On the ground. Only its journal is left."""
+        self.airframe.follow([])
+        self.airframe.shift_clock(-COUNTDOWN - self.pilot.time)
+        self.pilot, self._observed = self._new_pilot(), []
+        self.crash(torn=False)
+
     def tick_pilot(self) -> None:
         self._queue.extend(self.pilot.handle(Tick(), self.flight_clock))
         self._dispatch()
@@ -69,7 +79,7 @@ class Onboard:
     def fly_unattended(self) -> Telemetry:
         """What an onlooker sees of an aircraft whose companion computer is dead."""
         time = self.pilot.time_at(self.flight_clock)
-        position, airborne, energy, _, flown, _, _, fault, _ = self.airframe.advance(time)
+        position, airborne, energy, _, flown, _, _, fault, *_ = self.airframe.advance(time)
         return Telemetry(time, position.place, position.z, airborne, energy, not airborne, flown, fault)
 
     def tell_member(self, message: object) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from uav_planner.model.facts import Facts, Revealed
 from uav_planner.model.geometry import Point
-from uav_planner.model.messages import Question, RevealedPoint, Sensed, Telemetry
+from uav_planner.model.messages import Question, RevealedPoint, Sensed, TaskBegun, TaskResult, Telemetry
 from uav_planner.model.mission import Mission
 from uav_planner.model.units import BILLION, MILLION, from_milli
 from uav_planner.model.world import Event, World
@@ -32,6 +32,7 @@ class Senses:
     def __init__(self, mission: Mission, world: World) -> None:
         self._mission, self._truth = mission, Truth(world)
         self._obstacles: list[tuple[Event, Boundary, set[str]]] = []  # with who has sensed each
+        self._failures = dict(world.failures)
         self._last: dict[str, tuple[Point, int]] = {}
         self._target = world.target if mission.job.swath else None
 
@@ -46,7 +47,11 @@ class Senses:
     @property
     def is_watching(self) -> bool:
         """Whether a vehicle may sense something new at any moment."""
-        return self._target is not None or any(not sensed for _, _, sensed in self._obstacles)
+        return (
+            self._target is not None
+            or bool(self._failures)
+            or any(not sensed for _, _, sensed in self._obstacles)
+        )
 
     def sense(self, vehicle: str, telemetry: Telemetry) -> Iterator[Sensed]:
         here = complex(*telemetry.place)
@@ -73,10 +78,13 @@ class Senses:
         legs = np.array(
             [(complex(*a[0]), complex(*b[0])) for a, b in pairwise(track) if a[0] != b[0]]
         ).reshape(-1, 2)
-        return (
-            bool(len(legs))
-            and 2 * least_gap(complex(*target), legs[:, 0], legs[:, 1]) <= self._mission.job.swath
-        )
+        return bool(len(legs)) and 2 * least_gap(
+            complex(*target), legs[:, 0], legs[:, 1]
+        ) <= self._mission.job.swath_of(vehicle)
+
+    def result(self, begun: TaskBegun) -> TaskResult:
+        is_done = begun.attempt > self._failures.get(begun.task, 0)
+        return TaskResult(begun.task, is_done, "the simulated payload has failed" * (not is_done))
 
     def reveal(self, question: Question) -> RevealedPoint:
         values = self._truth(question.point)

@@ -15,6 +15,7 @@ from uav_planner.model.plan import Settings
 from uav_planner.planning.planner import Planner
 from uav_planner.sim.judges.findings import Findings
 from uav_planner.sim.promises import Promises
+from uav_planner.sim.random_jobs import add_whole_job
 from uav_planner.sim.random_missions import Data, Draw, random_mission
 from uav_planner.sim.random_weather import add_weather
 from uav_planner.sim.random_worlds import random_events, random_link
@@ -52,6 +53,7 @@ def trial_of(seed: int) -> Trial:
         mission["radio"] = {"range": round(link["range"] * share)}
     world = {"version": 1, "seed": seed, "link": link, "events": random_events(draw, mission)}
     add_weather(draw, mission, world)
+    add_whole_job(draw, mission, world, is_ample)
     return Trial(mission, world, is_ample)
 
 

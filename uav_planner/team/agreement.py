@@ -1,11 +1,13 @@
 """The pure steps of a round: from pledges to a snapshot, and from votes to one plan."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from uav_planner.model.facts import revised
 from uav_planner.model.geometry import Point
-from uav_planner.model.mission import Mission
+from uav_planner.model.mission import Job, Mission
 from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import Column, Snapshot
 from uav_planner.planning.check.checker import check
@@ -35,17 +37,21 @@ def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> 
     # While members keep their own work, that of the lost waits for the round that shares it out.
     deferred = set(mission.fleet).intersection(*(pledge.deferred for pledge in pledges if not pledge.keeps))
     claims = reserved(facts, present, stood_in_for(mission, pledges), deferred)
-    if pledges[0].keeps and not mission.job.has_timetable:  # its anchor does not hold an explorer's work
+    # An anchor does not hold an explorer's work, nor that of later flights.
+    if pledges[0].keeps and (mission.job.flights > 1 or not mission.job.has_timetable):
         claims = tuple(claim for claim in facts.claims if claim.vehicle in present) + claims
     facts = replace(facts, intents=intents, claims=claims)
     return Snapshot(tuple(pledge.anchor for pledge in pledges), facts, absent, pledges[0].underway)
 
 
-def _rank(maximised: bool, plan: Plan) -> tuple[int, int, int, str]:
+def _rank(job: Job, plan: Plan) -> tuple[int, list[int], int, str]:
+    unserved, lost = {task for task, _ in plan.unserved}, Counter[int]()
+    for target in job.targets:
+        lost[-target.priority] += max(target.value, 1) * (target.id in unserved)
     return (
         len(plan.unseparated),
-        len(plan.unserved),
-        -plan.objective if maximised else plan.objective,
+        [lost[level] for level in sorted(lost)],
+        -plan.objective if job.is_maximised else plan.objective,
         plan.digest,
     )
 
@@ -55,7 +61,7 @@ def best_plan(mission: Mission, snapshot: Snapshot, votes: Sequence[Vote]) -> Pl
     plans = {vote.digest: vote.plan for vote in votes if vote.plan and vote.plan.digest == vote.digest}
     if any(vote.digest and vote.digest not in plans for vote in votes):
         return None
-    for plan in sorted(plans.values(), key=partial(_rank, mission.job.is_maximised)):
+    for plan in sorted(plans.values(), key=partial(_rank, revised(mission, snapshot.facts).job)):
         if all(violation.flyable for violation in check(mission, plan, snapshot)):
             return plan
     return None

@@ -31,7 +31,7 @@ def _first_few(entries: Iterable[Entry]) -> Iterator[Entry]:
     waypoints = 0
     for entry in islice(entries, _MOST_ENTRIES):
         yield entry
-        waypoints += sum(len(intent.waypoints) for intent in entry.facts.intents)
+        waypoints += sum(len(intent.track) for intent in entry.facts.intents)
         if waypoints > _MOST_WAYPOINTS:
             return
 

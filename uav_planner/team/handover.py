@@ -25,7 +25,7 @@ class Handover:
         """Whether this vehicle could still serve the targets from its pad, once the team has met."""
         vehicle, mine = self._vehicle, self._lookout.intent(self._me)
         targets = self._ownership.open_targets(loss.vehicle)
-        if loss.by_operator or not targets:
+        if loss.by_operator or not targets or self._mission.job.flights > 1:
             return False
         model, pad = FlightModel(revised(self._mission, self._knowledge.changes), vehicle), mine.landing.place
         furthest = max(model.level_time(pad, one.at) + model.level_time(one.at, pad) for one in targets)
@@ -38,7 +38,7 @@ class Handover:
 
     def _is_far_from_home(self, time: int) -> bool:
         mine = self._lookout.intent(self._me)
-        top_of_descent = mine.waypoints[-2:][0]
+        top_of_descent = mine.track[-2:][0]
         return (
             mine.due - time
             > FlightModel(self._mission, self._vehicle).descent_time(top_of_descent.place, top_of_descent.z)

@@ -74,13 +74,13 @@ class Lookout:
         self.coverage.hear(vehicle, self._link_length(vehicle, here))
 
     def _link_length(self, vehicle: int, here: Waypoint) -> int:
-        return _gap(here, position_at(self.intent(vehicle).waypoints, here.depart))
+        return _gap(here, position_at(self.intent(vehicle).track, here.depart))
 
     def last_known(self, vehicle: int) -> Waypoint:
         """Where it was when anyone last heard it, or when it last told of a route."""
         intent = self.intent(vehicle)
         time = max(self._alive.get(vehicle, (0, 0))[1], intent.time, 0)
-        return position_at(intent.waypoints, min(time, intent.firm_until))
+        return position_at(intent.track, min(time, intent.firm_until))
 
     def _distance(self, vehicle: int, listeners: list[Waypoint], time: int) -> int:
         """The furthest that it can be from the nearest of those who listen."""
@@ -90,10 +90,10 @@ class Lookout:
             return min(_gap(place, listener) for listener in listeners)
 
         if not intent.firm_until < time < intent.due:
-            return from_team(position_at(intent.waypoints, time))
+            return from_team(position_at(intent.track, time))
         # An explorer picks its own way from there on.
         last, speed = (
-            position_at(intent.waypoints, intent.firm_until),
+            position_at(intent.track, intent.firm_until),
             max(self._mission.vehicles[vehicle].speed, self._mission.vehicles[vehicle].top_speed),
         )
         points = [Waypoint(*one.at, last.z, 0, 0) for one in self._ownership.open_targets(intent.vehicle)]
@@ -105,7 +105,7 @@ class Lookout:
         if not self._mission.terrain:
             return False
         intent = self.intent(vehicle)
-        at = position_at(intent.waypoints, time)
+        at = position_at(intent.track, time)
         near = (one for one in listeners if _gap(at, one) <= self.coverage.sure)
         return intent.firm_until < time < intent.due or all(
             may_be_hidden(self._mission, at[:3], one[:3]) for one in near
@@ -124,7 +124,7 @@ class Lookout:
         intent = self.intent(vehicle)
         # If it is only late, or in a dropout, those who set out from the pads will hear it on their way.
         is_homing = self._mission.job.visits_all and not any(
-            one.task and one.depart > time for one in intent.waypoints
+            one.task and one.depart > time for one in intent.track
         )
         if is_homing and not silence.was_sudden:
             return URGENT_DOUBT + self._mission.slack + self._mission.vehicles[vehicle].allowance
@@ -222,7 +222,7 @@ class Lookout:
             else:
                 # A member that is late may be about to fall silent too.
                 fresh = (one for one in members if now - self._roster.alive_at[one] <= LATE)
-                others = (self.intent(one).waypoints for one in fresh if one != self._roster.me)
+                others = (self.intent(one).track for one in fresh if one != self._roster.me)
                 listeners = listeners or [here, *(position_at(route, time) for route in others)]
                 is_heard = self._roster.is_heard(vehicle)
                 cause = (

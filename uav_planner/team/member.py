@@ -304,7 +304,10 @@ class Member:
         return bool(
             telemetry
             and not (
-                telemetry.airborne or telemetry.fault or telemetry.state == "down" or self._is_dismissed()
+                telemetry.airborne
+                or telemetry.fault
+                or telemetry.state in ("down", "turnaround")
+                or self._is_dismissed()
             )
         )
 

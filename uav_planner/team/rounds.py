@@ -245,5 +245,6 @@ class Rounds:
             for name in stood_in_for(self._mission, ballot.pledges) & claims.keys()
             for task in claims[name].tasks
         }
-        standing_in = tuple(task for task in tasks_of(route) if task in theirs)
-        self._outbox.append(Order(self.number, route, plan.share_of(vehicle), standing_in))
+        flights = plan.flights_of(vehicle)
+        standing_in = tuple(task for one in flights for task in tasks_of(one.waypoints) if task in theirs)
+        self._outbox.append(Order(self.number, route, plan.share_of(vehicle), standing_in, flights[1:]))

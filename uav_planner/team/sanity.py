@@ -6,7 +6,17 @@ from dataclasses import replace
 from uav_planner.airspace.outline import twice_area
 from uav_planner.model.facts import RECALL, START, Claim, Facts, Intent, Loss
 from uav_planner.model.geometry import MAX_VERTICES, Point, Zone
-from uav_planner.model.mission import Mission, Target
+from uav_planner.model.mission import (
+    GIMBAL,
+    HEADING,
+    MOST_ACTIONS,
+    MOST_PHOTOS,
+    MOST_VALUE,
+    PHOTO,
+    VIDEO,
+    Mission,
+    Target,
+)
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import MAX_EXTENT, MILLI, UNLIMITED
 from uav_planner.model.wind import FULL_TURN, WindReport
@@ -19,11 +29,18 @@ MAX_NAME = 1024
 _LARGEST = 10**12
 _HIGHEST, _STRONGEST = 100_000_000, 1_000_000  # mm, and mm/s
 _MOST_COUNTED = 2**31
+_ACTIONS = {
+    HEADING: range(FULL_TURN),
+    GIMBAL: range(-90_000, 90_001),
+    PHOTO: range(1, MOST_PHOTOS + 1),
+    VIDEO: range(2),
+}
 
 
 class Sanity:
     def __init__(self, mission: Mission) -> None:
         self._ids = [vehicle.id for vehicle in mission.vehicles]
+        self._flights = mission.job.flights
         places = [vehicle.start for vehicle in mission.vehicles]
         places += [target.at for target in mission.job.targets]
         xs, ys = zip(*places, strict=True)
@@ -56,6 +73,9 @@ class Sanity:
             and all(0 <= amount <= _LARGEST for amount in amounts)
             and target.opens <= target.closes <= UNLIMITED
             and 0 <= target.height <= _HIGHEST
+            and 0 <= target.value <= MOST_VALUE * MILLI
+            and len(target.actions) <= MOST_ACTIONS
+            and all(amount in _ACTIONS.get(kind, range(0)) for kind, amount in target.actions)
         )
 
     def are_facts(self, facts: Facts) -> bool:
@@ -80,6 +100,10 @@ class Sanity:
             and all(map(self._is_claim, facts.claims))
             and all(map(self._is_loss, facts.losses))
             and all(map(self._is_wind, facts.winds))
+            and all(
+                one.vehicle in self._ids and len(one.task + one.cause) <= 2 * MAX_NAME
+                for one in facts.failures
+            )
         )
 
     def _is_wind(self, report: WindReport) -> bool:
@@ -108,7 +132,10 @@ class Sanity:
         return (
             intent.vehicle in self._ids
             and 0 < len(intent.waypoints) <= MAX_ITEMS
-            and all(map(self._is_waypoint, intent.waypoints))
+            and len(intent.later) <= self._flights
+            and all(0 < len(route.waypoints) <= MAX_ITEMS for route in intent.later)
+            and all(map(self._is_waypoint, intent.track))
+            and 0 <= intent.landings <= self._flights
             and len(intent.diverted) <= MAX_NAME
         )
 
@@ -139,6 +166,9 @@ class Sanity:
             and anchor.vehicle == self._ids[vehicle]
             and self._is_waypoint(Waypoint(*anchor.place, anchor.height, anchor.time, anchor.time))
             and abs(anchor.budget) <= UNLIMITED
+            and 0 <= anchor.spares.number <= self._flights
+            and len(anchor.spares.planned) <= self._flights
+            and max(abs(anchor.spares.budget), abs(anchor.spares.ready), abs(anchor.unloaded)) <= UNLIMITED
             and 0 < anchor.pace <= MILLI
             and max(len(pledge.doubtful), len(pledge.deferred)) <= len(self._ids)
             and max(map(len, (anchor.finished, anchor.approach, anchor.remaining, pledge.sites))) <= MAX_ITEMS

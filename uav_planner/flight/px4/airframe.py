@@ -14,7 +14,7 @@ from uav_planner.flight.airframe import Progress, Step
 from uav_planner.flight.px4.commander import Commander
 from uav_planner.flight.px4.link import Link, Reading
 from uav_planner.flight.px4.sortie import Sortie, sortie_of
-from uav_planner.model.geometry import Zone
+from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import Flown
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint
@@ -89,6 +89,10 @@ class Px4Airframe:
 
     def recharge(self) -> None:
         self._charge_to_beat = min(self._charge + _RISE, _FULL)
+
+    def stand_at(self, place: Point) -> None:
+        self._home = self._model.ground(place)
+        self._left = self._left._replace(x=place.x, y=place.y, z=self._home)
 
     def _energy(self, reading: Reading | None) -> int:
         """The lesser of the clock and the charge. Only a charge that is seen to be new resets the clock."""
@@ -175,6 +179,7 @@ class Px4Airframe:
             self._arrived_at is not None,
             self._lag(time),
             fault,
+            is_charge_seen=bool(reading and reading.age <= _LINK_TIMEOUT and not math.isnan(reading.charge)),
         )
 
     def _note_surprises(self, reading: Reading) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.flight.airframe import Step
-from uav_planner.flight.items import LAND, TAKE_OFF, Item, speed_item, waypoint_item
+from uav_planner.flight.items import LAND, TAKE_OFF, Item, Trigger, speed_item, stop_items, waypoint_item
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import UNLIMITED
 
@@ -23,6 +23,7 @@ class Sortie(NamedTuple):
     items: list[Item]
     numbers: list[int]  # for each step, the item that PX4 flies on the way to it
     first: int  # the item to begin with
+    acted: list[int]  # for each step, the item from which on its actions are done
 
 
 def _is_on_the_way(before: Waypoint, here: Waypoint, after: Waypoint) -> bool:
@@ -50,32 +51,35 @@ def sortie_of(
         if airborne
         else Item(TAKE_OFF, position.place, height(steps[1].waypoint))
     )
-    items, numbers, last = [opening, speed], [], position
+    items, numbers, acted, last = [opening, speed], [], [], position
+    trigger = Trigger(None if airborne and model.mission.job.swaths else 0)
     for index, step in enumerate(steps):
         waypoint = step.waypoint
         if not airborne and (index == 0 or (index == 1 and not step.is_stop)):
             numbers.append(0)
+            acted.append(0)
             last = waypoint
             continue
         numbers.append(len(items))
+        acted.append(0)
+        items += trigger.items_for(step.trigger)
         if step.lands:
             items.append(Item(LAND, waypoint.place, waypoint.z - home))
             break
         if step.is_stop:
-            items.append(
-                waypoint_item(
-                    waypoint.place,
-                    height(waypoint),
-                    waypoint.depart - waypoint.arrive + grace,
-                    _STOP_RADIUS,
-                )
+            hold = waypoint.depart - waypoint.arrive + grace
+            items += stop_items(
+                waypoint_item(waypoint.place, height(waypoint), hold, _STOP_RADIUS), step.actions
             )
-        elif _is_on_the_way(last, waypoint, steps[index + 1].waypoint):
+            acted[-1] = (len(items) - 1) * bool(step.actions)
+        elif step.trigger == steps[index + 1].trigger and _is_on_the_way(
+            last, waypoint, steps[index + 1].waypoint
+        ):
             continue
         else:
             items.append(waypoint_item(waypoint.place, height(waypoint), 0, _PASS_RADIUS))
         last = waypoint
-        if len(items) == 3:
+        if len(items) > 2 and speed not in items[2:]:
             # The speed may have been trimmed for the first leg, and must not outlast it unattended.
             items.append(speed)
-    return Sortie(items, numbers, 2 if airborne else 0)
+    return Sortie(items, numbers, 2 if airborne else 0, acted)

@@ -16,6 +16,7 @@ class Customer(NamedTuple):
     demand: Decimal = Decimal(0)
     window: tuple[Decimal, Decimal] | None = None
     service: Decimal = Decimal(0)
+    value: Decimal | None = None
 
 
 @dataclass
@@ -26,6 +27,7 @@ class BenchmarkInstance:
     capacity: Decimal | None = None
     endurance: Decimal | None = None
     notes: list[str] = field(default_factory=list)
+    end: Customer | None = None  # of every route, where that is not its start
 
 
 def numbers_on(line: str, source: object, number: int, count: int, what: str) -> list[Decimal]:
@@ -62,6 +64,8 @@ def mission_data(
     limits: dict[str, object] = {"payload": instance.capacity} if instance.capacity is not None else {}
     if instance.endurance is not None:
         limits |= {"endurance": instance.endurance, "reserve": 0}
+    if instance.end:
+        limits["end"] = [instance.end.x, instance.end.y]
     pads = [customers[0]] * count if shared else customers[:count]
     window = customers[0].window
     return {
@@ -80,6 +84,9 @@ def mission_data(
 
 def _target(customer: Customer) -> dict[str, object]:
     extras = {"service": customer.service, "window": list(customer.window or ()), "demand": customer.demand}
-    return {"id": f"t{customer.number}", "at": [customer.x, customer.y]} | {
-        key: value for key, value in extras.items() if value
-    }
+    worth = {} if customer.value is None else {"value": customer.value}
+    return (
+        {"id": f"t{customer.number}", "at": [customer.x, customer.y]}
+        | worth
+        | {key: value for key, value in extras.items() if value}
+    )

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
+from uav_planner.formats.mission.targets import action_data
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan
@@ -57,7 +58,10 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
     }
     visits |= {task: {"unserved": reason} for task, reason in plan.unserved}
     for target in mission.job.targets:
-        yield _Shape("target", target.id, "Point", [position(*target.at)], "", visits.get(target.id, {}))
+        actions = {"actions": [*map(action_data, target.actions)]} if target.actions else {}
+        yield _Shape(
+            "target", target.id, "Point", [position(*target.at)], "", visits.get(target.id, {}) | actions
+        )
     outlines = [("no-fly", outline_of(zone), zone.top) for zone in mission.no_fly]
     if mission.geofence:
         outlines.append(("geofence", mission.geofence, UNLIMITED))

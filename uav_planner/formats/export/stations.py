@@ -1,4 +1,4 @@
-"""Writes each vehicle's route for QGroundControl or Mission Planner."""
+"""Writes each flight for QGroundControl or Mission Planner."""
 
 import json
 import math
@@ -9,11 +9,13 @@ from uav_planner.airspace.barred_air import layer_over
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
-from uav_planner.flight.items import LAND, TAKE_OFF, Item, speed_item, waypoint_item
+from uav_planner.flight.airframe import steps_of
+from uav_planner.flight.items import LAND, TAKE_OFF, Item, Trigger, speed_item, stop_items, waypoint_item
 from uav_planner.formats.mission.names import safe_names
+from uav_planner.kind import kind_of
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
-from uav_planner.model.plan import Plan, Waypoint
+from uav_planner.model.plan import Plan, Route, Waypoint
 from uav_planner.model.units import MILLI, UNLIMITED, from_milli
 
 _ABSOLUTE, _NO_POSITION, _RELATIVE = 0, 2, 3
@@ -29,20 +31,35 @@ def _speed_on(model: FlightModel, before: Waypoint, after: Waypoint) -> int:
     return model.ground_speed(before.place, after.place)
 
 
-def items_of(model: FlightModel, waypoints: Sequence[Waypoint]) -> list[Item]:
+def items_of(mission: Mission, route: Route) -> list[Item]:
     """Heights are above the take-off point, as PX4 has no frame for terrain."""
-    home, last = waypoints[0].z, waypoints[-1]
-    items, speed = [Item(TAKE_OFF, waypoints[0].place, waypoints[1].z - home)], 0
-    for index, (before, after) in enumerate(pairwise(waypoints[:-1])):
-        hold = after.depart - after.arrive
+    model, trigger = FlightModel(mission, mission.fleet[route.vehicle]), Trigger()
+    steps, (home, climbed, *_, last) = (
+        kind_of(mission).equip(mission, steps_of(route.waypoints), None),
+        route.waypoints,
+    )
+    items, speed = [Item(TAKE_OFF, home.place, climbed.z - home.z)], 0
+    for index, (step, onward) in enumerate(pairwise(steps[:-1])):
+        before, after = step.waypoint, onward.waypoint
         if (
             before.place != after.place
             and abs((wanted := _speed_on(model, before, after)) - speed) * 100 > wanted
         ):
             items.append(speed_item(speed := wanted))
-        if hold or after.task or (index and before[:3] != after[:3]):
-            items.append(waypoint_item(after.place, after.z - home, hold))
-    return [*items, Item(LAND, last.place, last.z - home)]
+        items += trigger.items_for(onward.trigger)
+        if (hold := after.depart - after.arrive) or after.task or (index and before[:3] != after[:3]):
+            items += stop_items(waypoint_item(after.place, after.z - home.z, hold), onward.actions)
+    return [*items, *trigger.items_for(0), Item(LAND, last.place, last.z - home.z)]
+
+
+def flight_names(mission: Mission, plan: Plan) -> list[tuple[str, Route]]:
+    """For files. Flights are numbered where a mission has several for each vehicle."""
+    is_numbered = mission.job.flights > 1 and mission.job.has_timetable
+    return [
+        (f"{name}.{number}" if is_numbered else name, route)
+        for vehicle, name in safe_names(mission).items()
+        for number, route in enumerate(plan.flights_of(vehicle), 1)
+    ]
 
 
 def _home(mission: Mission, frame: Frame, pad: Point) -> list[float]:
@@ -86,7 +103,7 @@ def qgc_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
         {"inclusion": inside, "polygon": [_degrees(frame, vertex) for vertex in outline], "version": 1}
         for inside, outline in _fences(mission)
     ]
-    for route in plan.routes:
+    for name, route in flight_names(mission, plan):
         vehicle = mission.fleet[route.vehicle]
         flight = {
             "version": 2,
@@ -95,10 +112,9 @@ def qgc_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
             "globalPlanAltitudeMode": 1,
             "cruiseSpeed": from_milli(vehicle.speed),
             "hoverSpeed": from_milli(vehicle.speed),
-            "plannedHomePosition": _home(mission, frame, vehicle.start),
+            "plannedHomePosition": _home(mission, frame, route.waypoints[0].place),
             "items": [
-                _qgc_item(frame, item, number)
-                for number, item in enumerate(items_of(FlightModel(mission, vehicle), route.waypoints), 1)
+                _qgc_item(frame, item, number) for number, item in enumerate(items_of(mission, route), 1)
             ],
         }
         # QGroundControl needs the last two even where they are empty.
@@ -110,7 +126,7 @@ def qgc_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
             "geoFence": {"version": 2, "circles": [], "polygons": polygons},
             "rallyPoints": {"version": 2, "points": []},
         }
-        yield f"{safe_names(mission)[vehicle.id]}.plan", json.dumps(document, indent=2) + "\n"
+        yield f"{name}.plan", json.dumps(document, indent=2) + "\n"
 
 
 def _waypoints_text(home: Sequence[float], rows: Sequence[tuple[int, int, Sequence[float]]]) -> str:
@@ -123,15 +139,14 @@ def _waypoints_text(home: Sequence[float], rows: Sequence[tuple[int, int, Sequen
 
 def wpl_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
     """Mission Planner keeps a fence in a file of its own, which all vehicles share."""
-    for route in plan.routes:
-        vehicle = mission.fleet[route.vehicle]
+    for name, route in flight_names(mission, plan):
         rows = [
             (_RELATIVE if item.place else _NO_POSITION, item.command, _parameters(frame, item))
-            for item in items_of(FlightModel(mission, vehicle), route.waypoints)
+            for item in items_of(mission, route)
         ]
         yield (
-            f"{safe_names(mission)[vehicle.id]}.waypoints",
-            _waypoints_text(_home(mission, frame, vehicle.start), rows),
+            f"{name}.waypoints",
+            _waypoints_text(_home(mission, frame, route.waypoints[0].place), rows),
         )
     vertices = [
         (

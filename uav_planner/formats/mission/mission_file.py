@@ -3,8 +3,10 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from uav_planner.airspace.surface import ground_limits
+from uav_planner.flight.items import with_time_to_act
 from uav_planner.formats.mission.heights import SEPARATION, UNSET, job_places, with_heights
 from uav_planner.formats.mission.places import Places, read_origin
 from uav_planner.formats.mission.terrain import TerrainReader
@@ -165,10 +167,13 @@ def mission_from(root: Field, real: bool = False) -> Mission:
     )
     if terrain:
         mission = replace(mission, terrain=terrain.terrain(places, origin, datum, job_places(mission)))
-    mission = with_heights(root, mission)
+    mission = job_format.settle(root, with_heights(root, mission))
     for item in root["targets"] if real else ():
         if item["height"].scaled(UNLIMITED) < _LOWEST_REAL_TARGET:
             item["height"].fail(f"a real aircraft hovers at least {_LOWEST_REAL_TARGET // MILLI} m up")
+    if real and any(target.actions for target in mission.job.targets):
+        job: Any = mission.job
+        mission = replace(mission, job=replace(job, targets=tuple(map(with_time_to_act, job.targets))))
     _check_pads(root, mission, places)
     job_format.check_team(root, mission)
     return mission

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from uav_planner.formats.mission.operator_file import OPERATOR_KEYS, read_operator_facts, read_vehicle_id
 from uav_planner.formats.mission.places import Places, places_of
-from uav_planner.formats.mission.targets import read_risk
+from uav_planner.formats.mission.targets import read_risk, read_task
 from uav_planner.formats.mission.wind import MOST_WIND, read_wind
 from uav_planner.formats.syntax.document import read_document, require_document
 from uav_planner.formats.syntax.field import LARGEST, Field, suggestion
@@ -37,7 +37,7 @@ class _Events:
             "planner": (self._planner, ("fault", "by")),
             "lag": (self._lag, ("factor",)),
             "autopilot": (self._autopilot, ("fault",)),
-            "companion": (self._companion, ("fault",)),
+            "companion": (self._companion, ("fault", "by")),
             **dict.fromkeys(OPERATOR_KEYS, (self._command, ("via",))),
             "wind": (self._wind, ("via",)),
         }
@@ -112,7 +112,11 @@ class _Events:
         return Event(at, "autopilot", self._id(item["autopilot"]), word=fault)
 
     def _companion(self, item: Field, at: int) -> Event:
-        return Event(at, "companion", self._id(item["companion"]), word=item["fault"].choice("dies"))
+        if item["fault"].choice("dies", "restarts") == "restarts":
+            return Event(at, "power", self._id(item["companion"]), amount=item["by"].scaled(least=1))
+        if item["by"]:
+            item["by"].fail("goes only with `fault: restarts`")
+        return Event(at, "companion", self._id(item["companion"]), word="dies")
 
     def _wind(self, item: Field, at: int) -> Event:
         """With `via` it is the operator's word, and without it the truth."""
@@ -156,7 +160,7 @@ def _read_points(field: Field, mission: Mission) -> tuple[Revealed, ...]:
 def world_from(root: Field, mission: Mission) -> World:
     require_document(root, "a world")
     root.check_version()
-    root.only("version", "seed", "link", "events", "points", "target", "wind")
+    root.only("version", "seed", "link", "events", "points", "target", "wind", "failures")
     places = places_of(mission)
     reader = _Events(mission, places)
     in_order = sorted(root["events"], key=lambda item: item["at"].scaled() if item["at"] else 0)
@@ -169,6 +173,13 @@ def world_from(root: Field, mission: Mission) -> World:
         wind=read_wind(root["wind"], "noise", "estimate") if root["wind"] else None,
         wind_noise=root["wind"]["noise"].scaled(World.wind_noise, most=MOST_WIND),
         has_wind_estimate=root["wind"]["estimate"].flag(True),
+        failures=tuple(
+            (
+                read_task(Field.of(name, root.source), [one.id for one in mission.job.targets]),
+                root["failures"][name].whole(),
+            )
+            for name in sorted(root["failures"].names())
+        ),
     )
 
 

@@ -111,7 +111,12 @@ def plan_from(root: Field) -> Plan:
     ]
     return Plan(
         kind=root["kind"].text(),
-        routes=tuple(sorted(map(_read_route, root["routes"]), key=lambda route: route.vehicle)),
+        routes=tuple(
+            sorted(
+                map(_read_route, root["routes"]),
+                key=lambda route: (route.vehicle, [one.depart for one in route.waypoints[:1]]),
+            )
+        ),
         unserved=tuple(sorted(unserved)),
         objective=_billionths(root["objective"]),
         bound=_billionths(root["bound"]) if root["bound"] else None,

@@ -4,6 +4,7 @@ from itertools import combinations
 from typing import Any
 
 from uav_planner.airspace.surface import layer_gap
+from uav_planner.formats.mission.batteries import BATTERY_KEYS, battery_data, read_batteries
 from uav_planner.formats.mission.numbers import number_data
 from uav_planner.formats.mission.places import Places
 from uav_planner.formats.mission.targets import read_targets, target_data
@@ -13,16 +14,13 @@ from uav_planner.kinds.explore.job import ExploreJob
 from uav_planner.model.mission import Mission
 from uav_planner.model.units import from_milli
 
-KEYS = ("targets", "flights", "rounds", "turnaround", "patience")
+KEYS = ("targets", *BATTERY_KEYS, "patience")
 
 
 def read_explore_job(root: Field, places: Places) -> ExploreJob:
-    if root["flights"] and root["rounds"]:
-        root["rounds"].fail("is another name for `flights`; give only one of them")
     return ExploreJob(
         targets=read_targets(root["targets"], places, ExploreJob.target_keys),
-        flights=(root["flights"] or root["rounds"]).whole(1, least=1, most=1000),
-        turnaround=root["turnaround"].scaled(0),
+        **read_batteries(root),
         patience=root["patience"].scaled(ExploreJob.patience, least=0.1, most=3600),
     )
 
@@ -48,8 +46,7 @@ def check_explore_team(root: Field, mission: Mission) -> None:
 def explore_data(job: ExploreJob) -> dict[str, Any]:
     return {
         "targets": [target_data(target) for target in job.targets],
-        "flights": job.flights,
-        "turnaround": number_data(job.turnaround),
+        **battery_data(job),
         "patience": number_data(job.patience),
     }
 

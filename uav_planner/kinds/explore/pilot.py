@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from uav_planner.flight.airframe import Airframe, Step, steps_of
+from uav_planner.flight.batteries import PATIENCE
 from uav_planner.flight.cuts import Cut
 from uav_planner.flight.safe_pilot import LOW_BATTERY, SafePilot
 from uav_planner.flight.states import IN_THE_AIR, Action, Sign, State
@@ -22,8 +23,6 @@ from uav_planner.planning.situation import Situation
 
 # A question on the ground is asked again after this long, in ms, and given up after so many tries.
 _ASK_AGAIN, _TRIES = 10_000, 6
-# A real battery counts as changed at this per cent of charge, and is awaited this long past the turnaround.
-_FRESH, _BATTERY_WAIT = 90, 10_000
 # Where its battery sets no nearer limit, it is overdue after twice its tour with this many ms at each point.
 _LONG_SEARCH = 30_000
 
@@ -34,7 +33,6 @@ class _Asked(NamedTuple):
     question: Question | None = None  # until it is answered
     time: int = 0
     news: int = 0  # how many pieces of news it took in
-    had_fresh_battery: bool = True
 
 
 class ExplorePilot(SafePilot):
@@ -50,33 +48,38 @@ class ExplorePilot(SafePilot):
         self._wait_at = 0  # the count of the step in which it waits at that point
         self._asked = _Asked()
         self._news = self._serial = self._tries = 0
-        self._flight, self._ready_at = 1, -_BATTERY_WAIT
         self.handlers[Decision] = self._on_decision
         self.signs |= {
-            Sign.HAS_BATTERY: lambda: self._is_fresh() or self.time >= self._ready_at + _BATTERY_WAIT,
+            Sign.OVERDUE: lambda: self._is_overdue() and not self.is_left_out,
             Sign.HAS_NEWS: lambda: self._has_news() and self._may_set_out(),
             Sign.AT_POINT: self._has_arrived,
             Sign.UNANSWERED: lambda: self._onward and self.passed > self._wait_at,
             Sign.POLICY_SILENT: self._is_policy_silent,
         }
         self.actions |= {
+            Action.GIVE_UP_FLIGHTS: self._give_up_flights,
             Action.ASK_THE_WAY: lambda: self._ask(""),
             Action.ASK_AT_POINT: lambda: self._ask(self._onward[0]),
             Action.SKIP_POINT: self._skip_point,
             Action.ASK_AGAIN: self._ask_again,
         }
 
+    def _is_overdue(self) -> bool:
+        return self.state is State.TURNAROUND and self.time > self.batteries.ready_at + PATIENCE
+
+    def _give_up_flights(self) -> None:
+        self.is_left_out = True
+        self.deviate("is not ready for its next flight")
+
     def _is_grounded(self) -> bool:
         if self.state in (State.DIVERTING, State.FORCED, State.DOWN):
             return True
-        return self.state not in IN_THE_AIR and not self.permit
+        return self._is_overdue() or (self.state not in IN_THE_AIR and not self.permit)
 
     def offer(self, request: AnchorRequest) -> Anchor:
         position, budget = self.progress.position, self.gauge.budget
         if budget < UNLIMITED:
-            budget = min(
-                max(budget, 0) + (self._job.flights - self._flight) * self.gauge.fresh_budget, UNLIMITED
-            )
+            budget = min(max(budget, 0) + self.batteries.spare * self.gauge.fresh_budget, UNLIMITED)
         self._offered = Anchor(
             self.vehicle.id,
             position.place,
@@ -99,12 +102,12 @@ class ExplorePilot(SafePilot):
     def intent(self) -> Intent:
         """Beyond its next point, the others know only by when it will be done."""
         intent, (points, _) = super().intent(), self.own_work()
-        has_flights_left = self._flight < self._job.flights
+        has_flights_left = self.batteries.spare > 0
         if not (self.steps and points and (self._onward or has_flights_left)):
             return intent
         firm_until = self.steps[self._wait_at - self.passed].waypoint.arrive if self._onward else intent.due
-        later = (self._job.flights - self._flight) * (self._job.turnaround + self.air.slots.cycle)
-        by_energy = max(self.gauge.budget, 0) + (self._job.flights - self._flight) * self.vehicle.budget
+        later = self.batteries.spare * (self._job.turnaround + self.air.slots.cycle)
+        by_energy = max(self.gauge.budget, 0) + self.batteries.spare * self.vehicle.budget
         tour = [
             intent.waypoints[0].place,
             *(self._places[point] for point in points if point in self._places),
@@ -126,7 +129,9 @@ class ExplorePilot(SafePilot):
         return ""
 
     def is_idle(self) -> bool:
-        is_waiting = self.state is State.TURNAROUND or (self.state is State.READY and self._has_news())
+        is_waiting = (self.state is State.TURNAROUND and not self._is_overdue()) or (
+            self.state is State.READY and self._has_news()
+        )
         return not (self.steps or self._asked.question or is_waiting)
 
     def next_question(self) -> int | None:
@@ -137,12 +142,8 @@ class ExplorePilot(SafePilot):
             return max(arrival + self.progress.lag, self.time + 1)
         return self.steps[-1].waypoint.depart + self.progress.lag if self.steps else None
 
-    def _is_fresh(self) -> bool:
-        return self.progress.energy * 100 >= self.vehicle.endurance * _FRESH
-
     def _has_news(self) -> bool:
-        is_changed = not (self.progress.airborne or self._asked.had_fresh_battery) and self._is_fresh()
-        return is_changed or self._news > self._asked.news
+        return self._news > self._asked.news
 
     def _is_searching(self) -> bool:
         return bool(self.steps and self.steps[0].waypoint.task)
@@ -163,7 +164,9 @@ class ExplorePilot(SafePilot):
         position = self.progress.position._replace(arrive=self.time, depart=self.time)
         if self.progress.airborne:
             return position
-        return position._replace(depart=self._airways.slots.next_entry(max(self.time, self._ready_at, 0)))
+        return position._replace(
+            depart=self._airways.slots.next_entry(max(self.time, self.batteries.ready_at, 0))
+        )
 
     def _land_by(self, first: Waypoint) -> int:
         since = self.time if self.progress.airborne else first.depart
@@ -175,14 +178,14 @@ class ExplorePilot(SafePilot):
         climb = sum(self.model.vertical(first.place, min(first.z, layer), layer)[1:])
         budget = airways.over_home_by(self._land_by(first)) - first.depart - (0 if point else climb)
         each = max(self.vehicle.budget - airways.climb - airways.descent, 0)
-        later = min(
-            (self._job.flights - self._flight) * each, max(self.mission.deadline - self._land_by(first), 0)
-        )
+        later = min(self.batteries.spare * each, max(self.mission.deadline - self._land_by(first), 0))
         self._serial += 1
         # The policy reckons with the planned speed.
         budget = budget * self.gauge.pace // MILLI
-        question = Question(self._serial, point, first.place, budget, later, self._flight, self._share)
-        self._asked = _Asked(question, self.time, self._news, self._is_fresh())
+        question = Question(
+            self._serial, point, first.place, budget, later, self.batteries.changes + 1, self._share
+        )
+        self._asked = _Asked(question, self.time, self._news)
         self.outbox.append(question)
 
     def _forget_question(self) -> None:
@@ -323,14 +326,10 @@ class ExplorePilot(SafePilot):
         self._news += not self._onward
 
     def end_flight(self) -> None:
-        super().end_flight()
         if self._onward and self.passed > self._wait_at:
             self.observe(Facts(revealed=(quantised(self._onward[0], 0.0, 0.0),)))
         self._onward = []
-        self._asked = self._asked._replace(question=None, had_fresh_battery=True)
-        if self._flight < self._job.flights:
-            self._flight, self._news = self._flight + 1, self._news + 1
-            self._ready_at = self.time + self._job.turnaround
-            self.airframe.recharge()
-            self.fly([])
+        self._asked = self._asked._replace(question=None)
+        self._news += self.batteries.spare > 0
+        super().end_flight()
         self._survey()

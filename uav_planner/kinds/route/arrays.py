@@ -26,6 +26,7 @@ def _targets(instance: Instance, legs: Legs) -> Targets:
     for index, fleet_class in enumerate(instance.chart.classes):
         lengths = legs_from(legs, fleet_class, len(targets) + index, len(targets)).lengths
         np.minimum(remoteness, lengths, out=remoteness)
+    worth = ints([max(target.value, 1) for target in targets])
     closes = ints([instance.closes(target) for target in targets])
     return Targets(
         service=ints([target.service for target in targets]),
@@ -37,6 +38,7 @@ def _targets(instance: Instance, legs: Legs) -> Targets:
         remoteness=remoteness,
         neighbours=nearest_neighbours(ints([target.at for target in targets]).reshape(-1, 2), _NEIGHBOURS),
         turning=turning,
+        worth=ints(worth // max(np.gcd.reduce(worth), 1)),
     )
 
 
@@ -47,6 +49,7 @@ def _vehicle_row(instance: Instance, index: int, is_directed: bool) -> tuple[int
         instance.anchors[index],
         instance.situation.homes[index],
     )
+    served = instance.anchors[first := instance.flights[index].start].served
     unreal = len(instance.places) + (NOWHERE if home.chooses else ANYWHERE)
     verticals = (0, 0, 0)
     if not is_directed:
@@ -56,13 +59,13 @@ def _vehicle_row(instance: Instance, index: int, is_directed: bool) -> tuple[int
         pace_of(model.vehicle.speed),
         instance.chart.classes[index],
         model.vehicle.allowance,
-        anchor.time,
+        max(anchor.time, anchor.spares.ready * anchor.grounded),
         anchor.time if anchor.airborne else UNLIMITED,
         *verticals,
         anchor.budget,
         instance.capacity(index),
-        max(instance.job.min_load - len(anchor.served), 0),
-        max(instance.job.max_load - len(anchor.served), 0),
+        max(instance.job.min_load - len(served), 0) * (first == index),
+        max(instance.job.max_load - len(served), 0),
         anchor.airborne,
         instance.end_places[home.place] if home.place else unreal,
         home.chooses,
@@ -74,13 +77,11 @@ def _vehicles(instance: Instance, is_directed: bool) -> Vehicles:
     for index, anchor in enumerate(instance.anchors):
         row = _vehicle_row(instance, index, is_directed)
         # Vehicles that choose a site hold different ones, so none stands for another.
-        likeness = (
-            row,
-            anchor.place,
-            anchor.height,
-            index if instance.situation.homes[index].chooses else -1,
-        )
-        rows.append((*row, last_alike.get(likeness, -1)))
+        flights = instance.flights[index]
+        is_unlike = instance.situation.homes[index].chooses or len(flights) > 1
+        likeness = row, anchor.place, anchor.height, flights.start if is_unlike else -1
+        moves_on = anchor.place != instance.anchors[flights[-1]].place
+        rows.append((*row, last_alike.get(likeness, -1), flights.start, flights[-1], moves_on))
         last_alike[likeness] = index
     return Vehicles(*(ints(column) for column in zip(*rows, strict=True)))
 
@@ -101,6 +102,9 @@ def build_problem(instance: Instance) -> Problem:
         deadline=instance.mission.deadline,
         timed=bool((targets.opens > 0).any() or (targets.closes < UNLIMITED).any()),
         soft_load=instance.snapshot.underway,
+        chained=any(len(flights) > 1 for flights in instance.flights),
+        turnaround=instance.job.turnaround,
+        prized=bool((targets.worth > 1).any()),
     )
 
 

@@ -11,17 +11,13 @@ from uav_planner.kinds.route.tours import (
     WEIGHT,
     WORK,
     Tours,
+    flies,
     start_of,
 )
 from uav_planner.numerics.compiled import Ints, inlined, kernel
 
 # A score lists the unserved targets of each level and then these. Less is better, first place first.
 LOAD_BREACHES, VEHICLES, LAST_LANDING, LENGTH = range(4)
-
-
-@inlined
-def flies(problem: Problem, tours: Tours, route: int) -> bool:
-    return bool(tours.size[route] > 0 or problem.vehicles.airborne[route])
 
 
 @inlined
@@ -32,7 +28,7 @@ def _first_arrival(problem: Problem, tours: Tours, route: int) -> int:
 
 @inlined
 def landing_of(problem: Problem, tours: Tours, route: int) -> int:
-    landing = problem.vehicles.earliest[route] + tours.moving[route]
+    landing = tours.chains.ready[route] + tours.moving[route]
     if problem.timed:
         landing = max(landing, tours.timing.forced[tours.after[start_of(problem, route)]])
     return int(landing)
@@ -48,6 +44,8 @@ def makespan_cost(tours: Tours, moving: int, landing: int) -> int:
 def route_cost(problem: Problem, tours: Tours, route: int) -> int:
     if not flies(problem, tours, route):
         return 0
+    if problem.objective == MAKESPAN and problem.chained:
+        return int(tours.moving[route])  # the goal is the whole aircraft's to meet, and is tallied
     if problem.objective == MAKESPAN:
         return makespan_cost(tours, tours.moving[route], landing_of(problem, tours, route))
     return int(tours.length[route])
@@ -56,6 +54,13 @@ def route_cost(problem: Problem, tours: Tours, route: int) -> int:
 @kernel
 def is_flyable(problem: Problem, tours: Tours, route: int) -> bool:
     vehicles = problem.vehicles
+    first_flight, chains = vehicles.first[route], tours.chains
+    if (
+        vehicles.moves_on[first_flight]
+        and chains.size[first_flight]
+        and not flies(problem, tours, first_flight)
+    ):
+        return False
     if not flies(problem, tours, route):
         return True
     if tours.size[route] == 0:
@@ -66,14 +71,14 @@ def is_flyable(problem: Problem, tours: Tours, route: int) -> bool:
         spare = tours.timing.due[first] - _first_arrival(problem, tours, route)
         if spare < 0 or not _windows_open_in_time(problem, tours, first):
             return False
-        take_off = min(vehicles.earliest[route] + spare, vehicles.latest[route])
+        take_off = min(chains.ready[route] + spare, vehicles.latest[route])
         airborne = max(airborne, landing - take_off)
     return bool(
         tours.length[route] < NO_PATH
-        and landing <= problem.deadline
+        and max(landing, chains.finish[first_flight] * problem.chained) <= problem.deadline
         and airborne + tours.surcharge[route] <= vehicles.budget[route]
         and tours.load[route] <= vehicles.capacity[route]
-        and (problem.soft_load or tours.size[route] <= vehicles.max_load[route])
+        and (problem.soft_load or chains.size[first_flight] <= vehicles.max_load[route])
     )
 
 
@@ -113,6 +118,8 @@ def write_score(problem: Problem, tours: Tours, score: Ints) -> None:
             length += tours.length[route]
             if problem.objective == MAKESPAN:
                 last_landing = max(last_landing, landing_of(problem, tours, route))
+                if problem.chained:
+                    last_landing = max(last_landing, tours.chains.finish[problem.vehicles.first[route]])
     score[problem.levels + LAST_LANDING], score[problem.levels + LENGTH] = last_landing, length
     tours.tally[WORK] += problem.vehicle_count >> 1
 

@@ -12,9 +12,11 @@ from uav_planner.kinds.route.costs import (
     write_score,
 )
 from uav_planner.kinds.route.insertion import NO_FIT, insert_all, order_queue
-from uav_planner.kinds.route.problem import FLEET, Problem
+from uav_planner.kinds.route.problem import FLEET, MAKESPAN, Problem
 from uav_planner.kinds.route.shakes import cut, shake
 from uav_planner.kinds.route.tours import (
+    GOAL,
+    LATE,
     MAX_USED,
     OVERLOAD,
     POOLED,
@@ -22,6 +24,7 @@ from uav_planner.kinds.route.tours import (
     TOUCHED,
     UNSERVED,
     USED,
+    WEIGHT,
     WORK,
     Tours,
     commit,
@@ -59,6 +62,7 @@ class Stage(NamedTuple):
     tolerance: int  # mm by which a rewiring may lengthen the routes before the repair
     smallest: int  # shake, in targets
     largest: int
+    price: int = 0  # of a unit of worth, in units of cost; 0 if no gain in cost makes up for a loss of worth
 
 
 def new_search(problem: Problem, seed: int) -> Search:
@@ -93,7 +97,9 @@ def _keep_if_best(problem: Problem, tours: Tours, search: Search) -> bool:
 def construct(problem: Problem, tours: Tours, search: Search, order: Ints) -> None:
     """Trim each route until it can be flown, then insert the unserved targets in this order."""
     problem, tours, search = held(problem), held(tours), held(search)
-    for route in range(problem.vehicle_count):
+    for turn in range(problem.vehicle_count * (1 + problem.chained)):
+        # The last flights go first, and again, as an earlier one that is emptied can strand them.
+        route = (2 * problem.vehicle_count - 1 - turn) % problem.vehicle_count if problem.chained else turn
         while tours.size[route] and not is_flyable(problem, tours, route):
             behind = tours.before[tours.before[end_of(problem, route)]]
             cut(problem, tours, behind, 1, search.queue, 0)
@@ -127,8 +133,10 @@ def _fill_queue(problem: Problem, tours: Tours, search: Search, seed: int, waiti
 
 
 @inlined
-def _cost_change(problem: Problem, tours: Tours, search: Search) -> int:
-    change = 0
+def _cost_change(problem: Problem, tours: Tours, search: Search, late: int) -> int:
+    """`late` is that tally at the last commit."""
+    is_tallied = problem.chained and problem.objective == MAKESPAN
+    change = tours.tally[WEIGHT] * (tours.tally[LATE] - late) if is_tallied else 0
     for index in range(tours.tally[TOUCHED]):
         route = tours.touched[index]
         change += route_cost(problem, tours, route) - search.costs[route]
@@ -136,10 +144,19 @@ def _cost_change(problem: Problem, tours: Tours, search: Search) -> int:
 
 
 @inlined
+def _loses_only_worth(problem: Problem, search: Search) -> bool:
+    """At the highest level that is not all served. `compare` then gives how much."""
+    level = 0
+    while not search.score[level]:
+        level += 1
+    return bool(compare(search.trial, search.score, level) == 0 and search.trial[level] > search.score[level])
+
+
+@inlined
 def _try_shake(problem: Problem, tours: Tours, search: Search, stage: Stage, size: int) -> int:
     """Shake and rebuild. Returns the change in cost if the result is accepted, else NO_FIT."""
     tally, rng = tours.tally, search.rng
-    waiting, used = tally[POOLED], tally[USED]
+    waiting, used, late = tally[POOLED], tally[USED], tally[LATE]
     complete = waiting + tally[SHORTFALL] + tally[OVERLOAD] == 0
     threshold = (stage.temperature * exponential(rng)) >> 10
     tally[WORK] += _WORK_PER_SHAKE + problem.levels
@@ -150,14 +167,18 @@ def _try_shake(problem: Problem, tours: Tours, search: Search, stage: Stage, siz
     # Where only the cost can improve, a rebuild that has already lost is not finished.
     allowance, failures = 4 * NO_FIT, 0 if waiting == 0 else count
     if complete and (problem.objective != FLEET or tally[USED] >= used):
-        allowance = threshold - _cost_change(problem, tours, search)
+        allowance = threshold - _cost_change(problem, tours, search, late)
     if not insert_all(problem, tours, rng, search.nodes, search.queue, count, allowance, failures):
         return NO_FIT
     write_rank(problem, tours, search.trial)
     rank = compare(search.trial, search.score, problem.levels + LAST_LANDING)
-    change = _cost_change(problem, tours, search)
+    change = _cost_change(problem, tours, search, late)
     if rank < 0:
         return -1
+    if rank > 0 and stage.price and waiting and _loses_only_worth(problem, search):
+        return (
+            max(change, 1) if change + min(rank, NO_FIT // stage.price) * stage.price <= threshold else NO_FIT
+        )
     return change if rank == 0 and change <= threshold else NO_FIT
 
 
@@ -168,8 +189,10 @@ def anneal(problem: Problem, tours: Tours, search: Search, stage: Stage) -> None
     tally, size = tours.tally, stage.smallest
     until, saved = tally[WORK] + stage.work, 0
     _keep_if_best(problem, tours, search)
+    tally[LATE] = 0
     for route in range(problem.vehicle_count):
         search.costs[route] = route_cost(problem, tours, route)
+        tally[LATE] += max(tours.chains.finish[route] - tally[GOAL], 0)
     while tally[WORK] < until:
         if problem.objective == FLEET:
             tally[MAX_USED] = problem.vehicle_count if tally[POOLED] or tally[SHORTFALL] else tally[USED]
@@ -226,9 +249,10 @@ def squeeze(problem: Problem, tours: Tours, search: Search, stage: Stage) -> boo
 
 @entry
 def ground_vehicle(problem: Problem, tours: Tours, search: Search, route: int) -> None:
-    """Empty a route, and allow no vehicle to take its place."""
+    """Empty an aircraft's flights, from this first one, and allow no other to take its place."""
     problem, tours, search = held(problem), held(tours), held(search)
-    cut(problem, tours, start_of(problem, route), problem.target_count, search.queue, 0)
+    for flight in range(route, problem.vehicles.last[route] + 1):
+        cut(problem, tours, start_of(problem, flight), problem.target_count, search.queue, 0)
     retime_touched(problem, tours)
     commit(tours)
     tours.tally[MAX_USED] = tours.tally[USED]

@@ -2,6 +2,12 @@
 
 from typing import Any
 
+from uav_planner.formats.mission.batteries import (
+    BATTERY_KEYS,
+    battery_data,
+    check_batteries,
+    read_batteries,
+)
 from uav_planner.formats.mission.numbers import number_data, place_data, without_none
 from uav_planner.formats.mission.places import Places
 from uav_planner.formats.mission.targets import read_risk, read_targets, target_data
@@ -11,11 +17,14 @@ from uav_planner.kinds.route.job import RouteJob
 from uav_planner.model.geometry import Point
 from uav_planner.model.units import UNLIMITED
 
-KEYS = ("objective", "targets", "landing_sites", "load", "risk")
+KEYS = ("objective", "targets", "landing_sites", "load", "risk", *BATTERY_KEYS, "attempts", "confirm")
 
 
 def read_route_job(root: Field, places: Places) -> RouteJob:
     targets = read_targets(root["targets"], places, RouteJob.target_keys)
+    for item in root["targets"] if root["confirm"].flag(False) else ():
+        if not item["service"].scaled(0):
+            item.fail("with `confirm`, each target needs a `service` in which the payload can answer")
     sites: list[Point] = []
     for item in root["landing_sites"]:
         if places.point(item) in sites:
@@ -42,6 +51,9 @@ def read_route_job(root: Field, places: Places) -> RouteJob:
         max_load=most,
         risk_threshold=risk["threshold"].scaled(None if risk else 0),
         risks=tuple(sorted({read_risk(link, tasks) for link in risk["links"]})),
+        **read_batteries(root),
+        attempts=root["attempts"].whole(RouteJob.attempts, least=1, most=100),
+        confirm=root["confirm"].flag(False),
     )
 
 
@@ -57,7 +69,10 @@ def route_data(job: RouteJob) -> dict[str, Any]:
             "threshold": number_data(job.risk_threshold),
             "links": [[first, second, number_data(level)] for first, second, level in job.risks],
         },
+        **battery_data(job),
+        "attempts": job.attempts,
+        "confirm": job.confirm,
     }
 
 
-FORMAT = JobFormat(KEYS, read_route_job, route_data)
+FORMAT = JobFormat(KEYS, read_route_job, route_data, check_batteries)

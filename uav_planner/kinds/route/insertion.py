@@ -2,7 +2,8 @@
 
 from uav_planner.airspace.legs import leg
 from uav_planner.airspace.paths import NO_PATH
-from uav_planner.kinds.route.costs import flies, makespan_cost, route_cost
+from uav_planner.kinds.route.chains import finish_after
+from uav_planner.kinds.route.costs import makespan_cost, route_cost
 from uav_planner.kinds.route.problem import MAKESPAN, Problem
 from uav_planner.kinds.route.tours import (
     MAX_USED,
@@ -12,9 +13,11 @@ from uav_planner.kinds.route.tours import (
     WORK,
     Tours,
     directed_leg,
+    flies,
     link,
     passing_time,
     retime,
+    retime_chain,
     start_of,
 )
 from uav_planner.numerics.compiled import Ints, inlined, kernel
@@ -27,6 +30,8 @@ _LOAD_BREACH = 1 << 50
 # One fit in this many is overlooked, so that the same ruin can be rebuilt in other ways.
 _BLINK = 64
 _NEARBY = 20
+# In the order of insertion, a worth is multiplied by this plus a random amount of up to about as much.
+_WORTH_NOISE = 256
 _NEARBY_WITH_WINDOWS = 64
 _ALWAYS_SCAN_ALL = 128  # targets, where there are windows
 _ALWAYS_TRY_ENDS = 12  # vehicles
@@ -34,18 +39,20 @@ _ALWAYS_TRY_ENDS = 12  # vehicles
 
 @inlined
 def _admits(problem: Problem, tours: Tours, target: int, route: int) -> bool:
-    vehicles = problem.vehicles
+    vehicles, first = problem.vehicles, problem.vehicles.first[route]
     return bool(
         tours.load[route] + problem.targets.demand[target] <= vehicles.capacity[route]
-        and (problem.soft_load or tours.size[route] < vehicles.max_load[route])
+        and (problem.soft_load or tours.chains.size[first] < vehicles.max_load[route])
+        and (first == route or not vehicles.moves_on[first] or flies(problem, tours, first))
     )
 
 
 @inlined
 def _surcharge(problem: Problem, tours: Tours, route: int, needed: bool) -> int:
     """`needed` says that every target still to come is needed by a route below its least load."""
-    size, vehicles = tours.size[route], problem.vehicles
-    breaches = size >= vehicles.max_load[route] or (needed and size >= vehicles.min_load[route])
+    vehicles, first = problem.vehicles, problem.vehicles.first[route]
+    size = tours.chains.size[first]
+    breaches = size >= vehicles.max_load[first] or (needed and size >= vehicles.min_load[first])
     return _LOAD_BREACH if breaches else 0
 
 
@@ -119,7 +126,16 @@ def insertion_cost(problem: Problem, tours: Tours, target: int, node: int, limit
         landing = _timed_landing(problem, tours, target, node, there, onward + max(next_turn, 0), budget)
     if landing > problem.deadline or moving > budget:
         return NO_FIT
-    if problem.objective == MAKESPAN:
+    if problem.chained:
+        finish = finish_after(problem, tours.chains, route, moving, landing)
+        if finish > problem.deadline:
+            return NO_FIT
+        if problem.objective == MAKESPAN:
+            before = makespan_cost(
+                tours, route_cost(problem, tours, route), tours.chains.finish[vehicles.first[route]]
+            )
+            cost = makespan_cost(tours, moving, finish) - before
+    elif problem.objective == MAKESPAN:
         cost = makespan_cost(tours, moving, landing) - route_cost(problem, tours, route)
     return int(cost if cost < limit else NO_FIT)
 
@@ -143,12 +159,14 @@ def _list_by_route(
 ) -> int:
     """Add the start of each empty route; and of the others every node, or the two at the ends."""
     may_open = tours.tally[USED] < tours.tally[MAX_USED]
-    if not (whole or ends or may_open):
+    if not (whole or ends or may_open or problem.chained):
         return count
     for route in range(problem.vehicle_count):
         node, twin = start_of(problem, route), problem.vehicles.twin[route]
         if not flies(problem, tours, route):
-            if not may_open or (twin >= 0 and tours.size[twin] == 0):
+            first = problem.vehicles.first[route]
+            is_in_use = tours.chains.size[first] > 0 or problem.vehicles.airborne[first]
+            if not (may_open or is_in_use) or (twin >= 0 and tours.size[twin] == 0):
                 continue
         elif not (whole or ends):
             continue
@@ -231,6 +249,8 @@ def insert_all(
                     node,
                     tours.after[last] if problem.legs.directed and last < problem.target_count else last,
                 )
+                if problem.chained:
+                    retime_chain(problem, tours, problem.vehicles.first[tours.route[node]])
     return True
 
 
@@ -238,10 +258,12 @@ def insert_all(
 def order_queue(problem: Problem, rng: Ints, queue: Ints, keys: Ints, count: int) -> None:
     """Sort by a rule drawn at random; higher priority nearly always goes first."""
     targets, rule = problem.targets, below(rng, 16 if problem.timed else 11)
-    by_level = below(rng, 8) > 0
+    by_level, by_worth = below(rng, 8) > 0, problem.prized and below(rng, 4) > 0
     for index in range(count):
         target, key = queue[index], below(rng, 1 << 10)
-        if rule >= 15:
+        if by_worth:
+            key -= min(targets.worth[target] * (_WORTH_NOISE + below(rng, rule << 6 | 1)), 1 << 34) << 10
+        elif rule >= 15:
             key += -targets.opens[target] << 10
         elif rule >= 13:
             key += min(targets.closes[target], 1 << 34) << 10

@@ -14,6 +14,7 @@ from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, Target, Vehicle
 from uav_planner.model.snapshot import Anchor, Snapshot
 from uav_planner.model.units import UNLIMITED
+from uav_planner.planning.later_flights import flights_among, with_later_flights
 from uav_planner.planning.situation import Situation
 
 
@@ -45,6 +46,11 @@ class Instance:
     @cached_property
     def vehicles(self) -> list[Vehicle]:
         return [self.mission.fleet[anchor.vehicle] for anchor in self.anchors]
+
+    @cached_property
+    def flights(self) -> list[range]:
+        """For each anchor, the indices of all that its aircraft has."""
+        return flights_among(self.anchors)
 
     @cached_property
     def free_sites(self) -> list[Point]:
@@ -92,7 +98,7 @@ class Instance:
         places = {task: [index] for task, index in self.index_of.items()}
         # A vehicle that has just left a target must not go on to one that is barred from it.
         for index, anchor in enumerate(self.anchors):
-            if anchor.airborne and anchor.served:
+            if anchor.airborne and anchor.carried:
                 places.setdefault(anchor.served[-1], []).append(len(self.targets) + index)
         return {
             (min(first, second), max(first, second))
@@ -112,7 +118,7 @@ class Instance:
         """What is left of a vehicle's payload; negative if it can take no task at all."""
         if not self.situation.homes[index].usable:
             return -1
-        served = set(self.anchors[index].served)
+        served = set(self.anchors[index].carried)
         used = sum(target.demand for target in self.job.targets if target.id in served) if served else 0
         return self.vehicles[index].payload - used
 
@@ -166,5 +172,6 @@ def instance_of(mission: Mission, snapshot: Snapshot, only: Container[str] | Non
         for target in job.targets
         if target.id not in snapshot.taken and (only is None or target.id in only)
     )
+    snapshot = with_later_flights(mission, snapshot)
     situation = Situation(mission, snapshot, [*(target.at for target in targets), *job.landing_sites])
     return Instance(mission, job, snapshot, targets, situation)

@@ -15,7 +15,7 @@ class RouteJob(Job):
     """Visit every target once."""
 
     kind = "route"
-    target_keys = ("id", "at", "service", "window", "demand", "priority", "height")
+    target_keys = ("id", "at", "service", "window", "demand", "priority", "height", "value", "actions")
     visits_all = True
 
     targets: tuple[Target, ...] = field()
@@ -25,3 +25,7 @@ class RouteJob(Job):
     max_load: int = UNLIMITED
     risk_threshold: int = 0
     risks: tuple[Risk, ...] = ()
+    flights: int = 1
+    turnaround: int = 0
+    attempts: int = 3
+    confirm: bool = False

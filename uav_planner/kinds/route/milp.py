@@ -25,7 +25,7 @@ def _layers(problem: Problem) -> list[int]:
             (
                 (vehicles.fleet_class if problem.legs.directed else vehicles.pace)[index],
                 vehicles.end[index],
-                index if problem.objective == MAKESPAN else 0,
+                index if problem.objective == MAKESPAN or problem.chained else 0,
             ),
             index,
         )
@@ -66,6 +66,7 @@ def _programme(instance: Instance, problem: Problem, routes: list[list[int]], en
         soft_load=problem.soft_load,
         routes=routes,
         ends=ends,
+        turnaround=problem.turnaround,
     )
 
 
@@ -82,11 +83,20 @@ def _plan_units(instance: Instance, bound: float) -> int:
     return max(floor(bound * MILLI) - rounding, 0) * MILLION
 
 
+def _is_modelled(problem: Problem) -> bool:
+    """The programme ties an aircraft's flights together by their durations alone."""
+    vehicles = problem.vehicles
+    has_loads = vehicles.min_load.any() or (vehicles.max_load < problem.target_count).any()
+    return not (
+        problem.chained and (problem.timed or has_loads or (vehicles.moves_on > vehicles.airborne).any())
+    )
+
+
 def prove(
     instance: Instance, problem: Problem, routes: list[list[int]], ends: list[int], seconds: float
 ) -> Solution:
     known = Solution(tours_of(instance, routes, ends))
-    if len(set(_layers(problem))) * problem.legs.places**2 > MAX_ARCS:
+    if len(set(_layers(problem))) * problem.legs.places**2 > MAX_ARCS or not _is_modelled(problem):
         return known
     proof = last_outcome(proofs, _programme(instance, problem, routes, ends), seconds)
     if proof is None:

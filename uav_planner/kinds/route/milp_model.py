@@ -7,7 +7,7 @@ replaces its visit-order variables: it carries the same load bounds, and is tigh
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from uav_planner.airspace.paths import NO_PATH
@@ -37,6 +37,7 @@ class Flyer(NamedTuple):
     max_load: int
     airborne: bool
     chooses: bool  # among the sites, which take one vehicle each
+    first: int  # the first flight of its aircraft
 
 
 class Task(NamedTuple):
@@ -45,6 +46,7 @@ class Task(NamedTuple):
     closes: int
     demand: int
     level: int
+    worth: int
 
 
 class Programme(NamedTuple):
@@ -59,6 +61,7 @@ class Programme(NamedTuple):
     soft_load: bool
     routes: list[list[int]]  # a known solution
     ends: list[int]
+    turnaround: int
 
 
 class Arc(NamedTuple):
@@ -92,6 +95,7 @@ class Formulation:
         self._add_loads()
         self._add_payloads()
         self._add_durations()
+        self.aircraft = list(self._add_chains())
 
     def _make_arcs(self) -> Iterator[Arc]:
         tasks, done = self.programme.tasks, set()
@@ -220,6 +224,29 @@ class Formulation:
         windows = any(task.opens or task.closes < UNLIMITED for task in programme.tasks)
         if windows or (limited and len(layers) < len(programme.flyers)):
             self._add_clocks()
+
+    def _add_chains(self) -> Iterator[list[int]]:
+        """Makes an aircraft's flights follow each other. Yields the variables that sum to 1 if it flies."""
+        programme, model = self.programme, self.model
+        for first, group in groupby(self.starts(), key=lambda pair: pair[0].first):
+            flights = list(group)
+            if len(flights) == 1:
+                yield [arc.chosen for arc in flights[0][1]]
+                continue
+            flies, layers = model.binary(), {flyer.layer for flyer, _ in flights}
+            for _, arcs in flights:
+                model.at_most([*each(arc.chosen for arc in arcs), (flies, -1)], 0)
+            finish = [
+                (arc.chosen, (arc.time + programme.turnaround * (arc.tail >= self.count)) / MILLI)
+                for arc in self.arcs
+                if arc.layer in layers
+            ]
+            finish.append((flies, (programme.flyers[first].earliest - programme.turnaround) / MILLI))
+            if programme.objective == "makespan":
+                model.at_most([*finish, (self.makespan, -1)], 0)
+            if programme.deadline < UNLIMITED:
+                model.at_most(finish, programme.deadline / MILLI + 1e-6)
+            yield [flies]
 
     def _add_energy(self, layer: int, members: Sequence[tuple[Flyer, list[Arc]]]) -> None:
         if all(flyer.budget < UNLIMITED // 2 for flyer, _ in members):

@@ -32,13 +32,16 @@ def _aims(form: Formulation) -> Iterator[_Aim]:
     if not form.complete:
         for level in sorted({task.level for task in programme.tasks}):
             tasks = [index for index, task in enumerate(programme.tasks) if task.level == level]
-            yield _Aim(each((arc.chosen for task in tasks for arc in form.entering[task]), -1), True)
+            yield _Aim(
+                [(arc.chosen, -programme.tasks[task].worth) for task in tasks for arc in form.entering[task]],
+                True,
+            )
         yield _Aim(each(form.breaches), True)
     if programme.objective == "makespan":
         yield _Aim([(form.makespan, 1.0)], False, True)
         return
     if programme.objective == "fleet":
-        yield _Aim(each(arc.chosen for _, arcs in form.starts() for arc in arcs), True, True)
+        yield _Aim(each(one for aircraft in form.aircraft for one in aircraft), True, True)
     lengths = [(arc.chosen, arc.length / MILLI) for arc in form.arcs]
     yield _Aim(lengths, False, programme.objective == "distance")
 

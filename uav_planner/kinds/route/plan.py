@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from uav_planner.airspace.separation import Blocked, separate
 from uav_planner.kinds.route.instance import Tour, instance_of
 from uav_planner.kinds.route.job import RouteJob
 from uav_planner.kinds.route.scheduling import schedule
+from uav_planner.kinds.route.sites import with_sites
 from uav_planner.kinds.route.solvers import left_to_the_grounded, run_solver
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, Route, Settings, Unserved, Waypoint, tasks_of
@@ -13,19 +15,19 @@ from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import BILLION, MILLION
 from uav_planner.planning.measures import flown_length
 from uav_planner.planning.reasons import CROWDED_OUT, IN_THE_WAY
-from uav_planner.planning.timetable import unhindered
 
 
 def _objective(job: RouteJob, routes: Sequence[Route]) -> int:
     if job.objective == "fleet":
-        return len(routes) * BILLION
+        return len({route.vehicle for route in routes}) * BILLION
     if job.objective == "makespan":
         return max((route.waypoints[-1].depart for route in routes), default=0) * MILLION
     return flown_length(routes) * MILLION
 
 
 def plan_routes(mission: Mission, snapshot: Snapshot, settings: Settings) -> Plan:
-    instance, solution, unserved = run_solver(instance_of(mission, snapshot), settings)
+    sited = with_sites(mission, snapshot, settings)
+    instance, solution, unserved = run_solver(instance_of(mission, sited), settings)
     timetable = schedule(instance, solution.tours)
     assigned = {instance.targets[place].id for tour in solution.tours for place in tour.targets}
     served = {task for route in timetable.routes for task in tasks_of(route.waypoints)}
@@ -37,12 +39,13 @@ def plan_routes(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
     plan = Plan(
         "route", timetable.routes, tuple(sorted(unserved)), objective, unseparated=timetable.unseparated
     )
-    if solution.bound is None or served != assigned:
+    # With the sites chosen beforehand, a proof covers only that choice.
+    if solution.bound is None or served != assigned or sited != snapshot:
         return plan
     # The proof knows nothing of separation, so it holds only where giving way cost nothing.
-    ideal = [
-        unhindered(path) for index, tour in enumerate(solution.tours) if (path := instance.path(index, tour))
-    ]
+    paths = (instance.path(index, tour) for index, tour in enumerate(solution.tours))
+    ideal = separate([*filter(None, paths)], (), (), 0, 0, instance.job.turnaround)
+    assert not isinstance(ideal, Blocked)
     optimal = (
         solution.proven
         and objective == _objective(instance.job, ideal)

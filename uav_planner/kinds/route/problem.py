@@ -1,7 +1,7 @@
 """A route mission as the kernels see it: arrays over targets and over vehicles.
 
 Nodes number the targets first, then each vehicle's start, then each vehicle's end. A target's or a
-start's place has the number of its node.
+start's place has the number of its node. Each flight counts as a vehicle; see `chains`.
 """
 
 from typing import NamedTuple
@@ -22,6 +22,7 @@ class Targets(NamedTuple):
     remoteness: Ints  # the shortest leg from any start
     neighbours: Ints
     turning: Ints  # the most ms that passing through it can take
+    worth: Ints  # its value, in the largest unit that they all are multiples of
 
 
 class Vehicles(NamedTuple):
@@ -43,6 +44,9 @@ class Vehicles(NamedTuple):
     end: Ints  # its place
     chooses: Ints  # 1 if it may take any of the free sites
     twin: Ints  # the last vehicle before it that is the same in all this, or -1
+    first: Ints  # the first of its aircraft's flights, which follow each other
+    last: Ints
+    moves_on: Ints  # 1 if its aircraft's later flights begin only where it ends
 
 
 class Problem(NamedTuple):
@@ -58,3 +62,6 @@ class Problem(NamedTuple):
     deadline: int
     timed: bool  # whether any target has a window
     soft_load: bool  # whether `max_load` gives way before a target does
+    chained: bool  # whether any aircraft has several flights
+    turnaround: int
+    prized: bool  # whether the targets differ in worth

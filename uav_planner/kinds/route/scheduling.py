@@ -23,7 +23,10 @@ def _timed(instance: Instance, tours: list[Tour]) -> tuple[Timetable, list[int]]
             return False
         if blocked.late_task:
             targets = targets[: targets.index(instance.index_of[blocked.late_task]) + 1]
-        least = min(reversed(targets), key=lambda place: instance.targets[place].priority)
+        least = min(
+            reversed(targets),
+            key=lambda place: (instance.targets[place].priority, instance.targets[place].value),
+        )
         kept = [place for place in tours[index].targets if place != least]
         dropped.append(least)
         while not instance.can_fly(index, tours[index]._replace(targets=tuple(kept))):
@@ -44,7 +47,10 @@ def _insertions(instance: Instance, tours: list[Tour], place: int) -> Iterator[l
     """The solution with a target added where it could be flown, shortest detour first."""
     at, options = instance.targets[place].at, []
     for index, tour in enumerate(tours):
-        if len(tour.targets) < instance.job.max_load or instance.snapshot.underway:
+        if (
+            sum(len(tours[one].targets) for one in instance.flights[index]) < instance.job.max_load
+            or instance.snapshot.underway
+        ):
             points = [
                 instance.anchors[index].place,
                 *(instance.places[one] for one in tour.targets),
@@ -65,7 +71,9 @@ def schedule(instance: Instance, solved: list[Tour]) -> Timetable:
     tours = list(solved)
     timetable, dropped = _timed(instance, tours)
     tries = _RETIMED_TARGETS // (len(instance.targets) + 1)
-    for place in sorted(dropped, key=lambda place: (-instance.targets[place].priority, place)):
+    for place in sorted(
+        dropped, key=lambda place: (-instance.targets[place].priority, -instance.targets[place].value, place)
+    ):
         for trial in islice(_insertions(instance, tours, place), min(tries, _TRIES_PER_TARGET)):
             tries -= 1
             retimed, pushed_out = _timed(instance, trial)

@@ -1,5 +1,6 @@
 """Sets aside the targets that no vehicle could serve, and hands the rest to a solver."""
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from uav_planner.numerics.compiled import Ints, filled, ints
 from uav_planner.planning.reasons import (
     BAD_GROUND,
     CROWDED_OUT,
+    FAILED,
     GROUNDED,
     IMPOSSIBLE,
     IN_THE_WAY,
@@ -27,8 +29,8 @@ from uav_planner.planning.reasons import (
     why_closed,
 )
 
-# A step of the search takes about twice as long over directed legs, so fewer are made.
-_DIRECTED_PERCENT = 65
+# A step of the search takes longer over directed legs, or where it chooses by value, so fewer are made.
+_SLOW_STEPS_PERCENT = 65
 
 
 def _is_barred_from(instance: Instance, index: int) -> bool:
@@ -73,14 +75,19 @@ def _impossible(instance: Instance, problem: Problem) -> list[Unserved]:
     ]
 
 
+def _given_up(instance: Instance) -> dict[str, str]:
+    failures = Counter(failure.task for failure in instance.snapshot.facts.failures)
+    return {one.id: FAILED for one in instance.targets if failures[one.id] >= instance.job.attempts}
+
+
 def left_to_the_grounded(mission: Mission, snapshot: Snapshot, unserved: list[Unserved]) -> list[Unserved]:
     """The reasons again, with those vehicles in mind that could serve a target if they might take off."""
     grounded = tuple(replace(anchor, grounded=False) for anchor in snapshot.anchors if anchor.grounded)
     if not (grounded and unserved) or is_called_off(mission, snapshot.facts):
         return unserved
     instance = instance_of(mission, replace(snapshot, anchors=grounded), only={task for task, _ in unserved})
-    beyond_them = dict(_impossible(instance, build_problem(instance)))
-    order = [BAD_GROUND, *IMPOSSIBLE, CROWDED_OUT, IN_THE_WAY]
+    beyond_them = dict(_impossible(instance, build_problem(instance))) | _given_up(instance)
+    order = [BAD_GROUND, *IMPOSSIBLE, CROWDED_OUT, IN_THE_WAY, FAILED]
     return [
         Unserved(task, max(reason, beyond_them[task], key=order.index) if task in beyond_them else GROUNDED)
         for task, reason in unserved
@@ -100,7 +107,8 @@ def run_solver(instance: Instance, settings: Settings) -> tuple[Instance, Soluti
     problem = build_problem(instance)
     is_recalled = is_called_off(instance.mission, instance.snapshot.facts)
     recalled = [Unserved(target.id, RECALLED) for target in instance.targets if is_recalled]
-    if impossible := recalled or _impossible(instance, problem):
+    reasons = dict(recalled) or dict(_impossible(instance, problem)) | _given_up(instance)
+    if impossible := [Unserved(*one) for one in reasons.items()]:
         tasks = {task for task, _ in impossible}
         instance = replace(
             instance, targets=tuple(target for target in instance.targets if target.id not in tasks)
@@ -112,8 +120,8 @@ def run_solver(instance: Instance, settings: Settings) -> tuple[Instance, Soluti
         proven = settings.solver == "milp" and not instance.snapshot.underway
         return instance, Solution(tours_of(instance, routes, ends), 0 if proven else None, proven), impossible
     work = work_for(problem.target_count, settings.effort)
-    if problem.legs.directed:
-        work = work * _DIRECTED_PERCENT // 100
+    if problem.legs.directed or problem.prized:
+        work = work * _SLOW_STEPS_PERCENT // 100
     best = search_routes(problem, _remaining_routes(instance), work, settings.seed)
     routes, ends = routes_of(problem, best)
     solution = Solution(tours_of(instance, routes, ends))

@@ -6,14 +6,16 @@ from uav_planner.airspace.courses import HEADING, LENGTH, SURCHARGE, TIME
 from uav_planner.airspace.legs import course, leg
 from uav_planner.airspace.motion import HALT, HEADINGS, turn_time
 from uav_planner.airspace.paths import NO_PATH
+from uav_planner.kinds.route.chains import Chains
 from uav_planner.kinds.route.problem import Problem
 from uav_planner.numerics.compiled import Ints, entry, filled, inlined, kernel
 from uav_planner.numerics.integers import travel_time
 from uav_planner.numerics.reference import held
 
 UNSERVED = -1
-# What `Tours.tally` counts. Each ms by which a route lands after GOAL costs WEIGHT more.
-WORK, POOLED, EDITS, TOUCHED, USED, MAX_USED, SHORTFALL, OVERLOAD, GOAL, WEIGHT = range(10)
+# What `Tours.tally` counts. Each ms by which a route lands after GOAL costs WEIGHT more. LATE is
+# the sum of those ms where flights are chained.
+WORK, POOLED, EDITS, TOUCHED, USED, MAX_USED, SHORTFALL, OVERLOAD, GOAL, WEIGHT, LATE = range(11)
 _LINKED = -1
 _WORK_PER_EDIT = 5
 
@@ -55,12 +57,13 @@ class Tours(NamedTuple):
     load: Ints
     size: Ints
     is_touched: Ints
+    chains: Chains
     # Lists, whose sizes are in the tally.
     pool: Ints  # the unserved targets
     edits: Ints
     touched: Ints  # the routes edited since the last commit
     pool_slot: Ints  # by target
-    missing: Ints  # unserved targets by level
+    missing: Ints  # the worth of the unserved targets, by level
     tally: Ints
 
 
@@ -77,11 +80,12 @@ def new_tours(problem: Problem) -> Tours:
         **by_vehicle,
         timing=Timing(*(filled(nodes) for _ in Timing._fields)),
         directed=Directed(*(filled(nodes) for _ in Directed._fields)),
+        chains=Chains(*(filled(vehicles) for _ in Chains._fields)),
         pool=filled(targets),
         pool_slot=filled(targets),
         edits=filled((6 * nodes, 2)),
         missing=filled(problem.levels),
-        tally=filled(WEIGHT + 1),
+        tally=filled(LATE + 1),
     )
 
 
@@ -164,24 +168,50 @@ def _forget(tours: Tours, node: int) -> None:
 @inlined
 def _count(problem: Problem, tours: Tours, route: int, target: int, sign: int) -> None:
     """Add a target to a route's totals, or with a sign of -1 take it away."""
-    vehicles, tally = problem.vehicles, tours.tally
-    smaller = tours.size[route] + min(sign, 0)
+    vehicles, tally, first = problem.vehicles, tours.tally, problem.vehicles.first[route]
+    smaller = tours.chains.size[first] + min(sign, 0)
+    tours.chains.size[first] += sign
     tours.size[route] += sign
     tours.load[route] += sign * problem.targets.demand[target]
     tours.moving[route] += sign * problem.targets.service[target]
-    tours.missing[problem.targets.level[target]] -= sign
-    if smaller == 0 and not vehicles.airborne[route]:
+    tours.missing[problem.targets.level[target]] -= sign * problem.targets.worth[target]
+    if smaller == 0 and not vehicles.airborne[first]:
         tally[USED] += sign
-    if smaller < vehicles.min_load[route]:
+    if smaller < vehicles.min_load[first]:
         tally[SHORTFALL] -= sign
-    if smaller >= vehicles.max_load[route]:
+    if smaller >= vehicles.max_load[first]:
         tally[OVERLOAD] += sign
     tally[WORK] += _WORK_PER_EDIT
 
 
 @inlined
-def _note(tours: Tours, route: int, node: int, undo: int) -> None:
+def flies(problem: Problem, tours: Tours, route: int) -> bool:
+    return bool(tours.size[route] > 0 or problem.vehicles.airborne[route])
+
+
+@inlined
+def _set_finish(tours: Tours, first: int, finish: int) -> None:
+    goal = tours.tally[GOAL]
+    tours.tally[LATE] += max(finish - goal, 0) - max(tours.chains.finish[first] - goal, 0)
+    tours.chains.finish[first] = finish
+
+
+@kernel
+def _rechain(problem: Problem, tours: Tours, route: int) -> None:
+    chains, first = tours.chains, problem.vehicles.first[route]
+    taken = tours.moving[route] + problem.turnaround if flies(problem, tours, route) else 0
+    chains.span[first] += taken - chains.taken[route]
+    chains.taken[route] = taken
+    if not problem.timed:
+        span = chains.span[first]
+        _set_finish(tours, first, problem.vehicles.earliest[first] + span - problem.turnaround if span else 0)
+
+
+@inlined
+def _note(problem: Problem, tours: Tours, route: int, node: int, undo: int) -> None:
     tally = tours.tally
+    if problem.chained:
+        _rechain(problem, tours, route)
     tours.edits[tally[EDITS], 0], tours.edits[tally[EDITS], 1] = node, undo
     tally[EDITS] += 1
     if not tours.is_touched[route]:
@@ -201,7 +231,7 @@ def link(problem: Problem, tours: Tours, target: int, behind: int) -> None:
     tours.tally[POOLED] -= 1
     last, slot = tours.pool[tours.tally[POOLED]], tours.pool_slot[target]
     tours.pool[slot], tours.pool_slot[last] = last, slot
-    _note(tours, route, target, _LINKED)
+    _note(problem, tours, route, target, _LINKED)
 
 
 @kernel
@@ -215,15 +245,15 @@ def unlink(problem: Problem, tours: Tours, target: int) -> None:
     _count(problem, tours, route, target, -1)
     tours.pool[tours.tally[POOLED]], tours.pool_slot[target] = target, tours.tally[POOLED]
     tours.tally[POOLED] += 1
-    _note(tours, route, target, behind)
+    _note(problem, tours, route, target, behind)
 
 
 @kernel
 def move_end(problem: Problem, tours: Tours, route: int, place: int) -> None:
     end = end_of(problem, route)
-    _note(tours, route, end, tours.place[end])
-    tours.place[end] = place
+    before, tours.place[end] = tours.place[end], place
     _join(problem, tours, route, tours.before[end], end)
+    _note(problem, tours, route, end, before)
 
 
 @kernel
@@ -251,11 +281,46 @@ def retime(problem: Problem, tours: Tours, first: int, last: int) -> None:
 
 
 @kernel
+def retime_chain(problem: Problem, tours: Tours, first: int) -> None:
+    """Once each of an aircraft's flights is timed in itself: pass on what they demand of each other."""
+    vehicles, timing, chains = problem.vehicles, tours.timing, tours.chains
+    ready, finish = vehicles.earliest[first], 0
+    for route in range(first, vehicles.last[first] + 1):
+        start, end = start_of(problem, route), end_of(problem, route)
+        if chains.ready[route] != ready:
+            chains.ready[route], timing.leaves[start] = ready, ready + vehicles.climb[route]
+            retime(problem, tours, start, tours.after[start])
+        if flies(problem, tours, route):
+            finish = max(ready + tours.moving[route], timing.forced[tours.after[start]])
+            ready = finish + problem.turnaround
+    _set_finish(tours, first, finish)
+    due, rest, forced = problem.deadline, 0, 0
+    for route in range(vehicles.last[first], first - 1, -1):
+        start, end = start_of(problem, route), end_of(problem, route)
+        chains.rest[route], chains.forced[route] = rest, forced
+        if timing.due[end] != due - vehicles.descent[route]:
+            timing.due[end] = due - vehicles.descent[route]
+            retime(problem, tours, tours.before[end], end)
+        if tours.size[route]:
+            due = (
+                timing.due[tours.after[start]]
+                - tours.travel[start]
+                - vehicles.climb[route]
+                - problem.turnaround
+            )
+            forced = max(forced, timing.forced[tours.after[start]] + rest)
+            rest += chains.taken[route]
+    tours.tally[WORK] += vehicles.last[first] - first
+
+
+@kernel
 def retime_touched(problem: Problem, tours: Tours) -> None:
     if problem.timed:
         for index in range(tours.tally[TOUCHED]):
             route = tours.touched[index]
             retime(problem, tours, start_of(problem, route), end_of(problem, route))
+        for index in range(tours.tally[TOUCHED] if problem.chained else 0):
+            retime_chain(problem, tours, problem.vehicles.first[tours.touched[index]])
 
 
 @inlined
@@ -290,6 +355,9 @@ def _empty_route(problem: Problem, tours: Tours, route: int, end_place: int) -> 
     tours.length[route] = vehicles.vertical[route]
     tours.moving[route] = vehicles.climb[route] + vehicles.descent[route]
     tours.load[route] = tours.size[route] = tours.surcharge[route] = 0
+    chains = tours.chains
+    chains.size[route] = chains.span[route] = chains.finish[route] = chains.taken[route] = 0
+    chains.ready[route] = vehicles.earliest[route]
     _forget(tours, start)
     tours.tally[SHORTFALL] += vehicles.min_load[route]
     _join(problem, tours, route, start, end)
@@ -297,6 +365,7 @@ def _empty_route(problem: Problem, tours: Tours, route: int, end_place: int) -> 
     timing.flown[start], timing.take_off[start] = vehicles.climb[route], vehicles.latest[route]
     timing.due[end] = problem.deadline - vehicles.descent[route]
     timing.rest[end] = vehicles.descent[route]
+    _rechain(problem, tours, route)
 
 
 @entry
@@ -304,7 +373,7 @@ def restore(problem: Problem, tours: Tours, after: Ints) -> None:
     """Become the solution given by each node's successor; an end node holds its place instead."""
     problem, tours = held(problem), held(tours)
     commit(tours)
-    tours.tally[USED] = tours.tally[SHORTFALL] = tours.tally[OVERLOAD] = 0
+    tours.tally[USED] = tours.tally[SHORTFALL] = tours.tally[OVERLOAD] = tours.tally[LATE] = 0
     tours.tally[POOLED] = problem.target_count
     for level in range(problem.levels):
         tours.missing[level] = 0
@@ -312,7 +381,7 @@ def restore(problem: Problem, tours: Tours, after: Ints) -> None:
         tours.route[target] = UNSERVED
         _forget(tours, target)
         tours.place[target] = tours.pool[target] = tours.pool_slot[target] = target
-        tours.missing[problem.targets.level[target]] += 1
+        tours.missing[problem.targets.level[target]] += problem.targets.worth[target]
     for route in range(problem.vehicle_count):
         _empty_route(problem, tours, route, after[end_of(problem, route)])
         node = start_of(problem, route)
@@ -320,6 +389,9 @@ def restore(problem: Problem, tours: Tours, after: Ints) -> None:
             link(problem, tours, after[node], node)
             node = after[node]
     retime_touched(problem, tours)
+    for route in range(problem.vehicle_count if problem.timed and problem.chained else 0):
+        if problem.vehicles.first[route] == route:
+            retime_chain(problem, tours, route)
     commit(tours)
 
 

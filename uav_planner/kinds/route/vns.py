@@ -21,6 +21,7 @@ from uav_planner.numerics.integers import PACE_BITS, cooling
 _WORK_PER_TARGET = 2_000_000
 # Temperatures are in 1024ths of the mean leg, so the mission's scale does not matter.
 _MELTING, _HOT_FOR_FLEET, _HOT, _COOL = 12_000, 4_500, 2_500, 55
+_HOT_FOR_WORTH = 6_000
 _SMALL = 300  # targets
 _HALVINGS = 5
 _SMALLEST_SHAKE, _LARGEST_SHAKE = 4, 20
@@ -30,6 +31,8 @@ _AMBITIONS = cooling(40, 2, _HALVINGS)
 _WEIGHTS = cooling(40, 3, _HALVINGS)[::-1]
 _PUSHES = range(0, 3 * len(_AMBITIONS) // 4 + 1, 4)
 _BALANCING_STEPS = 10
+# While not all is served, the search may give up worth for cost, at this share of what it has paid so far.
+_PRICE_PERCENT = 100
 
 
 def work_for(targets: int, effort: float) -> int:
@@ -65,7 +68,8 @@ def _by_bearing(problem: Problem) -> Ints:
 def _fewest_vehicles(problem: Problem) -> int:
     """A lower bound on those that take off."""
     vehicles = problem.vehicles
-    by_payload = ceil_div(int(problem.targets.demand.sum()), max(int(vehicles.capacity.max()), 1))
+    most = int(vehicles.capacity.max()) * int((vehicles.last - vehicles.first).max() + 1)
+    by_payload = ceil_div(int(problem.targets.demand.sum()), max(most, 1))
     by_count = (
         1 if problem.soft_load else ceil_div(problem.target_count, max(int(vehicles.max_load.max()), 1))
     )
@@ -73,11 +77,13 @@ def _fewest_vehicles(problem: Problem) -> int:
     return max(max(by_payload, by_count) - int(vehicles.airborne.sum()), obliged)
 
 
-def _heats(problem: Problem) -> list[int]:
+def _heats(problem: Problem, is_choosing: bool) -> list[int]:
     """The first temperature of each annealing."""
     if problem.objective == MAKESPAN and problem.target_count <= _SMALL:
         # Who flies where is settled early and is hard to undo, so it pays to melt it all a few times.
         return [_MELTING] * 3
+    if is_choosing and problem.target_count <= _SMALL:
+        return [_HOT_FOR_WORTH] * 3
     return [_HOT_FOR_FLEET if problem.objective == FLEET else _HOT]
 
 
@@ -103,7 +109,11 @@ class _Run:
             temperature = int(self.tours.travel[:count].sum()) // max(len(legs), 1) * heat >> 10
         elif self.problem.objective == MAKESPAN:
             temperature = temperature * int(self.problem.vehicles.pace.min()) >> PACE_BITS
-        return Stage(work, temperature, mean_leg // 2, _SMALLEST_SHAKE, _LARGEST_SHAKE)
+        price = 0
+        if self.problem.prized and self.tally[POOLED] and heat:
+            worth = int(self.problem.targets.worth[self.tours.route[:count] >= 0].sum())
+            price = max((temperature << 10) // heat * len(legs) * _PRICE_PERCENT // (100 * max(worth, 1)), 1)
+        return Stage(work, temperature, mean_leg // 2, _SMALLEST_SHAKE, _LARGEST_SHAKE, price)
 
     def balance(self, start: Ints) -> None:
         """Greedy insertion would give one vehicle everything, so find a deadline that spreads it."""
@@ -121,15 +131,24 @@ class _Run:
 
     def reduce_fleet(self, until: int) -> None:
         while self.tally[USED] > _fewest_vehicles(self.problem) and self.tally[WORK] < until:
-            optional = (self.tours.size > 0) & (self.problem.vehicles.airborne == 0)
+            sizes = self.tours.chains.size
+            optional = (sizes > 0) & (self.problem.vehicles.airborne == 0)
             ground_vehicle(
                 self.problem,
                 self.tours,
                 self.search,
-                int(np.argmin(np.where(optional, self.tours.size, UNLIMITED))),
+                int(np.argmin(np.where(optional, sizes, UNLIMITED))),
             )
             if not self.squeeze(until - int(self.tally[WORK])):
                 break
+
+    def _mean_landing(self) -> int:
+        vehicles = self.problem.vehicles
+        firsts = np.unique(vehicles.first)
+        spans = np.maximum(self.tours.chains.span - self.problem.turnaround, 0)
+        return int(
+            (vehicles.earliest + (spans if self.problem.chained else self.tours.moving))[firsts].sum()
+        ) // len(firsts)
 
     def _aim(self, number: int, floor: int) -> None:
         earliest = self.problem.vehicles.earliest
@@ -141,7 +160,7 @@ class _Run:
             weight = _WEIGHTS[-1] if is_pushing else weight
         if is_pushing:
             # Aiming at the mean puts idle vehicles to work, which no small step would pay for.
-            goal = min(goal, int((earliest + self.tours.moving).sum()) // len(earliest))
+            goal = min(goal, self._mean_landing())
         self.tally[GOAL], self.tally[WEIGHT] = max(goal, floor), weight
 
     def anneal(self, work: int, hot: int) -> None:
@@ -165,12 +184,15 @@ def search_routes(problem: Problem, routes: Sequence[Sequence[int]], work: int, 
     if problem.objective == MAKESPAN:
         run.balance(start)
     if run.tally[POOLED]:
-        run.squeeze(work // 4)
+        run.squeeze(work // (16 if problem.prized else 4))
         run.resume(run.search.best)
     if problem.objective == FLEET and not run.tally[POOLED]:
         run.reduce_fleet(work * _FLEET_PERCENT // 100)
         run.resume(run.search.best)
-    left, heats = max(work - int(run.tally[WORK]), work // 4), _heats(problem)
+    left, heats = (
+        max(work - int(run.tally[WORK]), work // 4),
+        _heats(problem, problem.prized and run.tally[POOLED] > 0),
+    )
     for hot in heats:
         run.anneal(left // len(heats), hot)
     return run.search.best

@@ -12,17 +12,17 @@ from uav_planner.model.units import BILLION, CERTAIN, ceil_div
 _PASSES = 12
 
 
-def most_probability(job: SearchJob, ranges: Sequence[tuple[Point, int]]) -> int:
-    """In billionths, for vehicles at these places with these lengths to fly. Travel is ignored."""
+def most_probability(job: SearchJob, ranges: Sequence[tuple[Point, int, int]]) -> int:
+    """In billionths, for vehicles at these places with these lengths to fly and swaths. Travel is ignored."""
     chances, values = job.map, job.map.grid
     xs = chances.corner.x + chances.cell // 2 + chances.cell * np.arange(chances.columns, dtype=np.int64)
     ys = chances.corner.y + chances.cell // 2 + chances.cell * np.arange(chances.rows, dtype=np.int64)
     in_reach, area = np.zeros(values.shape, dtype=bool), 0
-    for place, length in ranges:
+    for place, length, swath in ranges:
         if length > 0:
-            reach = min(length + job.swath + chances.cell, 3_000_000_000)
+            reach = min(length + swath + chances.cell, 3_000_000_000)
             in_reach |= (xs[None, :] - place.x) ** 2 + (ys[:, None] - place.y) ** 2 <= reach**2
-            area += length * job.swath + job.swath**2 * 4 // 5  # with the disc at its start
+            area += length * swath + swath**2 * 4 // 5  # with the disc at its start
     cells = np.sort(values[in_reach])[::-1]
     whole, part = divmod(area, chances.cell**2)
     # Later passes are counted as one more, which finds all that they could.

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_planner.kinds.search.camera import seeing
 from uav_planner.kinds.search.job import SearchJob
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
@@ -40,16 +41,17 @@ def _samples_near(start: float, end: float, radius: float, pitch: float, count: 
     return np.arange(max(first, 0), min(last + 1, count), dtype=np.int64)
 
 
-def probability_seen(job: SearchJob, tracks: Sequence[Sequence[Waypoint]]) -> float:
+def probability_seen(job: SearchJob, flights: Iterable[tuple[str, Sequence[Waypoint]]]) -> float:
     """By one random point in each of many small squares: a pass is each time the footprint comes over it."""
-    chances, radius = _probabilities(job), job.swath / 2
+    chances = _probabilities(job)
     split = max(math.ceil(_SAMPLES_PER_SWATH * job.map.cell / job.swath), math.isqrt(150_000 // chances.size))
     split = max(min(split, math.isqrt(_MOST_SAMPLES // chances.size)), 1)
     pitch = job.map.cell / split
     passes = np.zeros((job.map.rows * split, job.map.columns * split), dtype=np.uint8)
     offsets = np.random.default_rng(0).random((251, 241, 2)) @ np.array([1, 1j])
     found = 0.0
-    for track in tracks:
+    tracks = ((job.swath_of(name) / 2, one) for name, flight in flights for one in seeing(job, flight, True))
+    for radius, track in tracks:
         for number, (start, end) in enumerate(_pieces(track, complex(*job.map.corner), 24 * radius)):
             rows = _samples_near(start.imag, end.imag, radius, pitch, passes.shape[0])
             columns = _samples_near(start.real, end.real, radius, pitch, passes.shape[1])
@@ -69,8 +71,15 @@ def probability_seen(job: SearchJob, tracks: Sequence[Sequence[Waypoint]]) -> fl
 
 
 def _check_lanes(mission: Mission, job: SearchJob, plan: Plan) -> Iterator[Violation]:
-    seen, alpha = probability_seen(job, [route.waypoints for route in plan.routes]), job.alpha / 1e6
-    budget = sum(min(vehicle.budget, mission.deadline) for vehicle in mission.vehicles)
+    seen, alpha = (
+        probability_seen(job, [(route.vehicle, route.waypoints) for route in plan.routes]),
+        job.alpha / 1e6,
+    )
+    budget = sum(
+        min(vehicle.budget, max(mission.deadline - flight * (vehicle.budget + job.turnaround), 0))
+        for vehicle in mission.vehicles
+        for flight in range(job.flights)
+    )
     flown = sum(route.airborne for route in plan.routes) / max(budget, 1)
     # Where the ground that counts is only a few samples, their number sets the error.
     coarsest = (

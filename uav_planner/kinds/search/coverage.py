@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_planner.airspace.detours import distance
+from uav_planner.kinds.search.camera import seeing
 from uav_planner.kinds.search.job import SearchJob
 from uav_planner.model.facts import Sweep
 from uav_planner.model.plan import Growth, Waypoint, between
@@ -78,20 +79,21 @@ class Coverage:
         """In billionths."""
         return (self._found * BILLION + CERTAIN * self._split**2 // 2) // (CERTAIN * self._split**2)
 
-    def _span(self, ends: tuple[int, int], corner: int, size: int) -> Ints:
-        half, cell = self._job.swath // 2 + 1, self._job.map.cell
+    def _span(self, ends: tuple[int, int], corner: int, size: int, swath: int) -> Ints:
+        half, cell = swath // 2 + 1, self._job.map.cell
         first, last = ((edge - corner) * self._split // cell for edge in (min(ends) - half, max(ends) + half))
         return np.arange(max(first, 0), min(last + 1, size), dtype=np.int64)
 
     def _sweep_piece(self, piece: Sweep) -> tuple[Ints, Ints, Ints]:
         chances, split, start, end = self._job.map, self._split, piece.start, piece.end
-        rows = self._span((start.y, end.y), chances.corner.y, self._passes.shape[0])[:, None]
-        columns = self._span((start.x, end.x), chances.corner.x, self._passes.shape[1])[None, :]
+        swath = self._job.swath_of(piece.vehicle)
+        rows = self._span((start.y, end.y), chances.corner.y, self._passes.shape[0], swath)[:, None]
+        columns = self._span((start.x, end.x), chances.corner.x, self._passes.shape[1], swath)[None, :]
         east = (rows * _GOLDEN + columns * 977 + 32768) & 65535
         north = (columns * _SILVER + rows * 1597 + 32768) & 65535
         x = (((columns << 16) + east) * chances.cell // split >> 16) + chances.corner.x - start.x
         y = (((rows << 16) + north) * chances.cell // split >> 16) + chances.corner.y - start.y
-        inner_rows, inner_columns = np.nonzero(under_footprint(x, y, piece, self._job.swath))
+        inner_rows, inner_columns = np.nonzero(under_footprint(x, y, piece, swath))
         row, column = rows[inner_rows, 0], columns[0, inner_columns]
         passes = self._passes[row, column]
         gains = self._values[row // split, column // split] * self._factors[passes] >> FACTOR_BITS
@@ -101,6 +103,32 @@ class Coverage:
             x[inner_rows, inner_columns] + start.x,
             y[inner_rows, inner_columns] + start.y,
             gains // split**2,
+        )
+
+    def left_at(self, xs: Ints, ys: Ints) -> Ints:
+        """What one more pass would find at these places of the map, as if in a whole cell."""
+        chances, split = self._job.map, self._split
+        rows, columns = (
+            (at - edge) * split // chances.cell
+            for at, edge in zip((ys, xs), chances.corner[::-1], strict=True)
+        )
+        return ints(
+            self._values[rows // split, columns // split] * self._factors[self._passes[rows, columns]]
+            >> FACTOR_BITS
+        )
+
+    def left(self) -> Ints:
+        """The probability that is still in each cell."""
+        kept = (1 << FACTOR_BITS) - np.concatenate([[0], np.cumsum(self._factors[:-1])])
+        rows = (
+            kept[passes].reshape(self._split, -1, self._split).sum(axis=(0, 2))
+            for passes in np.split(self._passes, len(self._values))
+        )
+        return ints(
+            [
+                values * (row // self._split**2) >> FACTOR_BITS
+                for values, row in zip(self._values, rows, strict=True)
+            ]
         )
 
     def sweep(self, sweep: Sweep) -> list[tuple[Ints, Ints, Ints]]:
@@ -117,7 +145,10 @@ class Coverage:
         )
         piece = min(max(longest // _GROWTH_POINTS, self._job.swath), self.longest_piece)
         timed = sorted(
-            item for vehicle, track, opens in tracks for item in sweeps_of(vehicle, track, piece, opens)
+            item
+            for vehicle, track, opens in tracks
+            for stretch in seeing(self._job, track, opens)
+            for item in sweeps_of(vehicle, stretch, piece, opens or bool(self._job.camera))
         )
         start = min((track[0].arrive for _, track, _ in tracks), default=0)
         growth = {0: Growth(start, self.probability)}

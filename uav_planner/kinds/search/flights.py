@@ -3,22 +3,23 @@
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 
-from uav_planner.airspace.detours import Chart, distance
+from uav_planner.airspace.detours import Chart
 from uav_planner.airspace.itinerary import Itinerary, Stop, fly_through
-from uav_planner.airspace.outline import twice_area
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.airspace.separation import Blocked
+from uav_planner.kinds.search.camera import is_on_leg
 from uav_planner.kinds.search.job import SearchJob
 from uav_planner.model.facts import is_called_off
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Snapshot
+from uav_planner.planning.later_flights import flights_among, with_later_flights
 from uav_planner.planning.situation import Situation
 from uav_planner.planning.timetable import Timetable, draw_up
 
 _PARTS_OF_A_LEG = 256
-_ROUNDING = 4  # mm
+_ASIDE = 20  # mm
 
 
 def _goes_straight_on(a: Point, b: Point, c: Point) -> bool:
@@ -41,20 +42,25 @@ def _without_knots(points: Sequence[Point]) -> list[Point]:
     """Without the points that only followed the ground along a leg, which lie on it but for rounding."""
     kept = [*points[:1]]
     for point, onward in zip(points[1:], [*points[2:], None], strict=False):
-        if onward is None or not _is_on_leg(kept[-1], point, onward):
+        if onward is None or not is_on_leg(kept[-1], point, onward):
             kept.append(point)
     return kept
 
 
-def _is_on_leg(a: Point, b: Point, c: Point) -> bool:
-    is_between = (b.x - a.x) * (c.x - b.x) + (b.y - a.y) * (c.y - b.y) >= 0
-    return is_between and abs(twice_area((a, b, c))) <= _ROUNDING * distance(a, c)
+def _set_off(pad: Point, point: Point, onward: Point) -> Point:
+    """A little to the side, if it lies straight between the others: a camera tells its lanes by the turn."""
+    if not is_on_leg(pad, point, onward):
+        return point
+    is_eastwards = abs(onward.x - pad.x) > abs(onward.y - pad.y)
+    return Point(point.x + _ASIDE * (not is_eastwards), point.y + _ASIDE * is_eastwards)
 
 
 class Flights:
     def __init__(self, mission: Mission, snapshot: Snapshot) -> None:
         assert isinstance(mission.job, SearchJob)
+        snapshot = with_later_flights(mission, snapshot)
         self.mission, self.job, self.snapshot = mission, mission.job, snapshot
+        self.of_vehicle = flights_among(snapshot.anchors)
         self.situation = Situation(mission, snapshot, ())
         self.models = self.situation.models
         self.vehicles = [mission.fleet[anchor.vehicle] for anchor in snapshot.anchors]
@@ -82,25 +88,29 @@ class Flights:
         anchor = self.snapshot.anchors[index]
         if not points and not anchor.airborne:
             return None
-        stops = [Stop(point) for point in _straightened(self.stops(index, _straightened(points)))]
+        points, home = _straightened(points), self.situation.homes[index].place
+        if self.job.camera and len(points) > 1:
+            points[0] = points[0] if anchor.airborne else _set_off(anchor.place, *points[:2])
+            points[-1] = _set_off(home, points[-1], points[-2]) if home else points[-1]
+        stops = [Stop(point) for point in _straightened(self.stops(index, points))]
         return fly_through(self.models[index], anchor, stops, self.mission.deadline, layer)
 
-    def _fits(self, index: int, points: Sequence[Point]) -> bool:
+    def fits(self, index: int, points: Sequence[Point]) -> bool:
         path = self.path(index, points)
         return path is None or path.fits(path.thrifty_departures())
 
     def affordable(self, index: int, points: Sequence[Point]) -> Sequence[Point]:
         """As much of the way through the points as the vehicle can afford."""
-        if self._fits(index, points):
+        if self.fits(index, points):
             return points
-        fitting = bisect_left(range(1, len(points)), True, key=lambda n: not self._fits(index, points[:n]))
+        fitting = bisect_left(range(1, len(points)), True, key=lambda n: not self.fits(index, points[:n]))
         kept = points[:fitting]
         if not kept:
             return kept
         (x, y), beyond = kept[-1], points[len(kept)]
         east, north, parts = beyond.x - x, beyond.y - y, _PARTS_OF_A_LEG
         further = [Point(x + east * part // parts, y + north * part // parts) for part in range(1, parts)]
-        reach = bisect_left(further, True, key=lambda point: not self._fits(index, [*kept, point]))
+        reach = bisect_left(further, True, key=lambda point: not self.fits(index, [*kept, point]))
         return [*kept, *further[max(reach - 1, 0) : reach]]
 
     def timetable(self, laid: Mapping[int, Sequence[Point]]) -> Timetable:

@@ -1,15 +1,21 @@
 """The search kind, as the rest of the system meets it."""
 
+from dataclasses import replace
+from typing import Any
+
 from uav_planner.formats.results.plan_file import growth_data
 from uav_planner.kind import Kind
+from uav_planner.kinds.search.camera import with_triggers
 from uav_planner.kinds.search.check import check_search_job
 from uav_planner.kinds.search.coverage import Coverage
+from uav_planner.kinds.search.file import search_data
 from uav_planner.kinds.search.flights import salvage
 from uav_planner.kinds.search.job import SearchJob
 from uav_planner.kinds.search.pilot import SearchPilot
 from uav_planner.kinds.search.plan import plan_search
 from uav_planner.kinds.search.warming import warm_up
 from uav_planner.model.errors import InputError
+from uav_planner.model.facts import Facts
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Outcome
 from uav_planner.model.plan import Plan
@@ -34,6 +40,15 @@ def _measures(mission: Mission, outcome: Outcome) -> dict[str, object]:
     return growth_data(growth) | {"found": [[from_milli(x), from_milli(y)] for x, y in outcome.facts.found]}
 
 
+def _left(mission: Mission, facts: Facts) -> dict[str, Any]:
+    assert isinstance(job := mission.job, SearchJob)
+    coverage = Coverage(job)
+    for sweep in facts.sweeps:
+        coverage.sweep(sweep)
+    left = replace(job.map, values=coverage.left().astype("<i8").tobytes())
+    return search_data(replace(job, map=left)) if any(left.values) else {}
+
+
 KIND = Kind(
     solvers=("vns", "milp", "basic-vns", "dijkstra"),
     plan=plan_search,
@@ -43,5 +58,7 @@ KIND = Kind(
     pilot=SearchPilot,
     measures=_measures,
     salvage=salvage,
+    left=_left,
+    equip=with_triggers,
     check_solver=_check_solver,
 )

@@ -34,8 +34,12 @@ _FAR = 1 << 38  # mm; stands for an unlimited range
 
 
 def flying_time(flights: Flights, index: int) -> int:
-    anchor = flights.snapshot.anchors[index]
-    return min(anchor.budget, flights.mission.deadline - anchor.time)
+    """A later flight has what the deadline leaves, if those before it use their whole budgets."""
+    anchors, first = flights.snapshot.anchors, flights.of_vehicle[index].start
+    earlier = sum(
+        max(one.budget, 0) + flights.job.turnaround for one in anchors[first:index] if not one.grounded
+    )
+    return min(anchors[index].budget, flights.mission.deadline - anchors[index].time - earlier)
 
 
 def team_time(flights: Flights) -> int:
@@ -62,7 +66,7 @@ def reach_of(flights: Flights, index: int) -> int:
     return min(length * max(fastest, vehicle.speed) // vehicle.speed, _FAR)
 
 
-def _past_sweeps(snapshot: Snapshot) -> list[Sweep]:
+def past_sweeps(snapshot: Snapshot) -> list[Sweep]:
     """Over the ground that has been seen, or will be whatever the plan."""
     sweeps = list(snapshot.facts.sweeps)
     for vehicle, track in snapshot.foregone:
@@ -175,7 +179,7 @@ def lane_problem_of(flights: Flights, coverage: Coverage) -> LaneProblem:
     factors = pass_factors(job.detection)
     ys, xs = np.divmod(np.arange(len(masses), dtype=np.int64), lattice.columns)
     tiles = Tiles(
-        values=_unseen(lattice, masses, factors, coverage, _past_sweeps(flights.snapshot)),
+        values=_unseen(lattice, masses, factors, coverage, past_sweeps(flights.snapshot)),
         masks=lattice.masks,
         xs=xs,
         ys=ys,

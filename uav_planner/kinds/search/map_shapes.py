@@ -1,6 +1,7 @@
-"""Makes a probability map from rings round a last known position, or from areas, in whole numbers."""
+"""Makes a probability map from rings round a last known position, or from shapes, in whole numbers."""
 
 from collections.abc import Sequence
+from itertools import groupby, pairwise
 from math import isqrt
 from typing import NamedTuple
 
@@ -11,12 +12,15 @@ from uav_planner.airspace.outline import edges_of
 from uav_planner.formats.mission.places import Places
 from uav_planner.formats.raster.raster import MAX_CELLS
 from uav_planner.formats.syntax.field import Field
-from uav_planner.model.geometry import Point
-from uav_planner.model.units import CERTAIN, ceil_div
+from uav_planner.kinds.search.job import Area, Corridor
+from uav_planner.model.geometry import MAX_VERTICES, Point
+from uav_planner.model.units import CERTAIN, UNLIMITED, ceil_div
 
 Ints = NDArray[np.int64]
 # With no `cell`, the longer side has about this many.
 _CELLS_ACROSS = 200
+# A corridor gets this many across it, as far as the whole map then has no more than so many.
+_CELLS_IN_A_CORRIDOR, _MOST_UNASKED = 5, 1_000_000
 
 
 class Canvas(NamedTuple):
@@ -34,10 +38,13 @@ class Canvas(NamedTuple):
         self.values[inside] += probability // int(inside.sum())
 
 
-def _canvas(field: Field, points: Sequence[Point]) -> Canvas:
+def _canvas(field: Field, points: Sequence[Point], finest: int = UNLIMITED) -> Canvas:
     xs, ys = zip(*points, strict=True)
     width, height = max(xs) - min(xs), max(ys) - min(ys)
-    cell = field["cell"].scaled(max(ceil_div(max(width, height), _CELLS_ACROSS), 10), least=0.01)
+    usual = min(
+        ceil_div(max(width, height), _CELLS_ACROSS), max(finest, isqrt(width * height // _MOST_UNASKED))
+    )
+    cell = field["cell"].scaled(max(usual, 10), least=0.01)
     columns, rows = ceil_div(width, cell), ceil_div(height, cell)
     if rows * columns > MAX_CELLS:
         field["cell"].fail(
@@ -95,16 +102,74 @@ def _cells_in(canvas: Canvas, polygon: Sequence[Point]) -> NDArray[np.bool_]:
     return inside
 
 
-def from_areas(field: Field, places: Places) -> Canvas:
-    field.only("areas", "cell")
-    areas = [area.only("polygon", "probability", "name", "holes") for area in field["areas"]]
-    if not areas:
-        field["areas"].fail("expected a list of {polygon: .., probability: ..}")
-    polygons = [places.polygon(area["polygon"]) for area in areas]
-    canvas = _canvas(field, [vertex for polygon in polygons for vertex in polygon])
-    for area, polygon, probability in zip(areas, polygons, _probabilities(areas), strict=True):
-        inside = _cells_in(canvas, polygon)
-        for hole in area["holes"]:
-            inside &= ~_cells_in(canvas, places.polygon(hole))
-        canvas.spread(inside, probability, polygon[0])
+def is_within(corridor: Corridor, places: Ints, more: int = 0) -> NDArray[np.bool_]:
+    inside, reach = np.zeros(len(places), bool), corridor.width // 2 + more
+    for a, b in pairwise(corridor.line):
+        (x, y), east, north, length = (
+            (places - a).T,
+            b.x - a.x,
+            b.y - a.y,
+            isqrt((b.x - a.x) ** 2 + (b.y - a.y) ** 2) + 1,
+        )
+        along = x * east + y * north
+        inside |= (along >= 0) & (along <= length * length) & (abs(x * north - y * east) <= reach * length)
+    for bend in corridor.line[1:-1] if not more else corridor.line:
+        inside |= ((places - bend) ** 2).sum(axis=1) <= reach * reach
+    return inside
+
+
+def read_areas(field: Field, places: Places) -> tuple[Area, ...]:
+    items = [item.only("polygon", "probability", "name", "holes") for item in field["areas"]]
+    return tuple(
+        Area(places.polygon(item["polygon"]), tuple(map(places.polygon, item["holes"]))) for item in items
+    )
+
+
+def read_corridors(field: Field, places: Places) -> tuple[Corridor, ...]:
+    corridors = []
+    for item in field["corridors"]:
+        item.only("line", "width", "probability", "name")
+        line = tuple(point for point, _ in groupby(map(places.point, item["line"])))
+        if not 1 < len(line) <= MAX_VERTICES:
+            item["line"].fail(f"expected a line of 2 to {MAX_VERTICES} different positions")
+        corridors.append(Corridor(line, item["width"].scaled(least=0.1, most=100_000)))
+    return tuple(corridors)
+
+
+def from_shapes(field: Field, places: Places) -> Canvas:
+    field.only("areas", "corridors", "cell")
+    areas, corridors = read_areas(field, places), read_corridors(field, places)
+    if not (areas or corridors):
+        field.fail("expected `areas` of {polygon, probability}, or `corridors` of {line, width, probability}")
+    sides = [
+        Point(x + by * width // 2, y + by * width // 2)
+        for line, width in corridors
+        for x, y in line
+        for by in (-1, 1)
+    ]
+    finest = min((corridor.width // _CELLS_IN_A_CORRIDOR for corridor in corridors), default=UNLIMITED)
+    canvas = _canvas(field, [*(vertex for area in areas for vertex in area.outline), *sides], finest)
+    probabilities = _probabilities([*field["areas"], *field["corridors"]])
+    for (outline, holes), probability in zip(areas, probabilities, strict=False):
+        inside = _cells_in(canvas, outline)
+        for hole in holes:
+            inside &= ~_cells_in(canvas, hole)
+        canvas.spread(inside, probability, outline[0])
+    for corridor, probability in zip(corridors, probabilities[len(areas) :], strict=True):
+        canvas.spread(_cells_along(canvas, corridor), probability, corridor.line[0])
     return canvas
+
+
+def _cells_along(canvas: Canvas, corridor: Corridor) -> NDArray[np.bool_]:
+    inside = np.zeros(canvas.values.shape, dtype=bool)
+    for index in range(len(corridor.line) - 1):
+        line = corridor.line[index : index + 3]
+        rows, columns = (
+            np.flatnonzero((axis >= min(ends) - corridor.width) & (axis <= max(ends) + corridor.width))
+            for axis, ends in zip((canvas.ys, canvas.xs), list(zip(*line, strict=True))[::-1], strict=True)
+        )
+        middles = np.stack(np.meshgrid(canvas.xs[0, columns], canvas.ys[rows, 0]), axis=-1)
+        inside[np.ix_(rows, columns)] |= is_within(
+            corridor._replace(line=line), middles.reshape(-1, 2)
+        ).reshape(middles.shape[:2])
+    return inside

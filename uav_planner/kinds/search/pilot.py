@@ -1,11 +1,13 @@
 """A route pilot that also reports the ground that it has seen."""
 
+from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
 
 from uav_planner.airspace.detours import distance
-from uav_planner.flight.airframe import Airframe
+from uav_planner.flight.airframe import Airframe, Step
 from uav_planner.flight.route_pilot import RoutePilot
+from uav_planner.kinds.search.camera import with_triggers
 from uav_planner.model.facts import Facts, Sweep
 from uav_planner.model.messages import AnchorRequest, Flown
 from uav_planner.model.mission import Mission, Vehicle
@@ -26,6 +28,7 @@ class SearchPilot(RoutePilot):
     def __init__(self, mission: Mission, vehicle: Vehicle, airframe: Airframe, autostart: bool) -> None:
         self._mark: Waypoint | None = None  # the end of what has been reported
         self._opens = True
+        self._triggers: deque[int] = deque()  # of the steps that have not been recorded as flown
         super().__init__(mission, vehicle, airframe, autostart)
 
     def record(self, flown: Sequence[Flown]) -> None:
@@ -36,6 +39,8 @@ class SearchPilot(RoutePilot):
                 self._mark, self._opens = item.waypoint, True
             elif not item.is_sample:
                 sweeps += self._sweep_to(item.waypoint)
+            if self._triggers and not item.is_sample and len(self._triggers) > len(self.steps):
+                self._triggers.popleft()
         if self._mark and self.progress.airborne and self.time - self._mark.depart >= _REPORT_EVERY:
             sweeps += self._sweep_to(self.progress.position)
         if sweeps:
@@ -47,6 +52,9 @@ class SearchPilot(RoutePilot):
             self._mark = start._replace(z=end.z, depart=end.depart)
             return []
         self._mark, opens, self._opens = end, self._opens, False
+        if self._triggers and not self._triggers[0]:
+            self._opens = True
+            return []
         return [Sweep(self.vehicle.id, start.depart, start.place, end.place, opens)]
 
     def offer(self, request: AnchorRequest) -> Anchor:
@@ -55,7 +63,15 @@ class SearchPilot(RoutePilot):
         return super().offer(request)
 
     def own_work(self) -> tuple[tuple[str, ...], tuple[Waypoint, ...]]:
-        return (), self._work_after(self.cut_now(hasty=True))
+        return (), self.work_left()
+
+    def fly(self, steps: Sequence[Step]) -> None:
+        here = self.progress.position._replace(depart=self.time) if self.progress.airborne else None
+        steps = with_triggers(self.mission, steps, here)
+        if self._triggers and here and (sweeps := self._sweep_to(here)):
+            self.observe(Facts(sweeps=tuple(sweeps)))
+        self._triggers = deque(step.trigger for step in steps if self.mission.job.swaths)
+        super().fly(steps)
 
     def _end_of_own_work(self) -> int:
         return self.steps[-1].waypoint.depart

@@ -1,5 +1,7 @@
 """The `vns` solver for real search missions: lanes one swath apart, where they find the most."""
 
+from itertools import groupby
+
 import numpy as np
 
 from uav_planner.kinds.search.coverage import FACTOR_BITS, MOST_PASSES
@@ -22,6 +24,8 @@ _HOT, _COOL, _EARLY_BONUS = 220, 30, 350
 _HALVINGS = 6
 # A right-angled turn misses about this fraction of its tile.
 _CORNER_DIVISOR = 12
+# Over this many tiles in a row with nothing to be seen, it flies straight.
+_WORTH_A_SHORTCUT = 3
 
 
 class _Annealer:
@@ -125,7 +129,9 @@ class _Annealer:
         # In wind or on a slope the other way round is another flight, which the annealing has judged.
         if is_late and self._problem.is_plain and turned <= min(tiles.budgets[vehicle], length * 101 // 100):
             walk = walk[::-1]
-        return [self._problem.lattice.centre(tile) for tile in walk.tolist()]
+        runs = ([*run] for _, run in groupby(walk.tolist(), key=lambda tile: tiles.values[tile] > 0))
+        kept = (run for run in runs if tiles.values[run[0]] or len(run) < _WORTH_A_SHORTCUT)
+        return [self._problem.lattice.centre(tile) for run in kept for tile in run]
 
 
 def lay_lanes(problem: LaneProblem, settings: Settings) -> dict[int, list[Point]]:

@@ -9,7 +9,7 @@ from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, tasks_of
 from uav_planner.model.snapshot import Snapshot, opening_snapshot
-from uav_planner.planning.check.flight import check_flight, is_at
+from uav_planner.planning.check.flight import check_flight, flights_from, is_at
 from uav_planner.planning.check.separation import check_separation, track_of
 from uav_planner.planning.check.violation import Violation
 from uav_planner.planning.check.zones import Barriers
@@ -20,16 +20,21 @@ def _check_roster(mission: Mission, snapshot: Snapshot, plan: Plan) -> Iterator[
         yield Violation("kind", "plan", f"is for a {plan.kind} mission, not a {mission.kind} mission")
     anchors = {anchor.vehicle: anchor for anchor in snapshot.anchors}
     for vehicle, count in Counter(route.vehicle for route in plan.routes).items():
-        if vehicle not in anchors or count > 1:
-            yield Violation("vehicle", vehicle, f"has {count} routes" if count > 1 else "is not in the team")
+        if vehicle not in anchors:
+            yield Violation("vehicle", vehicle, "is not in the team")
+        elif count > (most := anchors[vehicle].spares.number + (not anchors[vehicle].grounded)):
+            detail = (
+                f"has {count} routes, and batteries for {most}"
+                if most
+                else "may not take off, and has a route"
+            )
+            yield Violation("vehicle", vehicle, detail)
     for route in plan.routes:
         if not route.waypoints:
             yield Violation("vehicle", route.vehicle, "has a route with no waypoints")
     for vehicle, anchor in anchors.items():
         if anchor.airborne and not plan.route_of(vehicle):
             yield Violation("vehicle", vehicle, "is airborne and has no route")
-        if anchor.grounded and plan.route_of(vehicle):
-            yield Violation("vehicle", vehicle, "may not take off, and has a route")
     for vehicle in plan.unseparated:
         if vehicle not in anchors or not anchors[vehicle].airborne:
             yield Violation("separation", vehicle, "could have waited on the ground")
@@ -44,6 +49,8 @@ def _check_landings(
         waypoints, end = plan.route_of(anchor.vehicle), anchor.site or mission.fleet[anchor.vehicle].end
         if not waypoints or end == "any":
             continue
+        if not all(is_at(one.waypoints[-1], waypoints[-1].place) for one in plan.flights_of(anchor.vehicle)):
+            yield Violation("end", anchor.vehicle, "its flights do not all end at its landing place")
         if isinstance(end, Point):
             # An obstacle may cover its landing place, or wall it in.
             diverted = snapshot.facts.obstacles and (barriers.breach(end, end) or not tasks_of(waypoints))
@@ -65,11 +72,11 @@ def check(mission: Mission, plan: Plan, snapshot: Snapshot | None = None) -> lis
     for anchor in snapshot.anchors:
         if anchor.approach:
             tracks.append(track_of(anchor.vehicle, anchor.approach, airborne=True, is_given=True))
-        if waypoints := plan.route_of(anchor.vehicle):
-            violations += check_flight(mission, anchor, waypoints, bool(tasks_of(waypoints)))
-            violations += barriers.check(anchor.vehicle, waypoints, may_escape=anchor.airborne)
+        for start, waypoints in flights_from(mission, anchor, plan):
+            violations += check_flight(mission, start, waypoints, bool(tasks_of(waypoints)))
+            violations += barriers.check(anchor.vehicle, waypoints, may_escape=start.airborne)
             if anchor.vehicle not in plan.unseparated:
-                tracks.append(track_of(anchor.vehicle, waypoints, anchor.airborne))
+                tracks.append(track_of(anchor.vehicle, waypoints, start.airborne))
     violations += _check_landings(mission, snapshot, plan, barriers)
     violations += check_separation(tracks, mission.separation)
     return violations + list(kind_of(mission).check(mission, mission.job, snapshot, plan))

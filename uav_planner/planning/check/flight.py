@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, Vehicle
-from uav_planner.model.plan import Waypoint
+from uav_planner.model.plan import Plan, Waypoint
 from uav_planner.model.snapshot import Anchor
 from uav_planner.model.wind import Wind
 from uav_planner.planning.check.heights import Ground, check_heights
@@ -93,3 +93,16 @@ def check_flight(
         yield Violation(
             "deadline", vehicle.id, f"lands at {seconds(last.depart)}, after {seconds(mission.deadline)}"
         )
+
+
+def flights_from(mission: Mission, anchor: Anchor, plan: Plan) -> Iterator[tuple[Anchor, Sequence[Waypoint]]]:
+    """Each of a vehicle's routes, with where, when and on what battery it may begin."""
+
+    def on_a_spare(place: Point, z: int, time: int) -> Anchor:
+        return Anchor(anchor.vehicle, place, z, max(time, anchor.spares.ready), False, anchor.spares.budget)
+
+    start = on_a_spare(anchor.place, anchor.height, anchor.time) if anchor.grounded else anchor
+    for route in plan.flights_of(anchor.vehicle):
+        yield start, route.waypoints
+        landing = route.waypoints[-1]
+        start = on_a_spare(landing.place, landing.z, landing.depart + mission.job.turnaround)

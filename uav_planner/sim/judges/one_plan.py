@@ -69,9 +69,11 @@ class OnePlan:
     def _judge_position(self, name: str) -> None:
         evidence, now = self._evidence, self._evidence.director.time
         adopted, here = evidence.adoption(name), evidence.now[name].position
-        route = adopted.plan.route_of(name) if adopted and evidence.mission.job.has_timetable else ()
+        flights = adopted.plan.flights_of(name) if adopted and evidence.mission.job.has_timetable else ()
+        route = [waypoint for flight in flights for waypoint in flight.waypoints]
         # A vehicle may leave its route if it says so, and a slow one is behind it.
-        if not route or here.depart < route[0].arrive or evidence.deviation(name, now)[1]:
+        is_kept = adopted and adopted.adoption.keeps and route and here.depart > route[-1].depart
+        if not route or here.depart < route[0].arrive or is_kept or evidence.deviation(name, now)[1]:
             return
         if (
             evidence.now[name].airborne

@@ -118,7 +118,11 @@ def _judge_search(
     values = job.map.grid * np.reshape(is_free, job.map.grid.shape)
     free = replace(job, map=replace(job.map, values=values.astype("<i8").tobytes()))
     if values.any():
-        seen = probability_seen(free, [flight.waypoints for flight in evidence.flights]) * 1e12 / values.sum()
+        seen = (
+            probability_seen(free, [(one.vehicle, one.waypoints) for one in evidence.flights])
+            * 1e12
+            / values.sum()
+        )
         findings.judge(
             Check.ALL_SERVED,
             f"only {seen:.2f} of the probability was seen" * bool(seen < _AMPLE_COVERAGE),
