@@ -3,10 +3,17 @@ project(uav_planner)
 
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
+find_package(action_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 
-file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg)
-rosidl_generate_interfaces(${PROJECT_NAME} ${messages})
+file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg srv/*.srv action/*.action)
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES action_msgs)
+
+# The generated files mostly include the same headers, so they compile far quicker together. Two of the
+# generators reuse names from file to file.
+get_directory_property(generated BUILDSYSTEM_TARGETS)
+list(FILTER generated EXCLUDE REGEX "rosidl_generator_c$|introspection_cpp$")
+set_target_properties(${generated} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 # rosidl has already claimed the Python package of this name, so the sources are added to it.
 # It keeps its own empty __init__.py.

@@ -11,3 +11,4 @@ int64[<=1] next_question  # ms of mission time
 string state  # of its pilot, such as flying, holding or parked
 Notice[] notices  # since the last telemetry
 Tally[] dropped  # the reports of its perception that changed nothing, so far
+string[] cautions  # what its autopilot holds that could spoil the mission

@@ -1,103 +1,23 @@
 """The real pilot and PX4 back end, through MAVSDK, against a small peer with PX4's quirks."""
 
-import contextlib
 import math
 import time
 
 import pytest
 
-from support.missions import route, vehicle
-from support.px4_peer import HOLD, MISSION, POSITION_CONTROL, Px4Peer
+from support.px4_peer import HOLD, MISSION, POSITION_CONTROL
+from support.px4_rig import SPEEDUP, connected, flying
 from uav_planner.flight.airframe import Step
-from uav_planner.flight.px4.airframe import connect
-from uav_planner.formats.mission.mission_file import mission_from
-from uav_planner.formats.syntax.document import to_node
-from uav_planner.formats.syntax.field import Field
-from uav_planner.kind import kind_of
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import (
-    AnchorOffer,
-    AnchorRequest,
-    Answer,
     Learned,
-    Order,
     Sensed,
-    Telemetry,
-    Tick,
 )
 from uav_planner.model.mission import Target
-from uav_planner.model.plan import Settings, Waypoint
-from uav_planner.model.snapshot import Snapshot
-from uav_planner.planning.planner import Planner
-from uav_planner.planning.solve import solve
+from uav_planner.model.plan import Waypoint
 
 pytestmark = pytest.mark.realtime
-ORIGIN, SPEEDUP = {"lat": 46.57, "lon": 8.41, "alt": 2430}, 12
-TASKS = [{"id": "a", "at": [100, 20], "service": 4}, {"id": "b", "at": [100, 120], "window": [55, 100]}]
-
-
-class Rig:
-    def __init__(self, mission, peer):
-        self.mission, self.peer, self.flown, self._round = mission, peer, [], 0
-        self.airframe = connect(
-            f"udpin://127.0.0.1:{peer.port}", mission, mission.vehicles[0], SPEEDUP, print
-        )
-        self.pilot = kind_of(mission).pilot(mission, mission.vehicles[0], self.airframe, True)
-
-    def tell(self, event):
-        messages = self.pilot.handle(event, round(self.peer.time * 1000))
-        for message in messages:
-            if isinstance(message, Telemetry):
-                self.telemetry = message
-                self.flown += message.flown
-        return messages
-
-    def until(self, condition, seconds=400):
-        limit = self.peer.time + seconds
-        while self.tell(Tick()) and not condition():
-            assert self.peer.time < limit, self.telemetry
-            time.sleep(0.01)
-
-    def replan(self, **facts):
-        self._round += 1
-        offer = next(
-            one for one in self.tell(AnchorRequest(self._round, 5000)) if isinstance(one, AnchorOffer)
-        )
-        plan = solve(
-            self.mission,
-            Settings(effort=0.01),
-            Snapshot((offer.anchor,), Facts(**facts), underway=offer.underway),
-        )
-        assert not next(
-            one for one in self.tell(Order(self._round, plan.route_of("uav1"))) if isinstance(one, Answer)
-        ).refusal
-        return plan
-
-    def finished(self):
-        return {one.waypoint.task: one.waypoint for one in self.flown if one.waypoint.task}
-
-
-@contextlib.contextmanager
-def connected(tasks=TASKS, sticks=False, speed=10, endurance=900, start=(0, 0), **rules):
-    data = route([vehicle(altitude=12, speed=speed, endurance=endurance)], tasks, origin=ORIGIN, **rules)
-    mission = mission_from(Field(to_node(data, "mission"), "mission"), real=True)
-    Planner(mission, Settings()).warm_up()
-    with Px4Peer(ORIGIN, start, SPEEDUP, sticks) as peer:
-        rig = Rig(mission, peer)
-        try:
-            yield rig
-        finally:
-            rig.airframe.close()
-
-
-@contextlib.contextmanager
-def flying(*arguments, **options):
-    with connected(*arguments, **options) as rig:
-        rig.until(lambda: not rig.telemetry.fault)
-        assert rig.peer.time > 8 and not rig.peer.armed
-        rig.plan = rig.replan()
-        yield rig
 
 
 def test_it_flies_the_route_on_schedule_inside_its_fence_and_lands():
@@ -299,6 +219,9 @@ def test_a_route_that_px4_will_not_take_is_reported():
         rig.until(lambda: "would not take its route" in rig.telemetry.fault, 60)
 
 
+WIDE = [(-500, -500), (500, -500), (500, 500), (-500, 500)]
+
+
 def obstacle_at(x):
     return Sensed(
         Facts(obstacles=(Zone((Point(x, -300_000), Point(x + 9000, -300_000), Point(x, -290_000))),))
@@ -306,8 +229,7 @@ def obstacle_at(x):
 
 
 def test_sensed_obstacles_are_added_to_the_operators_own_fence():
-    with flying() as rig:
-        rig.peer.add_fence([(-500, -500), (500, -500), (500, 500), (-500, 500)])
+    with flying(prepare=lambda peer: peer.add_fence(WIDE)) as rig:
         for count, x in ((3, 0), (6, 50_000)):
             rig.tell(obstacle_at(x))
             rig.until(lambda count=count: len(rig.peer.fence) == 4 + count, 30)
@@ -326,8 +248,7 @@ def test_a_fence_that_is_refused_in_the_air_does_not_put_it_off_its_schedule():
 
 
 def test_a_withdrawn_obstacle_is_taken_out_of_the_fence_and_the_operators_own_stays():
-    with flying() as rig:
-        rig.peer.add_fence([(-500, -500), (500, -500), (500, 500), (-500, 500)])
+    with flying(prepare=lambda peer: peer.add_fence(WIDE)) as rig:
         rig.tell(obstacle_at(0))
         rig.until(lambda: len(rig.peer.fence) == 7, 30)
         rig.tell(Learned(Facts(withdrawn=obstacle_at(0).facts.obstacles)))

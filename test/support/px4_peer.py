@@ -2,16 +2,31 @@
 
 import math
 import socket
+import struct
 import threading
 import time
 
 from pymavlink.dialects.v20 import common as mav
 from pyproj import Proj
+from shapely import geometry
 
 AUTO = 4 << 16
 HOLD, MISSION, POSITION_CONTROL = AUTO | 3 << 24, AUTO | 4 << 24, 3 << 16
 _HEALTHY = mav.MAV_SYS_STATUS_SENSOR_GPS | mav.MAV_SYS_STATUS_SENSOR_3D_GYRO | mav.MAV_SYS_STATUS_PREARM_CHECK
 _SYSTEM = 3
+_PARAMETERS = {
+    "MPC_XY_VEL_MAX": 30.0,
+    "MPC_Z_V_AUTO_UP": 3.0,
+    "MPC_Z_V_AUTO_DN": 1.5,
+    "MPC_Z_VEL_MAX_UP": 3.0,
+    "MPC_Z_VEL_MAX_DN": 1.5,
+    "RTL_RETURN_ALT": 60.0,
+    "NAV_RCL_ACT": 2,
+    "COM_RCL_EXCEPT": 0,
+    "COM_RC_IN_MODE": 3,
+    "NAV_DLL_ACT": 0,
+}
+_FENCE_POINTS, _INCLUSIONS = 64, (5001, 5003)
 
 
 def free_port():
@@ -35,6 +50,9 @@ class Px4Peer:
         self.items, self.fence, self.commands = [], [], []
         self.error, self.touchdown = (0, 0), 0  # of its position, and seconds to be sure of the ground
         self.refused = set()  # the kinds of upload for which it has no room
+        self.version, self.parameters, self.other_battery = (1, 15), dict(_PARAMETERS), None
+        self.is_starved = self.refuses_all = False  # of its landed state; and missions
+        self.acted = []  # the commands of a mission that are no flight
         self._current, self._speed, self._charge = 0, 5.0, 100.0
         self._armed_at = self._uploaded_at = self._reported_at = -99.0
         self._reached_at, self._upload, self._is_valid = None, None, False
@@ -58,12 +76,12 @@ class Px4Peer:
     def _is_armable(self):
         return self.time > 8
 
-    def add_fence(self, corners):
+    def add_fence(self, corners, command=mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION):
         """As an operator would, from a ground station."""
         for number, corner in enumerate(corners):
             longitude, latitude = (round(angle * 1e7) for angle in self._plane(*corner, inverse=True))
             vertex = (
-                mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION,
+                command,
                 0,
                 0,
                 len(corners),
@@ -114,9 +132,12 @@ class Px4Peer:
         send.global_position_int_send(
             round(self.time * 1000), *place, round(self.position[2] * 1000), 0, 0, 0, 0
         )
-        send.extended_sys_state_send(
-            0, mav.MAV_LANDED_STATE_IN_AIR if self.airborne else mav.MAV_LANDED_STATE_ON_GROUND
-        )
+        if not self.is_starved:
+            send.extended_sys_state_send(
+                0, mav.MAV_LANDED_STATE_IN_AIR if self.airborne else mav.MAV_LANDED_STATE_ON_GROUND
+            )
+        if self.other_battery is not None:
+            send.battery_status_send(1, 0, 0, 2000, [4000] * 10, 0, 0, 0, self.other_battery)
         send.sys_status_send(
             _HEALTHY,
             _HEALTHY,
@@ -144,7 +165,10 @@ class Px4Peer:
                 self._sticks = self._sticks and not self.armed  # one take-off, until it is disarmed
                 self.armed, self._armed_at = bool(message.param1), self.time
         elif message.command == mav.MAV_CMD_DO_SET_MODE:
-            accepted = self.time - self._uploaded_at > 0.5
+            is_mission = int(message.param3) << 24 | AUTO == MISSION
+            accepted = self.time - self._uploaded_at > 0.5 and (
+                self._is_valid or not (is_mission and self.airborne)
+            )
             self.mode = int(message.param2) << 16 | int(message.param3) << 24 if accepted else self.mode
         elif message.command == mav.MAV_CMD_DO_CHANGE_SPEED:
             self._speed = message.param2 if self.armed else self._speed  # accepted either way
@@ -153,7 +177,17 @@ class Px4Peer:
             and message.param1 == mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION
         ):
             self._mav.autopilot_version_send(
-                mav.MAV_PROTOCOL_CAPABILITY_MISSION_INT, 0, 0, 0, 0, [0] * 8, [0] * 8, [0] * 8, 0, 0, 1
+                mav.MAV_PROTOCOL_CAPABILITY_MISSION_INT,
+                self.version[0] << 24 | self.version[1] << 16,
+                0,
+                0,
+                0,
+                [0] * 8,
+                [0] * 8,
+                [0] * 8,
+                0,
+                0,
+                1,
             )
         if message.command not in (mav.MAV_CMD_REQUEST_MESSAGE, mav.MAV_CMD_SET_MESSAGE_INTERVAL):
             self.commands.append((self.time, message.command))
@@ -164,7 +198,8 @@ class Px4Peer:
 
     def _on_mission_count(self, message):
         self.commands.append((self.time, "upload"))
-        if message.mission_type in self.refused:
+        is_fence = message.mission_type == mav.MAV_MISSION_TYPE_FENCE
+        if message.mission_type in self.refused or message.count > (_FENCE_POINTS if is_fence else 500):
             sender = message.get_srcSystem(), message.get_srcComponent()
             self._mav.mission_ack_send(*sender, mav.MAV_MISSION_NO_SPACE, message.mission_type)
             return
@@ -182,12 +217,59 @@ class Px4Peer:
         self._mav.mission_ack_send(*sender, mav.MAV_MISSION_ACCEPTED, item.mission_type)
         if item.mission_type == mav.MAV_MISSION_TYPE_FENCE:
             self.fence = items
+            self._check_mission()
         elif [str(one) for one in items] != [str(one) for one in self.items]:
             # The old index carries over, and a far first waypoint is accepted and then not flown.
             self.items, self._uploaded_at, self._reached_at = items, self.time, None
-            self._is_valid = (
-                math.dist(self.place_of(next(one for one in items if one.x)), self.position[:2]) < 900
+            self._check_mission()
+
+    def _is_barred(self, place):
+        items = list(self.fence)
+        while items:
+            is_circle = items[0].command > 5002
+            count = 1 if is_circle else int(items[0].param1)
+            corners, first, items = [self.place_of(one) for one in items[:count]], items[0], items[count:]
+            shape = (
+                geometry.Point(corners[0]).buffer(first.param1) if is_circle else geometry.Polygon(corners)
             )
+            if shape.contains(geometry.Point(place)) != (first.command in _INCLUSIONS):
+                return True
+        return False
+
+    def _check_mission(self):
+        """All of it, flown or not."""
+        places, fault = [self.place_of(one) for one in self.items if one.x], ""
+        if places and math.dist(places[0], self.position[:2]) >= 900:
+            fault = "First waypoint too far away"
+        elif any(map(self._is_barred, places)) or self.refuses_all:
+            fault = "Geofence violation for waypoint 1"
+        self._is_valid = not fault
+        if fault:
+            self.say(fault)
+            self.mode = HOLD if self.airborne and self.mode == MISSION else self.mode
+
+    def say(self, text):
+        self._mav.statustext_send(mav.MAV_SEVERITY_CRITICAL, f"{text}\t".encode())
+
+    def _on_mission_clear_all(self, message):
+        self.fence = []
+        self._mav.mission_ack_send(
+            message.get_srcSystem(),
+            message.get_srcComponent(),
+            mav.MAV_MISSION_ACCEPTED,
+            message.mission_type,
+        )
+
+    def _on_param_request_read(self, message):
+        """A whole number is sent as its bytes, and an unknown name gets no answer."""
+        if (value := self.parameters.get(message.param_id)) is not None:
+            is_whole = isinstance(value, int)
+            sent = struct.unpack("f", struct.pack("i", value))[0] if is_whole else value
+            kind = mav.MAV_PARAM_TYPE_INT32 if is_whole else mav.MAV_PARAM_TYPE_REAL32
+            self._mav.param_value_send(message.param_id.encode(), sent, kind, len(self.parameters), 0)
+
+    def _on_param_set(self, message):
+        self.commands.append((self.time, "set parameter"))
 
     def _on_mission_request_list(self, message):
         items = self.fence if message.mission_type == mav.MAV_MISSION_TYPE_FENCE else self.items
@@ -216,6 +298,12 @@ class Px4Peer:
         item, self.airborne = self.items[self._current], True
         if item.command == mav.MAV_CMD_DO_CHANGE_SPEED:
             self._speed, self._current = item.param2, self._current + 1
+            return
+        if item.frame == mav.MAV_FRAME_MISSION:
+            self._reached_at = self._reached_at or self.time
+            if item.command != mav.MAV_CMD_NAV_DELAY or self.time >= self._reached_at + item.param1:
+                self.acted.append((item.command, item.param1, *self.position))
+                self._current, self._reached_at = self._current + 1, None
             return
         assert item.frame == mav.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT
         goal = [*self.place_of(item), item.z]

@@ -1,8 +1,11 @@
 """What tests over real ROS need."""
 
 import contextlib
+import importlib.util
+import json
 import os
 import platform
+import shutil
 import signal
 import subprocess
 import sys
@@ -53,3 +56,19 @@ def running(arguments, **options):
                     os.killpg(process.pid, number)
                     with contextlib.suppress(subprocess.TimeoutExpired):
                         process.wait(10)
+
+
+needs_launch = pytest.mark.skipif(
+    not (importlib.util.find_spec("launch_ros") and shutil.which("ros2")),
+    reason="needs launch_ros and the ros2 command",
+)
+
+
+def launch(file, **arguments):
+    return ["ros2", "launch", "uav_planner", file, *(f"{name}:={value}" for name, value in arguments.items())]
+
+
+def launched(file, out, **arguments):
+    with running(launch(file, out=out, **arguments)) as process:
+        assert process.wait(600) == 0
+    return json.loads((out / "summary.json").read_text())

@@ -81,6 +81,11 @@ def _sim(parser: argparse.ArgumentParser) -> None:
         help="over real time (default: chosen to suit; 1 on PX4)",
     )
     parser.add_argument("--px4", type=Path, metavar="BUILD_DIR", help="fly one PX4 SITL for each vehicle")
+    parser.add_argument("--simulator", choices=("sih", "gazebo"), help="for PX4 (default: sih)")
+    parser.add_argument("--window", action="store_true", help="show Gazebo's window")
+    parser.add_argument(
+        "--console", type=_between(0, 65_535, int), metavar="PORT", help="serve the live console"
+    )
     parser.add_argument(
         "--one-process", action="store_true", help="one process for each vehicle, not for each node"
     )

@@ -62,10 +62,17 @@ def run(arguments: Namespace) -> int:
         tuple(arguments.lose),
         arguments.speedup or 0.0,
         arguments.px4,
-        "sih",
+        arguments.simulator or "sih",
         arguments.one_process,
         parameters,
+        arguments.window,
+        arguments.console,
     )
+    if (arguments.simulator and not arguments.px4) or (arguments.window and arguments.simulator != "gazebo"):
+        raise InputError(
+            "--window" if arguments.window else "--simulator",
+            "needs --px4 BUILD_DIR" + " --simulator gazebo" * arguments.window,
+        )
     mission, world = simulation.read()
     settings, key = settings_of(arguments, mission), read_key(arguments.key) if arguments.key else b""
     obstacle = (

@@ -9,6 +9,10 @@ from pathlib import Path
 # Higher domains use ports that Linux also hands out to other programs.
 _DOMAINS = range(20, 100)
 _FIRST_DOMAIN_PORT = 7400
+_CYCLONE = (
+    "<CycloneDDS><Domain><Discovery><ParticipantIndex>auto</ParticipantIndex>"
+    "<MaxAutoParticipantIndex>100</MaxAutoParticipantIndex></Discovery></Domain></CycloneDDS>"
+)
 _claims: list[socket.socket] = []
 
 
@@ -34,6 +38,8 @@ def confined_environment() -> dict[str, str]:
         "ROS_STATIC_PEERS": "",
         "ROS_DISCOVERY_SERVER": "",
     }
+    # Cyclone DDS looks for only ten processes on one computer, unless it is told otherwise.
+    environment["CYCLONEDDS_URI"] = ",".join(filter(None, [os.environ.get("CYCLONEDDS_URI"), _CYCLONE]))
     return environment | ({"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {})
 
 

@@ -1,10 +1,12 @@
 """The one description of a team's processes, which `sim` and the launch files both start."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from uav_planner.deploy.px4_sitl import Command, autopilot_url, px4_command
+from uav_planner.deploy.command import Command
+from uav_planner.deploy.gazebo import Gazebo
+from uav_planner.deploy.px4_sitl import Build, autopilot_url, px4_command
 from uav_planner.formats.mission.mission_file import read_mission
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.mission.world_file import read_world, with_losses
@@ -27,6 +29,8 @@ class Process:
     namespace: str = ""
     parameters: Parameters = field(default_factory=dict)
     command: Command | None = None
+    after_loss: bool = False  # it runs once, when its vehicle is lost
+    is_optional: bool = False  # the rest go on without it
 
     @property
     def name(self) -> str:
@@ -44,6 +48,8 @@ class Simulation:
     simulator: str = "sih"
     one_process: bool = False
     parameters: Parameters = field(default_factory=dict)  # for every node
+    window: bool = False  # Gazebo's
+    console: int | None = None  # its port
 
     def read(self) -> tuple[Mission, World]:
         mission = read_mission(self.mission, real=self.px4 is not None)
@@ -84,13 +90,38 @@ def why_not_on_ros(mission: Mission, world: World, one_process: bool) -> str:
     return ""
 
 
+def _simulators(simulation: Simulation, mission: Mission, world: World) -> Iterator[Process]:
+    assert simulation.px4
+    if simulation.simulator not in ("sih", "gazebo"):
+        raise InputError("simulator", f"expected sih or gazebo, found {simulation.simulator!r}")
+    build, speedup, out = Build(simulation.px4), simulation.speedup or 1.0, simulation.out
+    gazebo = Gazebo(build.folder, out / "gazebo") if simulation.simulator == "gazebo" else None
+    if world.has_own_wind and (
+        gazebo or not build.has_wind or any(one.action == "wind" for one in world.events)
+    ):
+        raise InputError(
+            simulation.world, "on PX4 only a steady one can be staged, with SIH from 1.18 on", "wind"
+        )
+    if gazebo:
+        yield Process("gazebo", command=gazebo.server(mission, speedup))
+    if gazebo and simulation.window:
+        yield Process("window", command=gazebo.window(), is_optional=True)
+    for index, (vehicle, name) in enumerate(safe_names(mission).items()):
+        command = px4_command(
+            build, mission, index, out / "px4" / name, speedup, world.wind or mission.wind, gazebo
+        )
+        yield Process("px4", vehicle, name, command=command)
+        if gazebo:
+            yield Process(
+                "removal", vehicle, name, command=gazebo.removal(name), after_loss=True, is_optional=True
+            )
+
+
 def simulation_processes(simulation: Simulation, mission: Mission, world: World) -> list[Process]:
     """The world node comes first."""
     if cause := why_not_on_ros(mission, world, simulation.one_process):
         raise InputError(simulation.world or simulation.mission, f"{cause}; use --transport memory")
     on_px4 = simulation.px4 is not None
-    if on_px4 and world.has_own_wind:
-        raise InputError(simulation.world, "cannot be staged on PX4, whose simulator has its own air", "wind")
     shared: Parameters = {
         **simulation.parameters,
         "mission": str(simulation.mission.resolve()),
@@ -100,6 +131,7 @@ def simulation_processes(simulation: Simulation, mission: Mission, world: World)
         "time_scale": (simulation.speedup or 1.0) if on_px4 else 1.0,
         "shared_clock": not on_px4,
         "simulated_radio": world.has_faulty_radio,
+        "autopilot_clock": on_px4 and simulation.simulator == "gazebo",
         "autostart": True,
     }
     processes = [
@@ -108,22 +140,12 @@ def simulation_processes(simulation: Simulation, mission: Mission, world: World)
             parameters={**shared, "speedup": simulation.speedup, "losses": "\n".join(simulation.losses)},
         )
     ]
-    for index, (vehicle, namespace) in enumerate(safe_names(mission).items()):
+    for index, vehicle in enumerate(mission.fleet):
         own: Parameters = (
             {**shared, "autopilot": autopilot_url(index)} if on_px4 else {**shared, "use_sim_time": True}
         )
         processes += onboard_processes(mission, vehicle, own, simulation.one_process or _is_crowded(mission))
-        if simulation.px4:
-            command = px4_command(
-                simulation.px4,
-                mission,
-                index,
-                simulation.out / "px4" / namespace,
-                simulation.simulator,
-                simulation.speedup or 1.0,
-            )
-            processes.append(Process("px4", vehicle, namespace, command=command))
-    return processes
+    return processes + [*(_simulators(simulation, mission, world) if on_px4 else ())]
 
 
 def parameter_file(process: Process) -> dict[str, object]:

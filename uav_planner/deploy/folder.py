@@ -1,11 +1,22 @@
-"""Makes a folder ready for a simulation's results."""
+"""Makes a folder ready for a simulation's results, or for a flight's logs."""
 
 import os
+import secrets
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from uav_planner.model.errors import InputError
 
-_OWN_FILES = ("summary.json", "logs/*.journal", "logs/*.mcap", "logs/*.flown", "nodes/*.log")
+_OWN_FILES = (
+    "summary.json",
+    "logs/*.journal",
+    "logs/*.mcap",
+    "logs/*.flown",
+    "logs/*.between",
+    "nodes/*.log",
+)
+BETWEEN = ".between"  # marks the folder of a vehicle that is between two batteries
 _MARK = "logs/.simulated"
 
 
@@ -25,3 +36,20 @@ def prepare_folder(out: Path) -> None:
                 path.unlink()
     except OSError as error:
         raise InputError(out, f"cannot be used for the results: {error.strerror}") from None
+
+
+def flight_folder(flights: Path, name: str, carry_on: bool) -> Path:
+    """A new one for each launch: a node that restarts finds its journal, and a new flight does not.
+
+    To `carry_on` is to take the last one again, if the vehicle was between two batteries there.
+    """
+    latest = flights / "latest"
+    if carry_on and (latest / "logs" / f"{name}{BETWEEN}").exists():
+        return latest.resolve()
+    out = flights / f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{secrets.token_hex(2)}"
+    with suppress(OSError):  # the replanner reports a disk that cannot be written
+        out.mkdir(parents=True)
+        if carry_on:
+            latest.unlink(missing_ok=True)
+            latest.symlink_to(out.name)
+    return out

@@ -17,6 +17,7 @@ _PLANNING = ("replanner", "mission_planner", "online_search")
 RESPAWN_DELAY = 0.5
 _MOST_RESPAWNS = 20
 BAD_INPUT = 2
+FAILED = "failed"  # in place of an action, with the cause in place of the vehicle
 
 
 def control_line(action: str, vehicle: str) -> str:
@@ -33,7 +34,10 @@ class ProcessControl:
         self._processes = processes
         late = {event.vehicle for event in world.events if event.action == "join"}
         # PX4 needs most of a minute to be ready, so it is started at once even for a late vehicle.
-        self.first = [process for process in processes if process.vehicle not in late or process.command]
+        self.first = [
+            one for one in processes if (one.vehicle not in late or one.command) and not one.after_loss
+        ]
+        self.failure = ""  # why the simulation could not be flown
         self._doomed: set[str] = set()
         self._respawns: dict[str, int] = {}
 
@@ -42,14 +46,20 @@ class ProcessControl:
         if not line.startswith(_MARK):
             return None
         action, vehicle = json.loads(line[len(_MARK) :])
-        own = [process for process in self._processes if process.vehicle == vehicle]
+        if action == FAILED:
+            self.failure = vehicle
+            return ProcessChange([], [])
+        own = [
+            process for process in self._processes if process.vehicle == vehicle and not process.after_loss
+        ]
         if action == "join":
             return ProcessChange([], [process for process in own if not process.command])
         if action == "restart":
             return ProcessChange([process for process in own if process.executable in _PLANNING], [])
         victims = [process for process in own if action == "lose" or process.executable == "mission_planner"]
         self._doomed.update(process.name for process in victims)
-        return ProcessChange(victims, [])
+        tidying = [one for one in self._processes if one.vehicle == vehicle and one.after_loss]
+        return ProcessChange(victims, tidying * (action == "lose"))
 
     def respawns(self, process: Process, status: int) -> bool:
         self._respawns[process.name] = self._respawns.get(process.name, 0) + 1
@@ -59,7 +69,7 @@ class ProcessControl:
     def ends_all(self, process: Process, status: int) -> bool:
         """Whether the others stop with a process that is not started again."""
         if any(other.executable == "world" for other in self._processes):
-            return not self.is_doomed(process)
+            return not (self.is_doomed(process) or process.is_optional)
         # On a real vehicle only a launch with bad input is given up: later, the others may be flying it.
         return status == BAD_INPUT and self._respawns[process.name] == 1
 

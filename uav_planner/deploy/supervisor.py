@@ -58,10 +58,7 @@ class Supervisor:
             | {"ROS_LOG_DIR": str(self._folder / "ros"), "OPENBLAS_NUM_THREADS": "1"}
         )
         self._children: dict[str, tuple[Process, subprocess.Popen[bytes]]] = {}
-        self._due = [
-            (time.monotonic() + (process.command.delay if process.command else 0), process)
-            for process in self._control.first
-        ]
+        self._due = [(0.0, process) for process in self._control.first]
         self._litter: list[Path] = []
 
     @property
@@ -105,7 +102,7 @@ class Supervisor:
                 del self._children[name]
                 if self._control.respawns(process, status):
                     self._due.append((time.monotonic() + RESPAWN_DELAY, process))
-                elif not self._control.is_doomed(process):
+                elif self._control.ends_all(process, status):
                     return self._obituary(process, status)
         due = [process for when, process in self._due if when <= time.monotonic()]
         self._due = [entry for entry in self._due if entry[1] not in due]

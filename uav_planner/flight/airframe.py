@@ -9,6 +9,9 @@ from uav_planner.model.mission import CameraAction
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.wind import Wind
 
+# A fault that begins so needs a person.
+UNFIT = "will not take off: "
+
 
 class Step(NamedTuple):
     """A waypoint to fly. On the ground, the next step's `depart` is the take-off."""
@@ -40,6 +43,12 @@ class Progress(NamedTuple):
     fault: str = ""  # why it cannot be commanded
     wind: complex | None = None  # its estimate of the air's velocity, as east + i north in mm/s
     is_charge_seen: bool = True  # false where its energy goes by the clock alone
+    velocity: tuple[int, int, int] | None = None  # as measured: east, north and up in mm/s
+    heading: int | None = None  # as measured: millidegrees clockwise from north
+    texts: tuple[str, ...] = ()  # what the autopilot has said since the last call
+    cautions: tuple[str, ...] = ()  # what it holds that could spoil the mission
+    fences: tuple[Zone, ...] = ()  # of its own, that its latest steps have been found to cross
+    is_refused: bool = False  # it keeps refusing its route
 
 
 class Airframe(Protocol):
@@ -49,6 +58,8 @@ class Airframe(Protocol):
     tolerance: int
     # The airborne time, in ms, over which its battery shows how fast it drains.
     gauge_window: int
+    # It can come to a stand as far along its route as it would fly in this many ms.
+    braking: int
 
     def follow(self, steps: Sequence[Step]) -> None:
         """Fly these in place of all that is left."""

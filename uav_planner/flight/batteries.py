@@ -16,6 +16,7 @@ class Batteries:
         self.changes = 0  # that have been called for
         self.ready_at = -UNLIMITED  # the end of the turnaround
         self.is_awaited = False  # a fresh one
+        self.is_unflown = False  # the one after a change
 
     @property
     def spare(self) -> int:
@@ -26,6 +27,7 @@ class Batteries:
         if not self.spare:
             return False
         self.changes, self.ready_at, self.is_awaited = self.changes + 1, time + self._job.turnaround, True
+        self.is_unflown = True
         self._airframe.recharge()
         return True
 
@@ -33,8 +35,9 @@ class Batteries:
         """From what the vehicle told the team before its software last started."""
         if changes > self.changes:
             self.changes = min(changes, self._job.flights - 1)
-            self.ready_at, self.is_awaited = landing + self._job.turnaround, True
+            self.ready_at, self.is_awaited, self.is_unflown = landing + self._job.turnaround, True, True
 
     def read(self, progress: Progress) -> None:
         is_fresh = progress.is_charge_seen and progress.energy * 100 >= self._vehicle.endurance * _FRESH
         self.is_awaited = self.is_awaited and not is_fresh
+        self.is_unflown = self.is_unflown and not progress.airborne

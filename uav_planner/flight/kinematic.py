@@ -22,6 +22,7 @@ _TURNED = 500
 
 class KinematicAirframe:
     tolerance = gauge_window = 1_000
+    braking = 0
 
     def __init__(self, mission: Mission, vehicle: Vehicle, fault: str = "") -> None:
         """With a `fault`, it stands in for an aircraft that must not be commanded."""

@@ -79,6 +79,7 @@ class Pilot(ABC):
         self._earlier: Intent | None = None  # its own, from before its software last started
         self.keeps = False  # its own work, in the round that it last gave an anchor for
         self._take_offs = self._flights = 0  # that the airframe has made, and that the rules have seen
+        self._landed_at = 0  # if it has just landed
         self.outbox: list[object] = []
         self.flown: list[Flown] = []
         self.notices: list[Notice] = []
@@ -148,6 +149,7 @@ class Pilot(ABC):
     def record(self, flown: Sequence[Flown]) -> None:
         """Take in the latest stretch of track."""
         self.flown += flown
+        self._landed_at = flown[-1].waypoint.depart if flown else self.time
         self._take_offs += sum(item.takes_off for item in flown)
         if tasks := [item.waypoint.task for item in flown if item.waypoint.task]:
             self.finished += tasks
@@ -208,6 +210,9 @@ class Pilot(ABC):
             self.steps.popleft()
         self.passed += self.progress.passed
         self.record(self.progress.flown)
+        self.notices += [Notice("autopilot", text, self.vehicle.id) for text in self.progress.texts]
+        if self.progress.fences:
+            self.observe(Facts(obstacles=self.progress.fences))
 
     def _telemetry(self) -> Telemetry:
         progress, flown, self.flown = self.progress, tuple(self.flown), []
@@ -227,6 +232,7 @@ class Pilot(ABC):
             self.state.name.lower(),
             notices,
             self.perception.tallies,
+            progress.cautions,
         )
 
     def fly(self, steps: Sequence[Step]) -> None:
@@ -276,7 +282,7 @@ class Pilot(ABC):
 
     def end_flight(self) -> None:
         self.permit.stand(self.time)
-        if self.batteries.change(self.time):
+        if self.batteries.change(self._landed_at):
             self.fly([])
             if self.batteries.is_awaited:
                 self.notices.append(Notice("battery", "waits for a fresh battery", self.vehicle.id))

@@ -78,7 +78,12 @@ class RoutePilot(SafePilot):
     def _spares(self, cut: Cut) -> Spares:
         """With the battery that it has or awaits, if it is on the ground and may not take off yet."""
         batteries, is_waiting = self.batteries, self.state in (State.TURNAROUND, State.PARKED)
-        if self.state in _ENDED or (self.keeps and self.later) or (is_waiting and not self._is_expected()):
+        if (
+            self.state in _ENDED
+            or self.progress.is_refused
+            or (self.keeps and self.later)
+            or (is_waiting and not self._is_expected())
+        ):
             return Spares()
         if not (number := batteries.spare + (is_waiting and batteries.changes > 0)):
             return Spares()
@@ -89,6 +94,11 @@ class RoutePilot(SafePilot):
     def anchor_at(self, cut: Cut) -> Anchor:
         anchor = replace(super().anchor_at(cut), unloaded=self._unloaded)
         return anchor if cut.airborne else replace(anchor, time=max(anchor.time, self.batteries.ready_at))
+
+    def next_question(self) -> int | None:
+        """So that a simulation stops at a landing, and the next flight can leave on time."""
+        landing = self.steps[-1].waypoint.depart + self.progress.lag if self.steps else self.time
+        return landing if self.batteries.spare and landing > self.time else None
 
     def is_idle(self) -> bool:
         return not (self.steps or self.later)

@@ -57,6 +57,7 @@ class SafePilot(Pilot):
             Sign.RECALLED: self._is_due_home,
             Sign.DESCENDING: self.is_descending,
             Sign.CLIMBING_AGAIN: lambda: not self.is_descending(),
+            Sign.REFUSED: lambda: self.progress.is_refused,
             Sign.OTHER_WIND: self._notices_wind,
             Sign.LATE: lambda: self.progress.lag > airframe.tolerance and not self.is_descending(),
             Sign.SHORT_FOR_WORK: lambda: not self.is_bound_home and self._outlasts(self.gauge.budget),
@@ -282,9 +283,20 @@ class SafePilot(Pilot):
         self.is_bound_home = True
         self.leave(cut, self.way_home(self.anchor_at(cut)), "is going home by itself")
 
+    def _cut_to_brake(self) -> Cut:
+        """An aircraft that is told to stop where it is flies past, and then back."""
+        progress, braking = self.progress, self.airframe.braking
+        if not (braking and self.steps) or progress.arrived or self.is_spoilt:
+            return self.cut_now()
+        stop = next(
+            (step.waypoint for step in self.steps if step.is_stop or step.lands), self.steps[0].waypoint
+        )
+        cut = self.cut(max(min(self.time + braking, stop.arrive - 1), self.time))
+        return cut if cut.at.place != progress.position.place else self.cut_now()
+
     def _hold(self) -> None:
         """Hover in its own air, for as long as it can then still get home."""
-        cut = self.cut_now()
+        cut = self._cut_to_brake()
         self.put_work_aside(cut)
         anchor = self.anchor_at(cut)
         waypoints, self._holds_until = self.way_home(anchor), self.time

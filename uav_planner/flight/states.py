@@ -47,6 +47,7 @@ class Sign(Enum):
     RESUMED = auto()
     HOLD_OVER = auto()  # it could not afford to hover any longer
     RECALLED = auto()  # and it has no way home from the team
+    REFUSED = auto()  # the autopilot will not fly its route
     OTHER_WIND = auto()  # it has noticed one that the team does not know of
     LATE = auto()
     DESCENDING = auto()
@@ -124,6 +125,7 @@ WHILE_COMMANDED = (
     Rule({FLYING, LANDING}, Sign.PAUSED, Action.HOLD, HOLDING),
     Rule({HOLDING}, Sign.RESUMED, Action.GO_ON, FLYING),
     Rule({FLYING}, Sign.RECALLED, Action.GO_HOME),
+    Rule({FLYING, HOLDING}, Sign.REFUSED, Action.GO_HOME, LOW),
     Rule(IN_THE_AIR, Sign.OTHER_WIND, Action.REPORT_WIND),
     # The schedule. A landing goes on however late it is, down to the wait to feel the ground.
     Rule({LANDING}, Sign.CLIMBING_AGAIN, Action.NONE, FLYING),

@@ -82,6 +82,7 @@ class Telemetry:
     state: str = ""  # of its pilot
     notices: tuple[Notice, ...] = ()  # since the last telemetry
     dropped: tuple[Tally, ...] = ()  # the reports of its perception that changed nothing, so far
+    cautions: tuple[str, ...] = ()  # what its autopilot holds that could spoil the mission
 
 
 @dataclass(frozen=True)
@@ -218,6 +219,7 @@ class Receipt:
     counter: int
     taken: bool
     text: str
+    mark: int = 0  # of the entry that it made in the ledger; 0 for none
 
 
 class Absence(NamedTuple):

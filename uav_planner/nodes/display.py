@@ -1,4 +1,4 @@
-"""A vehicle's route, pose and view of the mission, in ROS's standard messages."""
+"""A vehicle's route and view of the mission, in ROS's standard messages."""
 
 import colorsys
 from collections.abc import Container, Iterator, Sequence
@@ -6,6 +6,7 @@ from typing import Any
 
 from geometry_msgs.msg import Point, PoseStamped
 from nav_msgs.msg import Path
+from rclpy.duration import Duration
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -15,10 +16,10 @@ from uav_planner.model.mission import ProbabilityMap, Target
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import from_milli
 from uav_planner.nodes.shell import Shell
+from uav_planner.nodes.state import FRAME, StatePublisher
 from uav_planner.nodes.topics import LATEST
 from uav_planner.report.heat import coarse_heat
 
-FRAME = "map"  # east, north, up from the mission's origin
 _MAP_SIDE = 64
 _MISSION_EVERY = 5  # updates
 
@@ -35,7 +36,7 @@ class Display:
     def __init__(self, node: Shell, pilot: Pilot) -> None:
         self._node, self._pilot, self._updates = node, pilot, 0
         self._route = node.create_publisher(Path, "route", LATEST)
-        self._pose = node.create_publisher(PoseStamped, "pose", 10)
+        self._state, self._shown = StatePublisher(node, pilot), 0
         self._markers = node.create_publisher(MarkerArray, "/markers", 10)
         hue = node.mission.vehicles.index(pilot.vehicle) / len(node.mission.vehicles)
         self._own_colour = _colour(*colorsys.hsv_to_rgb(hue, 0.7, 1.0))
@@ -49,11 +50,14 @@ class Display:
         pose.pose.position = _point(*waypoint[:3])
         return pose
 
-    def show_route(self, waypoints: Sequence[Waypoint]) -> None:
-        header = self._header()
-        self._route.publish(
-            Path(header=header, poses=[self._pose_of(waypoint, header) for waypoint in waypoints])
-        )
+    def show_route(self) -> None:
+        """What is left to fly, each pose stamped with when it is due."""
+        pilot, now, self._shown = self._pilot, self._node.get_clock().now(), self._pilot.passed
+        scale, poses = self._node.parameter("time_scale"), []
+        for waypoint in (step.waypoint for step in pilot.steps):
+            due = now + Duration(seconds=max(from_milli(waypoint.arrive - pilot.time), 0) / scale)
+            poses.append(self._pose_of(waypoint, Header(frame_id=FRAME, stamp=due.to_msg())))
+        self._route.publish(Path(header=self._header(), poses=poses))
 
     def _marker(
         self, group: str, number: int, shape: int, size: float, colour: Any, points: Sequence[Any]
@@ -119,8 +123,9 @@ class Display:
             yield self._map(mission.job.map)
 
     def _update(self) -> None:
-        if self._pose.get_subscription_count():
-            self._pose.publish(self._pose_of(self._pilot.progress.position, self._header()))
+        self._state.publish()
+        if self._shown != self._pilot.passed:
+            self.show_route()
         # Nothing is built or sent unless someone looks, as this would otherwise cross the radio.
         if self._markers.get_subscription_count():
             mission = self._mission_markers() if self._updates % _MISSION_EVERY == 0 else ()

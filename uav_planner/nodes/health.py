@@ -11,7 +11,7 @@ from uav_planner.team.member import Member
 from uav_planner.team.news import absence_text
 from uav_planner.team.timing import TIMEOUT
 
-_WORRYING = ("disagreement", "planner", "failure", "disk", "diverted")
+_WORRYING = ("disagreement", "planner", "failure", "disk", "diverted", "autopilot")
 _WORRY_TIME = 30_000
 _ORDINARY = (State.READY, State.FLYING, State.LANDING)
 _URGENT = (State.LOW, State.DIVERTING, State.FORCED, State.DOWN)
@@ -23,7 +23,6 @@ class Health:
         self._telemetry: tuple[Telemetry, int] | None = None
         self._worry = "", 0
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        node.every(1.0, self._publish)
 
     def take(self, message: object) -> None:
         if isinstance(message, Telemetry):
@@ -39,6 +38,8 @@ class Health:
             return DiagnosticStatus.ERROR, error
         if steady_ms() < self._worry[1]:
             return DiagnosticStatus.WARN, self._worry[0]
+        if self._telemetry[0].cautions and not self._member.rounds.adoption:
+            return DiagnosticStatus.WARN, "; ".join(self._telemetry[0].cautions)
         if worrying := [one for one in standing.absences if one.state != OUT_OF_RANGE]:
             return DiagnosticStatus.WARN, "; ".join(absence_text(self._node.mission, one) for one in worrying)
         known = {*standing.members, *(one.vehicle for one in standing.absences)}
@@ -54,7 +55,11 @@ class Health:
             return DiagnosticStatus.OK, "the mission is over"
         return DiagnosticStatus.OK, "flying the agreed plan" if standing.settled else "re-planning"
 
-    def _publish(self) -> None:
+    @property
+    def telemetry(self) -> Telemetry | None:
+        return self._telemetry[0] if self._telemetry else None
+
+    def publish(self) -> None:
         standing, adoption = self._member.standing, self._member.rounds.adoption
         values = {
             "members": ", ".join(standing.members),
@@ -65,6 +70,9 @@ class Health:
         values |= {one.vehicle: absence_text(self._node.mission, one) for one in standing.absences}
         if self._telemetry:
             values["state"] = self._telemetry[0].state
+            values |= {
+                f"caution {number}": text for number, text in enumerate(self._telemetry[0].cautions, 1)
+            }
             values |= {f"dropped: {cause}": count for cause, count in self._telemetry[0].dropped}
         if self._telemetry and self._telemetry[0].energy < UNLIMITED:
             values["endurance left (s)"] = from_milli(self._telemetry[0].energy)

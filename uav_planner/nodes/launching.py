@@ -3,9 +3,8 @@
 A stock `ros2` runs outside any virtual environment, so this imports nothing that only pip has.
 """
 
-import secrets
 import signal
-import time
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -31,9 +30,10 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from uav_planner.deploy.confinement import confined_environment
 from uav_planner.deploy.description import Process, Simulation, onboard_processes, simulation_processes
-from uav_planner.deploy.folder import prepare_folder
+from uav_planner.deploy.folder import flight_folder, prepare_folder
 from uav_planner.deploy.process_control import RESPAWN_DELAY, ProcessControl
 from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.mission.operator_file import read_vehicle_id
 from uav_planner.formats.syntax.field import Field
 from uav_planner.model.world import World
@@ -48,14 +48,21 @@ _SIMULATION = {
     "world": ("", "The world file."),
     "lose": ("", "Losses, as ID@SECONDS, with commas between them."),
     "speedup": ("0", "How much faster than real time to fly; 0 chooses."),
+    "console": ("", "Serve the live console on this port; the team then waits for its start."),
     "out": ("out", "The folder for the summary, the report and the logs."),
 }
-_PX4 = {"px4": (None, "PX4's SITL build folder."), "simulator": ("sih", "sih or gazebo.")}
+_PX4 = {
+    "px4": (None, "PX4's SITL build folder."),
+    "simulator": ("sih", "sih or gazebo."),
+    "window": ("false", "Show Gazebo's window."),
+}
+_LAST_LINES = 4
 _ONBOARD = {
     "vehicle": (None, "This vehicle's id in the mission."),
     "autopilot": ("", "PX4's MAVSDK address. Empty flies the kinematic model."),
     "out": ("", "Where each launch makes a folder for its journal and flight log; ~/.ros/uav_planner."),
     "autostart": ("false", "Take off without the operator's start."),
+    "carry_on": ("false", "Go on with the last mission, if the power was lost between two batteries."),
     "use_sim_time": ("false", "Follow /clock."),
 }
 
@@ -66,6 +73,7 @@ class _Launcher:
         own_file = Path(get_package_share_directory("uav_planner")) / "config" / "parameters.yaml"
         self._file = arguments["params"] or str(own_file)
         self._running: dict[str, Any] = {}
+        self._said: dict[str, str] = defaultdict(str)  # the end of each one's output
 
     def first_actions(self) -> list[Any]:
         return [action for process in self._control.first for action in self._start(process)]
@@ -83,7 +91,7 @@ class _Launcher:
                 output="log",
                 on_exit=on_exit,
             )
-            return [TimerAction(period=command.delay, actions=[self._running[process.name]])]
+            return [self._listener(process), self._running[process.name]]
         # Text is marked as such, or launch would read an id such as 007 as a number.
         parameters = {
             name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
@@ -98,10 +106,17 @@ class _Launcher:
             output={"stderr": "screen"} if is_world else "log" if "world" in process.parameters else "screen",
             on_exit=on_exit,
         )
-        return (
-            [RegisterEventHandler(OnProcessIO(target_action=node, on_stdout=self._on_output)), node]
-            if is_world
-            else [node]
+        return [self._listener(process), node]
+
+    def _listener(self, process: Process) -> Any:
+        def keep(event: Any) -> None:
+            self._said[process.name] = (self._said[process.name] + event.text.decode(errors="replace"))[
+                -2000:
+            ]
+
+        on_output = self._on_output if process.executable == "world" else keep
+        return RegisterEventHandler(
+            OnProcessIO(target_action=self._running[process.name], on_stdout=on_output, on_stderr=keep)
         )
 
     def _on_exit(self, process: Process, status: int) -> list[Any]:
@@ -111,7 +126,16 @@ class _Launcher:
                     period=RESPAWN_DELAY, actions=[OpaqueFunction(function=lambda _: self._restart(process))]
                 )
             ]
-        return [Shutdown(reason=f"{process.name} ended")] if self._control.ends_all(process, status) else []
+        if not self._control.ends_all(process, status):
+            return []
+        has_flown = process.executable == "world" and status in (0, 1)
+        last_words = "".join(f"\n{line}" for line in self._said[process.name].splitlines()[-_LAST_LINES:])
+        failure = (
+            self._control.failure if has_flown else f"{process.name} ended with status {status}{last_words}"
+        )
+        if failure:
+            raise RuntimeError(failure)  # nothing else makes `ros2 launch` exit with an error
+        return [Shutdown(reason=f"{process.name} ended")]
 
     def _restart(self, process: Process) -> list[Any]:
         return [] if self._control.is_doomed(process) else self._start(process)
@@ -173,6 +197,10 @@ def simulation(with_px4: bool) -> Any:
             simulator=arguments.get("simulator", ""),
             one_process=_flag(arguments, "one_process"),
             parameters=_solver(arguments),
+            window=with_px4 and _flag(arguments, "window"),
+            console=int(Field.of(arguments["console"], "console:=").whole(most=65_535))
+            if arguments["console"]
+            else None,
         )
         mission, world = wanted.read()
         processes, environment = simulation_processes(wanted, mission, world), confined_environment()
@@ -188,9 +216,9 @@ def onboard() -> Any:
     def build(arguments: dict[str, str]) -> list[Any]:
         path, is_real = Path(arguments["mission"]).resolve(), bool(arguments["autopilot"])
         mission = read_mission(path, real=is_real)
-        # A new folder for each launch: a node that restarts finds its journal, and a new flight does not.
+        vehicle = read_vehicle_id(Field.of(arguments["vehicle"], "vehicle:="), mission)
         flights = Path(arguments["out"] or Path.home() / ".ros" / "uav_planner").resolve()
-        out = flights / f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{secrets.token_hex(2)}"
+        out = flight_folder(flights, safe_names(mission)[vehicle], _flag(arguments, "carry_on"))
         parameters: dict[str, str | bool] = {
             "mission": str(path),
             "autopilot": arguments["autopilot"],
@@ -201,7 +229,6 @@ def onboard() -> Any:
         parameters |= _solver(arguments) | {
             name: _flag(arguments, name) for name in ("autostart", "use_sim_time")
         }
-        vehicle = read_vehicle_id(Field.of(arguments["vehicle"], "vehicle:="), mission)
         processes = onboard_processes(mission, vehicle, parameters, _flag(arguments, "one_process"))
         return [
             LogInfo(msg=f"The journal and the flight log are in {out}"),

@@ -24,6 +24,7 @@ PARAMETERS: dict[str, tuple[str | float | int | bool, str]] = {
     "autostart": (False, "Take off without the operator's start."),
     "join_timeout": (20.0, "Seconds that a team which may start waits for vehicles it has not heard."),
     "time_scale": (1.0, "Seconds of flight for each second of real time, for a sped-up PX4 SITL."),
+    "autopilot_clock": (False, "The flight follows PX4's own clock, which in Gazebo is the simulator's."),
     "shared_clock": (False, "All vehicles follow one /clock, so they need not keep in step by heartbeat."),
     "simulated_radio": (False, "Take team messages from the world node, which loses and delays them."),
     "world": ("", "The world file. Only the world node and the two-stage baseline read it."),

@@ -6,20 +6,17 @@ import traceback
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
-
-from std_srvs.srv import Trigger
 
 from uav_planner.airspace.cautions import cautions
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.results.flight_log import FlightLog
 from uav_planner.formats.results.journal import Journal, counted_incarnation, next_incarnation
-from uav_planner.model.facts import PAUSE, RECALL, RESUME, START, Facts
 from uav_planner.model.messages import Adopted, Decision, Notice, Question, Receipt, Tick
 from uav_planner.model.plan import Plan
 from uav_planner.model.units import from_milli, to_milli
 from uav_planner.nodes.health import Health
 from uav_planner.nodes.inbox import Inbox
+from uav_planner.nodes.services import Services
 from uav_planner.nodes.shell import Shell, steady_ms
 from uav_planner.nodes.topics import radio_topic
 from uav_planner.planning.check.heights import height_caution
@@ -32,12 +29,7 @@ from uav_planner.wiring import INPUTS
 # Updates come first, as they show which of the lacks in the heartbeats have been made good.
 _RADIO = (Update, Heartbeat)
 _POLLS_PER_BEAT = 4
-_SERVICES = {
-    "start": Facts(commands=(START,)),
-    "recall": Facts(commands=(RECALL,)),
-    "pause": PAUSE,
-    "resume": RESUME,
-}
+_TICKS_PER_REPORT = 5
 
 
 class ReplannerNode(Shell):
@@ -56,7 +48,7 @@ class ReplannerNode(Shell):
         options = Options(
             autostart=self.parameter("autostart"),
             time_scale=self.parameter("time_scale"),
-            shared_clock=self.parameter("shared_clock"),
+            shared_clock=self.parameter("shared_clock") or self.parameter("autopilot_clock"),
             join_timeout=to_milli(self.parameter("join_timeout")),
         )
         self._member = Member(self.mission, identity, options, records)
@@ -72,8 +64,7 @@ class ReplannerNode(Shell):
                 self.listen(kind, self._handle)
         for kind in (Question, Decision):
             self.listen(kind, self._record)
-        for service, facts in _SERVICES.items():
-            self.create_service(Trigger, service, partial(self._serve, facts))
+        self._services = Services(self, self._member, self._submit)
         self.every(from_milli(BEAT) / _POLLS_PER_BEAT, self._poll)
 
     def _poll(self) -> None:
@@ -83,6 +74,9 @@ class ReplannerNode(Shell):
         self._polls += 1
         if self._polls % _POLLS_PER_BEAT == 0:
             self._tick()
+        if self._polls % (_POLLS_PER_BEAT * _TICKS_PER_REPORT) == 0:
+            self._health.publish()
+            self._services.report(self._health.telemetry)
 
     def _tick(self) -> None:
         self._handle(Tick())
@@ -130,11 +124,10 @@ class ReplannerNode(Shell):
         if caution := height_caution(self.mission, plan):
             self.get_logger().warning(caution, once=True)
 
-    def _serve(self, facts: Facts, _: Any, response: Any) -> Any:
+    def _submit(self, request: Request) -> Receipt:
         self._receipt = Receipt(0, 0, False, "not taken: the replanner has failed; see its log")
-        self._handle(Request(facts))
-        response.success, response.message = self._receipt.taken, self._receipt.text
-        return response
+        self._handle(request)
+        return self._receipt
 
     def close(self) -> None:
         for file in (self._journal, self._log):

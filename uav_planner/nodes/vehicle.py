@@ -3,6 +3,7 @@
 import contextlib
 import math
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from geometry_msgs.msg import PointStamped, PolygonStamped
 from rclpy.qos import qos_profile_sensor_data
 from rosgraph_msgs.msg import Clock
 
+from uav_planner.deploy.folder import BETWEEN
 from uav_planner.flight.airframe import Airframe
 from uav_planner.flight.kinematic import KinematicAirframe
 from uav_planner.formats.mission.names import safe_names
@@ -20,8 +22,9 @@ from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import Course, Sensed, Tick, Weather
 from uav_planner.model.units import to_milli
-from uav_planner.nodes.display import FRAME, Display
+from uav_planner.nodes.display import Display
 from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.nodes.state import FRAME
 from uav_planner.nodes.topics import STREAM
 from uav_planner.planning.planner import warm_flight_model
 from uav_planner.wiring import INPUTS
@@ -37,6 +40,8 @@ class VehicleNode(Shell):
         out, name = self.parameter("out"), safe_names(self.mission)[vehicle.id]
         self._mark = Path(out) / "logs" / f"{name}.flown" if out else None
         self._airframe: Airframe
+        self._flight_clock: Callable[[], int] = self._own_clock
+        self._told: set[str] = set()  # its fault and its cautions
         if self._mark and self._mark.exists():
             # Who has been flying the aircraft since is not known, so it is left alone.
             self._airframe = KinematicAirframe(
@@ -70,15 +75,18 @@ class VehicleNode(Shell):
             raise InputError("autopilot", "flying PX4 needs MAVSDK 4: pip install 'mavsdk>=4'") from None
         if not self.parameter("real"):
             raise InputError("autopilot", "flying PX4 needs the parameter `real` set on all nodes")
-        return connect(
+        airframe = connect(
             self.parameter("autopilot"),
             self.mission,
             self.own_vehicle(),
             self._time_scale,
-            self.get_logger().info,
+            self.parameter("autopilot_clock"),
         )
+        if self.parameter("autopilot_clock"):
+            self._flight_clock = lambda: airframe.clock
+        return airframe
 
-    def _flight_clock(self) -> int:
+    def _own_clock(self) -> int:
         return round(steady_ms() * self._time_scale) if self._simulated_time is None else self._simulated_time
 
     def _on_clock(self, message: Any) -> None:
@@ -101,19 +109,24 @@ class VehicleNode(Shell):
             )
             return
         self.send_all(messages)
+        troubles = {self._pilot.progress.fault, *self._pilot.progress.cautions}
+        for text in sorted(filter(None, troubles - self._told)):
+            self.get_logger().warning(text)
+        self._told = troubles
         for message in messages:
             if isinstance(message, Course):
                 self._mark_flight(bool(message.waypoints))
-                self._display.show_route(message.waypoints)
+                self._display.show_route()
 
     def _mark_flight(self, has_route: bool) -> None:
-        """Between two batteries the mark is taken away, as a restart is then to be expected."""
-        is_between = self._pilot.batteries.changes and not self._pilot.progress.airborne
+        """Between two batteries the mark is another, as a restart is then to be expected."""
+        is_between = self._pilot.batteries.is_unflown and not self._pilot.progress.airborne
         with contextlib.suppress(InputError, OSError):  # a full disk is the replanner's to report
             if self._mark and has_route and not self._mark.exists():
+                self._mark.with_suffix(BETWEEN).unlink(missing_ok=True)
                 write_file(self._mark, "")
             elif self._mark and is_between and not has_route:
-                self._mark.unlink()
+                self._mark.rename(self._mark.with_suffix(BETWEEN))
 
     def _places(self, header: Any, points: list[Any]) -> tuple[Point, ...] | None:
         if header.frame_id in ("", FRAME) and all(math.isfinite(point.x + point.y) for point in points):

@@ -10,7 +10,7 @@ from typing import Any
 
 from rosgraph_msgs.msg import Clock
 
-from uav_planner.deploy.process_control import control_line
+from uav_planner.deploy.process_control import FAILED, control_line
 from uav_planner.flight.pilot import COUNTDOWN
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.mission.world_file import read_world, with_losses
@@ -207,4 +207,6 @@ class WorldNode(Shell):
         return any(isinstance(entry[2], Command) for entry in self._in_the_air)
 
     def _finish(self, failure: str) -> None:
+        if failure:
+            print(control_line(FAILED, failure), flush=True)
         self.status = write_results(self.mission, self._director.close(failure), Path(self.parameter("out")))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
 
+from uav_planner.flight.airframe import UNFIT
 from uav_planner.flight.pilot import COUNTDOWN
 from uav_planner.model.facts import Facts, is_called_off
 from uav_planner.model.messages import Adopted, Question, Sensed, TaskBegun, Telemetry, Weather
@@ -241,6 +242,11 @@ class Director:
             return "the team was paused, and not resumed before it had to land"
         if not self.alive and self.time <= 0 and self.absent:
             return "every vehicle joins late, so there is no mission to join"
+        reports = self.recorder.telemetry
+        if self.alive and all(
+            name in reports and reports[name].fault.startswith(UNFIT) for name in self.alive
+        ):
+            return f"no vehicle is fit to fly: {self.recorder.faults()[0]}"
         failures = self.recorder.planner_failures
         if failures and failures.keys() == set(self.alive) and not self.has_begun:
             return next(iter(failures.values()))

@@ -1,9 +1,10 @@
 """Flies a simulated team, and holds it to the promises by what it really does."""
 
-from uav_planner.model.messages import Adopted, Answer, Order, Receipt
+from uav_planner.model.messages import Adopted, AnchorOffer, Answer, Order, Receipt
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Outcome
 from uav_planner.model.plan import Settings
+from uav_planner.model.snapshot import Anchor
 from uav_planner.model.world import World
 from uav_planner.sim.director import NO_AGREEMENT
 from uav_planner.sim.judges.clear_air import judge_clear_air
@@ -29,6 +30,7 @@ class Promises:
         self.findings = Findings()
         self.broken = self.findings.broken
         self._orders: dict[str, Order] = {}
+        self._anchors: dict[str, Anchor] = {}
         self._looked_at = self._fired = 0
 
     def run(
@@ -59,8 +61,10 @@ class Promises:
         self.evidence.watch(name, message)
         if isinstance(message, Order):
             self._orders[name] = message
+        elif isinstance(message, AnchorOffer):
+            self._anchors[name] = message.anchor
         elif isinstance(message, Answer) and not message.refusal:
-            judge_order(self.evidence, self.findings, name, self._orders[name])
+            judge_order(self.evidence, self.findings, name, self._orders[name], self._anchors[name])
         elif isinstance(message, Adopted):
             self._one_plan.judge_adoption(name, message)
         elif isinstance(message, Command):

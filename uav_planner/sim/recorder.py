@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from uav_planner.airspace.cautions import cautions
 from uav_planner.airspace.frame import place_text
+from uav_planner.flight.airframe import UNFIT
 from uav_planner.flight.kinematic import FLAT
 from uav_planner.model.facts import Facts, Knowledge, is_called_off, revised
 from uav_planner.model.messages import (
@@ -115,12 +116,19 @@ class Recorder:
             self._take_landing(self._flights[vehicle], telemetry)
         if telemetry.dropped:
             self.outcome.dropped[vehicle] = dict(telemetry.dropped)
-        if (
-            telemetry.fault
-            and telemetry.time is not None
-            and not (before and before.fault == telemetry.fault)
-        ):
-            self.note(time, "fault", vehicle, f"{vehicle} cannot fly on: {telemetry.fault}")
+        is_starting = telemetry.time is None and not telemetry.fault.startswith(UNFIT)
+        if telemetry.fault and not is_starting and not (before and before.fault == telemetry.fault):
+            self.note(
+                time,
+                "fault",
+                vehicle,
+                f"{vehicle} cannot fly on: {telemetry.fault}"
+                if telemetry.time is not None
+                else f"{vehicle} {telemetry.fault}",
+            )
+        for caution in telemetry.cautions:
+            if not (before and caution in before.cautions):
+                self.note(time, "caution", vehicle, f"{vehicle}: {caution}")
         samples = self.outcome.energy.setdefault(vehicle, [])
         if not samples or telemetry.flown or time - samples[-1][0] >= _ENERGY_EVERY:
             if len(samples) > 1 and samples[-2][1] == samples[-1][1] == telemetry.energy:

@@ -23,6 +23,9 @@ SAME_FIND, BESIDE = 10_000, 2_000
 _VEHICLE_SHIFT, _ORDER_SHIFT, _LAST_ORDER = 33, 43, 2**20 - 2
 
 
+UNHEEDED = "not taken by those in the air that cannot be commanded:"
+
+
 class Scene(NamedTuple):
     """What the vehicle that takes a command knows of the team."""
 
@@ -31,6 +34,7 @@ class Scene(NamedTuple):
     on_the_ground: Sequence[str]
     unheard: Sequence[str]
     last_known: Callable[[str], Waypoint]
+    uncommanded: Sequence[str] = ()  # in the air, and in contact
 
 
 class Ruling(NamedTuple):
@@ -162,4 +166,9 @@ def rule_on(wish: Facts, mission: Mission, knowledge: Knowledge, scene: Scene) -
         )
     except _Refused as refusal:
         return Ruling(False, f"not taken: {refusal}")
-    return Ruling(True, _answer(wish, Facts(pauses=known.pauses + facts.pauses), scene), facts)
+    answer = _answer(wish, Facts(pauses=known.pauses + facts.pauses), scene)
+    if scene.uncommanded and (wish.paused or RECALL in wish.commands):
+        return Ruling(
+            False, f"{UNHEEDED} {', '.join(scene.uncommanded)}; by the others it is {answer}", facts
+        )
+    return Ruling(True, answer, facts)

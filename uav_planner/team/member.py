@@ -222,15 +222,17 @@ class Member:
         members, now = self._roster.in_contact(), self._time.now
         heard = {self._me, *(status.vehicle for status in members)}
         standing = [status.vehicle for status in members if status.may_be_started]
+        unable = [self._ids[status.vehicle] for status in members if not (status.able or status.idle)]
         scene = Scene(
             self.identity,
             self._clock.mission_time(now),
             [self._ids[index] for index in standing],
             [name for index, name in enumerate(self._ids) if index not in heard],
             lambda name: self._lookout.last_known(self._ids.index(name)),
+            [name for name in unable if not self.ledger.knowledge.changes.is_lost(name, by_operator=True)],
         )
         ruling = rule_on(facts, self._mission, self.ledger.knowledge, scene)
-        if ruling.is_taken:
+        if ruling.facts:
             self._author(ruling.facts)
             if START in facts.commands:
                 self._take_start()

@@ -20,7 +20,18 @@ from uav_planner.model.mission import (
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import MAX_EXTENT, MILLI, UNLIMITED
 from uav_planner.model.wind import FULL_TURN, WindReport
-from uav_planner.team.wire import Command, Entry, Heartbeat, Holdings, Pledge, Status, TeamMessage
+from uav_planner.team.wire import (
+    Briefing,
+    Command,
+    Entry,
+    Fix,
+    Heartbeat,
+    Holdings,
+    Pledge,
+    Status,
+    TeamMessage,
+    Watch,
+)
 
 MAX_ITEMS = 100_000  # in any one list
 MAX_ENTRIES = 256
@@ -28,7 +39,7 @@ MAX_LOGS = 4096
 MAX_NAME = 1024
 _LARGEST = 10**12
 _HIGHEST, _STRONGEST = 100_000_000, 1_000_000  # mm, and mm/s
-_MOST_COUNTED = 2**31
+_MOST_COUNTED, _FEW = 2**31, 32
 _ACTIONS = {
     HEADING: range(FULL_TURN),
     GIMBAL: range(-90_000, 90_001),
@@ -192,6 +203,28 @@ class Sanity:
     def _is_entry(self, entry: Entry) -> bool:
         return self._are_vehicles((entry.author,)) and entry.index >= 0 and self.are_facts(entry.facts)
 
+    def _is_fix(self, fix: Fix) -> bool:
+        texts = fix.state, fix.problem, *fix.cautions
+        return (
+            self._are_vehicles((fix.vehicle,))
+            and self._is_waypoint(Waypoint(*fix.place, fix.z, fix.time or 0, 0))
+            and max(len(texts), len(fix.marks)) <= _FEW
+            and max(map(len, texts)) <= MAX_NAME
+        )
+
+    def _is_briefing(self, briefing: Briefing) -> bool:
+        absences = briefing.standing.absences if briefing.standing else ()
+        return (
+            max(len(briefing.fixes), len(absences)) <= len(self._ids)
+            and max(len(briefing.entries), len(briefing.receipts)) <= MAX_ENTRIES
+            and all(map(self._is_fix, briefing.fixes))
+            and all(map(self._is_entry, briefing.entries))
+            and all(
+                one.vehicle in self._ids and (not one.last_known or self._is_waypoint(one.last_known))
+                for one in absences
+            )
+        )
+
     def is_sound(self, message: TeamMessage) -> bool:
         size = len(self._ids)
         if isinstance(message, Heartbeat):
@@ -202,6 +235,10 @@ class Sanity:
                 and self._are_holdings(message.holdings)
                 and abs(message.clock or 0) <= _LARGEST
             )
+        if isinstance(message, Watch):
+            return 0 <= message.via < size and self._are_holdings(message.holdings)
+        if isinstance(message, Briefing):
+            return self._is_briefing(message)
         if isinstance(message, Command):
             return 0 <= message.via < size and self.is_command(message.facts)
         return (

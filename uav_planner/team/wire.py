@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from uav_planner.model.facts import Facts
-from uav_planner.model.messages import Adoption
+from uav_planner.model.geometry import Point
+from uav_planner.model.messages import Adoption, Receipt, Standing
 from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import Anchor, Column
 
@@ -114,7 +115,44 @@ class Command:
     seal: Seal = NO_SEAL
 
 
-TeamMessage = Heartbeat | Update | Command
+@dataclass(frozen=True)
+class Watch:
+    """A console says that it is listening."""
+
+    via: int  # the vehicle that is to send what its ledger lacks
+    holdings: Holdings
+    seal: Seal = NO_SEAL
+
+
+class Fix(NamedTuple):
+    """One vehicle's word on itself, for a console."""
+
+    vehicle: int
+    serial: int  # the highest stands
+    time: int | None
+    place: Point
+    z: int
+    airborne: bool
+    charge: int  # thousandths of its endurance
+    state: str
+    problem: str  # why it cannot fly
+    cautions: tuple[str, ...]
+    marks: tuple[int, ...]  # of the latest commands and changes that it holds
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """For a console, and for the vehicles that pass it on to one. No plan depends on it."""
+
+    hops: int  # from its sender to the console
+    fixes: tuple[Fix, ...] = ()
+    receipts: tuple[Receipt, ...] = ()
+    entries: tuple[Entry, ...] = ()
+    standing: Standing | None = None
+    seal: Seal = NO_SEAL
+
+
+TeamMessage = Heartbeat | Update | Command | Watch | Briefing
 
 
 @dataclass(frozen=True)

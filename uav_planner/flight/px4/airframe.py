@@ -1,26 +1,26 @@
 """A PX4 multicopter as an airframe. A step counts as flown only when telemetry shows it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from time import monotonic
 
-from uav_planner.airspace.barred_air import layer_over
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.frame import Frame
-from uav_planner.airspace.outline import outline_of
 from uav_planner.airspace.own_air import own_airs
-from uav_planner.flight.airframe import Progress, Step
+from uav_planner.flight.airframe import UNFIT, Progress, Step
 from uav_planner.flight.px4.commander import Commander
+from uav_planner.flight.px4.fencing import Fencing
 from uav_planner.flight.px4.link import Link, Reading
+from uav_planner.flight.px4.preflight import Setup, cautions, obstacles
 from uav_planner.flight.px4.sortie import Sortie, sortie_of
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import Flown
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint
-from uav_planner.model.units import MILLI, UNLIMITED, from_milli
+from uav_planner.model.units import MILLI, from_milli
 from uav_planner.model.wind import Wind
-from uav_planner.planning.check.zones import boundary_of
 
 # In seconds. PX4's health flickers when it first comes good, and arming just then can fail.
 _LINK_TIMEOUT, _HEALTHY_FOR = 2.0, 2.0
@@ -30,11 +30,20 @@ _AT_A_STOP, _AT_A_TURN, _IN_ITS_COLUMN, _OFF_ITS_PAD = 2_000, 3_000, 5_000, 15_0
 _ARM_AHEAD, _SAMPLE_EVERY = 1_000, 500
 # A battery has been changed if its charge is this high, or has risen by this much since the landing.
 _FULL, _RISE = 0.9, 0.1
+_NO_CHARGE = "PX4 reports no battery: energy goes by the clock alone, and no battery will count as changed"
+_BRAKING_PERCENT = 70  # of the allowance
+_WIND_ERROR = 2_500  # mm/s
+_STEPS_IN_HAND = 30  # of a route that is given in parts
 
 
 class Px4Airframe:
-    def __init__(self, link: Link, commander: Commander, mission: Mission, vehicle: Vehicle) -> None:
-        self._link, self._commander, self._mission, self._vehicle = link, commander, mission, vehicle
+    def __init__(
+        self, link: Link, mission: Mission, vehicle: Vehicle, time_scale: float, follows_clock: bool
+    ) -> None:
+        self._link, self._mission, self._vehicle = link, mission, vehicle
+        self._said: deque[str] = deque()
+        self._commander = Commander(link, time_scale, self._said.append, follows_clock)
+        self.braking = vehicle.allowance * _BRAKING_PERCENT // 100
         self.tolerance = mission.slack + vehicle.allowance
         # A battery reports in steps of 1%, so its rate shows only over a good part of a flight.
         self.gauge_window = max(vehicle.endurance // 5, 30_000)
@@ -52,8 +61,10 @@ class Px4Airframe:
         self._used = self._sampled_at = 0
         self._charge, self._charge_to_beat = 1.0, math.inf  # the last seen; and what shows a new battery
         self._unhealthy_at = -math.inf
-        self._sensed: list[Zone] = []
-        self._update_fence()
+        self._fencing, self._crossed = Fencing(mission), tuple[Zone, ...]()
+        self._setup: Setup | None = None
+        self._unfit, self._cautions = "", tuple[str, ...]()
+        self._pad, self._refusals, self._told_until = vehicle.start, 0, 0.0
 
     def follow(self, steps: Sequence[Step]) -> None:
         if not (steps and self._steps and steps[0] == self._steps[0]):
@@ -65,24 +76,12 @@ class Px4Airframe:
         self._arrived_at = None if self._arrived_at is None else self._arrived_at + gap
 
     def keep_out(self, zones: Sequence[Zone]) -> None:
-        """A zone that the aircraft is in or beside is left out, as PX4 would stop it from leaving."""
-        here, reach = complex(*self._position.place), self._mission.margin + self._vehicle.speed * 3
-        self._sensed = [
-            zone
-            for zone in zones
-            if zone in self._sensed or boundary_of(zone, "").clearance(here, here, reach) >= reach
-        ]
-        self._update_fence()
+        self._fencing.keep_out(zones)
 
-    def _update_fence(self) -> None:
-        """PX4's fences have no top, so those that may be flown over are left to the planner."""
-        zones = (
-            zone
-            for zone in (*self._mission.no_fly, *self._sensed)
-            if layer_over(self._mission, zone) == UNLIMITED
-        )
-        fence = self._mission.geofence, tuple(map(outline_of, zones))
-        self._commander.wish = replace(self._commander.wish, fence=fence)
+    @property
+    def clock(self) -> int:
+        """PX4's own, in ms."""
+        return self._link.clock
 
     def expect(self, wind: Wind) -> None:
         self._model = self._model.in_wind(wind)
@@ -91,7 +90,7 @@ class Px4Airframe:
         self._charge_to_beat = min(self._charge + _RISE, _FULL)
 
     def stand_at(self, place: Point) -> None:
-        self._home = self._model.ground(place)
+        self._pad, self._home = place, self._model.ground(place)
         self._left = self._left._replace(x=place.x, y=place.y, z=self._home)
 
     def _energy(self, reading: Reading | None) -> int:
@@ -116,12 +115,16 @@ class Px4Airframe:
             return "" if is_turning_round and not self._is_overdue() else "no position from the autopilot"
         if self._airborne or reading.is_armed:
             return ""
+        if self._unfit:
+            return UNFIT + self._unfit
         if not reading.is_healthy:
             self._unhealthy_at = monotonic()
         if self._has_flown and not self._is_overdue():
             return ""
-        if monotonic() - self._unhealthy_at < _HEALTHY_FOR or not self._commander.has_fence:
+        if monotonic() - self._unhealthy_at < _HEALTHY_FOR or not self._setup:
             return "PX4 is not ready to arm"
+        if not self._commander.has_fence and (self._commander.trouble or not self._steps):
+            return f"PX4 has not taken the fence{self._commander.trouble and ': '}{self._commander.trouble}"
         off = math.dist(reading.place, self._left.place)
         return (
             f"it stands {from_milli(round(off)):.0f} m from its place in the mission"
@@ -137,10 +140,11 @@ class Px4Airframe:
     def advance(self, time: int) -> Progress:
         reading = self._link.read()
         self._used += max(time - self._position.depart, 0) * self._airborne
+        self._review_setup()
         fault, flown, count = self._fault(reading), list[Flown](), len(self._steps)
         if reading and reading.age <= _LINK_TIMEOUT:
             if not (self._airborne or reading.is_airborne):
-                self._home = self._model.ground(self._left.place)
+                self._pad, self._home = self._left.place, self._model.ground(self._left.place)
             ground = self._model.ground(reading.place)
             z = max(self._home + reading.height, ground) if reading.is_airborne else ground
             self._position = Waypoint(*reading.place, z, time, time)
@@ -162,6 +166,8 @@ class Px4Airframe:
             self._command(reading, time)
         else:
             self._commander.wish = replace(self._commander.wish, takes_off=False)
+            if not (self._airborne or self._unfit):
+                self._commander.wish = replace(self._commander.wish, fence=self._fencing.shapes)
         # On the ground it counts as standing on its pad, whatever the noise of its position.
         self._reported = (
             self._without_noise()
@@ -170,6 +176,9 @@ class Px4Airframe:
                 z=self._model.ground(self._left.place), arrive=time, depart=time, task=""
             )
         )
+        crossed, self._crossed = self._crossed, ()
+        has_charge = bool(reading and not math.isnan(reading.charge))
+        blind = [_NO_CHARGE] * bool(self._setup and not has_charge)
         return Progress(
             self._reported,
             self._airborne,
@@ -179,7 +188,14 @@ class Px4Airframe:
             self._arrived_at is not None,
             self._lag(time),
             fault,
-            is_charge_seen=bool(reading and reading.age <= _LINK_TIMEOUT and not math.isnan(reading.charge)),
+            self._wind(reading),
+            is_charge_seen=bool(reading and has_charge and reading.age <= _LINK_TIMEOUT),
+            velocity=reading.velocity if reading else None,
+            heading=reading.heading if reading else None,
+            texts=self._texts(),
+            cautions=(*self._cautions, *blind, *self._fencing.own.notes),
+            fences=crossed,
+            is_refused=self._commander.is_refused,
         )
 
     def _note_surprises(self, reading: Reading) -> str:
@@ -203,13 +219,50 @@ class Px4Airframe:
         return position._replace(z=layer) if is_in_layer else position
 
     def _plan_sortie(self) -> None:
-        if self._sortie is None and len(self._steps) > (not self._airborne):
+        """A new fence comes with a new sortie, as PX4 would hold it against what has been flown too."""
+        fencing, refusals, here = self._fencing, self._commander.refusals, self._reported.place
+        is_running_out = self._sortie and len(self._sortie.numbers) - self._done < min(
+            len(self._steps), _STEPS_IN_HAND
+        )
+        if self._sortie and not (fencing.is_stale or is_running_out or refusals > self._refusals):
+            return
+        self._refusals, route = refusals, [here, *(step.waypoint.place for step in self._steps)]
+        if not (self._commander.setup and (self._steps or fencing.is_stale)):
+            return
+        if crossed := fencing.crossed(route) if self._steps else ():
+            self._crossed, self._sortie = self._crossed + crossed, None
+        if self._crossed:
+            return  # the pilot turns aside first
+        fencing.fit(route, self._pad, is_bare=refusals > 1)
+        if len(self._steps) > (not self._airborne):
             grace = self.tolerance + self._vehicle.allowance
             self._sortie = sortie_of(
                 self._steps, self._model, self._home, self._reported, self._airborne, grace
             )
-            self._done = 0
-            self._has_seen_its_start = False
+            self._done, self._has_seen_its_start = 0, False
+
+    def _review_setup(self) -> None:
+        if (setup := self._commander.setup) and setup is not self._setup:
+            self._setup, fencing = setup, self._fencing
+            fencing.read(setup.fence)
+            if fencing.is_stale and not self._steps:  # its own zones may be there from an earlier launch
+                fencing.fit([self._pad], self._pad)
+                fencing.read(setup.fence)
+            self._unfit = "; ".join(obstacles(self._mission, self._vehicle, setup, fencing.foreign))
+            self._cautions = tuple(cautions(self._mission, self._vehicle, setup, fencing.foreign))
+
+    def _texts(self) -> tuple[str, ...]:
+        texts = [(at, text) for at, text in list(self._link.texts) if at > self._told_until]
+        self._told_until = max((at for at, _ in texts), default=self._told_until)
+        said = [self._said.popleft() for _ in range(len(self._said))]
+        return tuple(f"PX4: {text}" for text in (*(text for _, text in texts), *said))
+
+    def _wind(self, reading: Reading | None) -> complex | None:
+        """PX4's estimate can be far off, so only a large difference counts."""
+        expected = self._model.mission.wind.velocity
+        if not (reading and self._airborne) or reading.wind is None:
+            return None
+        return reading.wind if abs(reading.wind - expected) > _WIND_ERROR else expected
 
     def _pass_steps(self, reading: Reading, time: int) -> list[Flown]:
         flown = []
@@ -219,7 +272,12 @@ class Px4Airframe:
             and reading.item <= max(self._sortie.numbers[0], 2)
         ):
             self._has_seen_its_start = True
-        while self._steps and self._sortie and self._has_passed(self._steps[0], reading, time):
+        while (
+            self._steps
+            and self._sortie
+            and self._done < len(self._sortie.numbers)
+            and self._has_passed(self._steps[0], reading, time)
+        ):
             step = self._steps.pop(0)
             arrive = time if self._arrived_at is None else self._arrived_at
             actual = self._position._replace(arrive=arrive, task=step.waypoint.task)
@@ -234,7 +292,7 @@ class Px4Airframe:
     def _is_beyond(self, reading: Reading) -> bool:
         """Whether PX4 has moved on from the next step. Just after an upload it tells of the old mission."""
         return bool(
-            self._sortie and self._has_seen_its_start and reading.item > self._sortie.numbers[self._done]
+            self._sortie and self._has_seen_its_start and reading.item > self._sortie.ends[self._done]
         )
 
     def _has_passed(self, step: Step, reading: Reading, time: int) -> bool:
@@ -254,7 +312,14 @@ class Px4Airframe:
         if self._arrived_at is None and math.dist(here, there) < _AT_A_STOP:
             self._arrived_at = time
         service = waypoint.depart - waypoint.arrive if waypoint.task else 0
-        return self._arrived_at is not None and time >= max(waypoint.depart, self._arrived_at + service)
+        has_acted = not step.actions or bool(
+            self._sortie and self._has_seen_its_start and reading.item >= self._sortie.ends[self._done]
+        )
+        return (
+            has_acted
+            and self._arrived_at is not None
+            and time >= max(waypoint.depart, self._arrived_at + service)
+        )
 
     def _command(self, reading: Reading, time: int) -> None:
         sortie, item, speed = self._sortie, None, 0
@@ -270,7 +335,12 @@ class Px4Airframe:
             and time >= -_ARM_AHEAD
         )
         self._commander.wish = replace(
-            self._commander.wish, sortie=sortie, takes_off=is_due, item=item, speed=speed
+            self._commander.wish,
+            sortie=sortie,
+            takes_off=is_due,
+            item=item,
+            speed=speed,
+            fence=self._fencing.shapes if sortie or not self._airborne else self._commander.wish.fence,
         )
 
     def _speed_for(self, waypoint: Waypoint, time: int) -> int:
@@ -295,8 +365,7 @@ class Px4Airframe:
 
 
 def connect(
-    url: str, mission: Mission, vehicle: Vehicle, time_scale: float, say: Callable[[str], None]
+    url: str, mission: Mission, vehicle: Vehicle, time_scale: float, follows_clock: bool = False
 ) -> Px4Airframe:
     assert mission.origin
-    link = Link(url, Frame(mission.origin))
-    return Px4Airframe(link, Commander(link, time_scale, say), mission, vehicle)
+    return Px4Airframe(Link(url, Frame(mission.origin)), mission, vehicle, time_scale, follows_clock)

@@ -3,26 +3,37 @@
 import json
 import math
 import time
+from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import mavsdk
 from mavsdk.plugins.action.action import Action
 from mavsdk.plugins.geofence import geofence
+from mavsdk.plugins.info.info import Info
 from mavsdk.plugins.mavlink_direct.mavlink_direct import MavlinkDirect, MavlinkMessage
 from mavsdk.plugins.mission_raw.mission_raw import MissionItem, MissionRaw
+from mavsdk.plugins.param.param import Param, ParamError, ParamResult
 from mavsdk.plugins.telemetry.telemetry import FlightMode, LandedState, Telemetry
 
 from uav_planner.airspace.frame import Frame
+from uav_planner.flight.fence import Shape
 from uav_planner.flight.items import Item
+from uav_planner.flight.px4.preflight import FLOATS, WHOLES, Setup
 from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point
 from uav_planner.model.units import from_milli, to_milli
+from uav_planner.model.version import NEWEST_PX4, OLDEST_PX4
 
 # Heights are above the take-off point, which mission items honour whatever the origin's altitude.
 _RELATIVE_ALTITUDE, _NO_POSITION = 6, 2
-_POSITION_RATE = 10.0
+_RATE = 10.0  # Hz
 _AUTOPILOT = 1  # its component id
+_NO_HEADING = 65_535
+# In seconds: a battery or a wind that has not been reported for this long no longer counts.
+_FORGOTTEN = 10.0
+_LEAST_IMPORTANT = 4  # a warning, of MAVLink's severities
 LinkError = mavsdk.MavsdkError
 
 
@@ -35,20 +46,16 @@ class Reading(NamedTuple):
     is_airborne: bool
     mode: str  # as MAVSDK names it
     item: int  # the mission item that PX4 is flying
-    charge: float  # of the battery, from 0 to 1; NaN if unknown
+    charge: float  # of its emptiest battery, from 0 to 1; NaN if unknown
+    landed_age: float  # seconds since it last said whether it is on the ground
+    velocity: tuple[int, int, int]  # east, north and up in mm/s
+    heading: int | None
+    wind: complex | None
 
 
 def degrees_e7(frame: Frame, place: Point) -> tuple[int, int]:
     latitude, longitude = frame.to_degrees(*place)
     return round(latitude * 1e7), round(longitude * 1e7)
-
-
-def _is_same(one: geofence.Polygon, other: geofence.Polygon) -> bool:
-    """To the precision of a mission item."""
-    return (one.fence_type, len(one.points)) == (other.fence_type, len(other.points)) and all(
-        abs(a.latitude_deg - b.latitude_deg) + abs(a.longitude_deg - b.longitude_deg) < 3e-7
-        for a, b in zip(one.points, other.points, strict=True)
-    )
 
 
 class Link:
@@ -65,8 +72,12 @@ class Link:
             result = error
         if result != mavsdk.ConnectionResult.SUCCESS:
             raise InputError("autopilot", f"cannot open {url!r}: {getattr(result, 'name', result)}")
-        self._heard_at: float | None = None
-        self._uploaded: list[geofence.Polygon] = []  # its own zones, which it may take out again
+        self._latest: dict[
+            tuple[str, object], tuple[float, dict[str, Any]]
+        ] = {}  # by message, with when it came
+        self.texts: deque[tuple[float, str]] = deque(maxlen=64)  # PX4's warnings, with when they came
+        self.clock = 0  # PX4's own, in ms, which in a simulation is the simulator's
+        self.boots = 0  # that have been seen since the first
 
     def attach(self, seconds: float) -> bool:
         """Wait for an autopilot to speak."""
@@ -74,36 +85,100 @@ class Link:
             return False
         self._system, self._action, self._missions = system, Action(system), MissionRaw(system)
         self._fences, self._telemetry = geofence.Geofence(system), Telemetry(system)
-        self._direct = MavlinkDirect(system)
-        self._telemetry.set_rate_position(_POSITION_RATE)
-        self._telemetry.subscribe_position(self._on_position)
+        self._direct, self._info, self._parameters = MavlinkDirect(system), Info(system), Param(system)
+        for name in ("GLOBAL_POSITION_INT", "EXTENDED_SYS_STATE", "BATTERY_STATUS", "WIND_COV", "STATUSTEXT"):
+            self._direct.subscribe_message(name, self._on_message)
         return True
 
-    def _on_position(self, *_: object) -> None:
-        self._heard_at = time.monotonic()
+    def _on_message(self, message: Any, _: object) -> None:
+        name, fields, now = message.message_name, json.loads(message.fields_json), time.monotonic()
+        if name != "BATTERY_STATUS" and message.component_id != _AUTOPILOT:
+            return
+        if name == "GLOBAL_POSITION_INT":
+            self.boots += fields["time_boot_ms"] < self.clock - 1_000
+            self.clock = fields["time_boot_ms"]
+        if name != "STATUSTEXT":
+            self._latest[name, fields.get("id")] = now, fields
+        elif fields["severity"] <= _LEAST_IMPORTANT and not fields.get("chunk_seq"):
+            self.texts.append((now, fields["text"].strip()))
+
+    def _recent(self, name: str) -> list[dict[str, Any]]:
+        since = time.monotonic() - _FORGOTTEN
+        return [fields for key, (at, fields) in list(self._latest.items()) if key[0] == name and at > since]
 
     def read(self) -> Reading | None:
         """The latest telemetry, without waiting. None until there is a position."""
-        if self._heard_at is None:
+        if not (latest := self._latest.get(("GLOBAL_POSITION_INT", None))):
             return None
-        telemetry, position = self._telemetry, self._telemetry.position()
-        if not math.isfinite(position.latitude_deg + position.longitude_deg + position.relative_altitude_m):
-            return None
-        health, percent = telemetry.health(), telemetry.battery().remaining_percent
-        is_armed = telemetry.armed()
+        (heard_at, position), telemetry, now = latest, self._telemetry, time.monotonic()
+        landed_at, state = self._latest.get(("EXTENDED_SYS_STATE", None), (-math.inf, {}))
+        health, is_armed = telemetry.health(), telemetry.armed()
+        charges = (battery["battery_remaining"] / 100 for battery in self._recent("BATTERY_STATUS"))
+        winds = [(one["wind_y"], one["wind_x"]) for one in self._recent("WIND_COV")]
         return Reading(
-            age=time.monotonic() - self._heard_at,
-            place=self._frame.to_point(position.latitude_deg, position.longitude_deg),
-            height=to_milli(position.relative_altitude_m),
+            age=now - heard_at,
+            place=self._frame.to_point(position["lat"] / 1e7, position["lon"] / 1e7),
+            height=position["relative_alt"],
             is_healthy=health.is_global_position_ok
             and health.is_home_position_ok
             and (health.is_armable or is_armed),
             is_armed=is_armed,
             is_airborne=is_armed
-            and LandedState(telemetry.landed_state()) not in (LandedState.ON_GROUND, LandedState.UNKNOWN),
+            and state.get("landed_state", 0) not in (LandedState.ON_GROUND, LandedState.UNKNOWN),
             mode=FlightMode(telemetry.flight_mode()).name,
             item=self._missions.mission_progress().current,
-            charge=percent / 100 if 0 <= percent <= 100 else math.nan,
+            charge=min((charge for charge in charges if 0 <= charge <= 1), default=math.nan),
+            landed_age=now - landed_at,
+            velocity=(10 * position["vy"], 10 * position["vx"], -10 * position["vz"]),
+            heading=None if position["hdg"] == _NO_HEADING else 10 * position["hdg"],
+            wind=next((complex(*map(to_milli, one)) for one in winds if None not in one), None),
+        )
+
+    def _parameter(self, name: str) -> float | None:
+        """None if this version has no such one."""
+        try:
+            return float(
+                (self._parameters.get_param_float if name in FLOATS else self._parameters.get_param_int)(name)
+            )
+        except ParamError as error:
+            # PX4 answers nothing at all to a name that it does not know.
+            if (
+                error.result in (ParamResult.TIMEOUT, ParamResult.CONNECTION_ERROR)
+                and name != "COM_DLL_EXCEPT"
+            ):
+                raise
+            return None
+
+    def read_setup(self) -> Setup:
+        """It also asks for the telemetry that is needed, which PX4 forgets when it restarts."""
+        self._telemetry.set_rate_position(_RATE)
+        with suppress(LinkError):
+            self._telemetry.set_rate_landed_state(_RATE)
+        version = self._info.get_version()
+        numbers = version.flight_sw_major, version.flight_sw_minor
+        if not OLDEST_PX4 <= numbers <= NEWEST_PX4:
+            return Setup(numbers, {}, ())
+        values = {
+            name: self._parameter(name)
+            for name in (*FLOATS, *WHOLES)
+            if name != "COM_DLL_EXCEPT" or numbers > (1, 16)
+        }
+        fence, inclusion = self._fences.download_geofence(), geofence.FenceType.INCLUSION
+
+        def place(point: geofence.Point) -> Point:
+            return self._frame.to_point(point.latitude_deg, point.longitude_deg)
+
+        shapes = [
+            Shape(one.fence_type == inclusion, tuple(map(place, one.points)))
+            for one in fence.polygons
+            if len(one.points) > 2
+        ]
+        shapes += [
+            Shape(one.fence_type == inclusion, (place(one.point),), to_milli(one.radius))
+            for one in fence.circles
+        ]
+        return Setup(
+            numbers, {name: value for name, value in values.items() if value is not None}, tuple(shapes)
         )
 
     def upload(self, items: Sequence[Item], first: int) -> None:
@@ -125,26 +200,19 @@ class Link:
 
         self._missions.upload_mission([raw(number, item) for number, item in enumerate(items)])
 
-    def upload_fence(self, inside: Sequence[Point], outside: Sequence[Sequence[Point]]) -> None:
-        """An upload replaces PX4's whole fence. Only a mission with a geofence of its own may drop that."""
-
-        def polygon(outline: Sequence[Point], kind: geofence.FenceType) -> geofence.Polygon:
-            return geofence.Polygon(
-                [geofence.Point(*self._frame.to_degrees(*vertex)) for vertex in outline], kind
-            )
-
-        polygons = [polygon(outline, geofence.FenceType.EXCLUSION) for outline in outside]
-        if inside:
-            fence = geofence.GeofenceData([*polygons, polygon(inside, geofence.FenceType.INCLUSION)], [])
-        else:
-            fence = self._fences.download_geofence()
-            theirs = [
-                old
-                for old in fence.polygons
-                if not any(_is_same(old, own) for own in self._uploaded + polygons)
-            ]
-            fence.polygons = theirs + polygons
-        self._uploaded += [new for new in polygons if not any(_is_same(new, own) for own in self._uploaded)]
+    def upload_fence(self, shapes: Sequence[Shape]) -> None:
+        """In place of PX4's whole fence."""
+        if not shapes:
+            self._fences.clear_geofence()
+            return
+        fence = geofence.GeofenceData([], [])
+        for is_inclusion, places, radius in shapes:
+            points = [geofence.Point(*self._frame.to_degrees(*place)) for place in places]
+            kind = geofence.FenceType.INCLUSION if is_inclusion else geofence.FenceType.EXCLUSION
+            if radius:
+                fence.circles.append(geofence.Circle(points[0], from_milli(radius), kind))
+            else:
+                fence.polygons.append(geofence.Polygon(points, kind))
         self._fences.upload_geofence(fence)
 
     def go_to_item(self, number: int) -> None:
@@ -165,6 +233,9 @@ class Link:
     def disarm(self) -> None:
         self._action.disarm()
 
+    def land(self) -> None:
+        self._action.land()
+
     def close(self) -> None:
-        self._heard_at = None
+        self._latest.clear()
         self._mavsdk.destroy()

@@ -1,7 +1,7 @@
 """A pilot's steps, up to the next landing, as a PX4 mission.
 
-The mission always ends with the landing, and its holds end by themselves. So if the companion
-computer dies, the aircraft flies the rest of its route and lands.
+The mission ends with the landing, and its holds end by themselves. So if the companion computer dies, the
+aircraft flies the rest of its route and lands. Only a route of hundreds of items is given in parts.
 """
 
 import math
@@ -17,13 +17,14 @@ from uav_planner.model.units import UNLIMITED
 _LOWEST = 3_000  # mm; no waypoint in the air is nearer the ground
 _STOP_RADIUS, _PASS_RADIUS = 1_000, 2_000
 _ON_THE_WAY = 300  # mm
+_MOST_ITEMS = 450  # hardware holds 500 or more
 
 
 class Sortie(NamedTuple):
     items: list[Item]
     numbers: list[int]  # for each step, the item that PX4 flies on the way to it
     first: int  # the item to begin with
-    acted: list[int]  # for each step, the item from which on its actions are done
+    ends: list[int]  # for each step, its last item, from which on its actions are done
 
 
 def _is_on_the_way(before: Waypoint, here: Waypoint, after: Waypoint) -> bool:
@@ -51,18 +52,20 @@ def sortie_of(
         if airborne
         else Item(TAKE_OFF, position.place, height(steps[1].waypoint))
     )
-    items, numbers, acted, last = [opening, speed], [], [], position
+    items, numbers, ends, last = [opening, speed], [], [], position
     trigger = Trigger(None if airborne and model.mission.job.swaths else 0)
     for index, step in enumerate(steps):
         waypoint = step.waypoint
         if not airborne and (index == 0 or (index == 1 and not step.is_stop)):
             numbers.append(0)
-            acted.append(0)
+            ends.append(0)
             last = waypoint
             continue
+        if len(items) >= _MOST_ITEMS:
+            break
         numbers.append(len(items))
-        acted.append(0)
         items += trigger.items_for(step.trigger)
+        ends.append(len(items))
         if step.lands:
             items.append(Item(LAND, waypoint.place, waypoint.z - home))
             break
@@ -71,7 +74,7 @@ def sortie_of(
             items += stop_items(
                 waypoint_item(waypoint.place, height(waypoint), hold, _STOP_RADIUS), step.actions
             )
-            acted[-1] = (len(items) - 1) * bool(step.actions)
+            ends[-1] = len(items) - 1
         elif step.trigger == steps[index + 1].trigger and _is_on_the_way(
             last, waypoint, steps[index + 1].waypoint
         ):
@@ -82,4 +85,4 @@ def sortie_of(
         if len(items) > 2 and speed not in items[2:]:
             # The speed may have been trimmed for the first leg, and must not outlast it unattended.
             items.append(speed)
-    return Sortie(items, numbers, 2 if airborne else 0, acted)
+    return Sortie(items, numbers, 2 if airborne else 0, ends)

@@ -49,8 +49,9 @@ class VisitingPilot(RoutePilot):
 
     def next_question(self) -> int | None:
         """So that a simulation stops at each target whose payload must answer."""
-        ahead = (step.waypoint.arrive + self.progress.lag for step in self.steps if step.waypoint.task)
-        return next((time for time in ahead if time > self.time), None) if self.mission.job.confirm else None
+        steps = self.steps if self.mission.job.confirm else ()
+        ahead = (step.waypoint.arrive + self.progress.lag for step in steps if step.waypoint.task)
+        return next((time for time in ahead if time > self.time), super().next_question())
 
     def fly(self, steps: Sequence[Step]) -> None:
         super().fly(with_actions(self.mission, steps, None))

@@ -23,7 +23,8 @@ _LONGEST_EDGES, _TIMED_LANES = 6, 4
 # A lane is broken where there is nothing to see for this many swaths.
 _GAP = 4
 # The cells at a slanted edge stand out of it. No lane is added for this many thousandths of the ground.
-_RAGGED = 8
+_RAGGED = 12
+_LEAST_TURN = 1_500  # ms that a lane costs, so that fewer are preferred
 # Ground that fills less than this many per cent of its hull may be mown in two parts, if that is this much
 # quicker; and so on, this many times.
 _SOLID, _QUICKER, _SPLITS = 85, 96, 4
@@ -69,7 +70,7 @@ def lanes_over(ground: Ints, bearing: Bearing, swath: int, pitch: int) -> Ints:
     along, across = _turned(ground, bearing)
     low, span = int(across.min()), int(across.max() - across.min()) + 1
     count = ceil_div(span, swath)
-    beyond = np.count_nonzero(abs(2 * (across - low) - span) > (count - 1) * swath)
+    beyond = int(np.count_nonzero(abs(2 * (across - low) - span) > (count - 1) * swath))
     count -= count > 1 and beyond * MILLI <= len(ground) * _RAGGED
     # Where less would do, the lanes overlap alike.
     spacing = min((span + pitch) // count, swath)
@@ -119,7 +120,7 @@ class Mower:
             time = int(along.sum()) * both_ways // max(2 * int(along[some].sum()), 1)
         steps = np.minimum(*(abs(np.diff(_turned(lanes[:, at : at + 2], bearing)[0])) for at in (0, 2)))
         turns = int(np.maximum(steps, self._swath).sum()) + self._swath
-        return time + turns * MILLI // speed + len(lanes) * allowance * 3 // 2
+        return time + turns * MILLI // speed + len(lanes) * max(allowance * 3 // 2, _LEAST_TURN)
 
     def best(self, ground: Ints) -> Mowing:
         return min(Mowing(self._time(ground, bearing), bearing) for bearing in self._bearings(ground))

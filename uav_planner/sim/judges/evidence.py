@@ -119,7 +119,20 @@ class Evidence:
         depart = max(flown.waypoint.depart + skew, arrive)
         flight.track.append(flown._replace(waypoint=flown.waypoint._replace(arrive=arrive, depart=depart)))
 
+    def _drop_failed_tasks(self, flight: TrueFlight) -> None:
+        """The aircraft was there, and its payload did not do the work."""
+        failures = (one for _, facts in self.told[flight.vehicle] for one in facts.failures)
+        failed = [(one.task, one.time + flight.skew) for one in failures if one.vehicle == flight.vehicle]
+        for index, item in enumerate(flight.track):
+            if any(
+                task == item.waypoint.task and abs(time - item.waypoint.depart) < MILLI
+                for task, time in failed
+            ):
+                flight.track[index] = item._replace(waypoint=item.waypoint._replace(task=""))
+
     def close(self) -> None:
+        for flight in self.flights:
+            self._drop_failed_tasks(flight)
         for flight in self.flights:
             if not flight.has_landed:
                 now = self.now[flight.vehicle].position  # it may have been hovering there

@@ -7,6 +7,7 @@ from uav_planner.airspace.own_air import own_airs
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Order
 from uav_planner.model.plan import Waypoint, tasks_of
+from uav_planner.model.snapshot import Anchor
 from uav_planner.model.units import UNLIMITED
 from uav_planner.planning.check.flight import ground_speed_in, is_at
 from uav_planner.planning.check.zones import Barriers
@@ -22,11 +23,14 @@ _LAST_CHARGE = 0.03
 _CLEAR_CHANGE, _MEASURING = 3_000, 20_000
 
 
-def judge_order(evidence: Evidence, findings: Findings, name: str, order: Order) -> None:
-    """Of a route that the vehicle has just accepted."""
-    vehicle, waypoints = evidence.mission.fleet[name], order.waypoints
-    if tasks_of(waypoints):
-        left = evidence.now[name].energy - (waypoints[-1].depart - waypoints[0].depart)
+def judge_order(evidence: Evidence, findings: Findings, name: str, order: Order, anchor: Anchor) -> None:
+    """Of the routes that the vehicle has just accepted. Each later one has a fresh battery."""
+    vehicle = evidence.mission.fleet[name]
+    first = order.waypoints, vehicle.endurance if anchor.grounded else evidence.now[name].energy
+    for waypoints, energy in (first, *((route.waypoints, vehicle.endurance) for route in order.later)):
+        if not tasks_of(waypoints):
+            continue
+        left = energy - (waypoints[-1].depart - waypoints[0].depart)
         is_short = left < vehicle.endurance - vehicle.budget - _ROUNDING
         findings.judge(Check.LANDING, f"{name} accepted a route that leaves it {left} ms" * is_short)
 

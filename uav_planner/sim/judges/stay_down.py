@@ -12,6 +12,7 @@ from uav_planner.model.units import UNLIMITED
 from uav_planner.sim.judges.evidence import Evidence, TrueFlight
 from uav_planner.sim.judges.findings import Check, Findings, at
 from uav_planner.sim.judges.free_space import FreeSpace
+from uav_planner.team.commands import UNHEEDED
 
 # A command has reached whoever has been in contact with its holder for this long, in ms of steady time.
 _SPREAD = 10_000
@@ -57,7 +58,9 @@ class StayDown:
 
     def take_receipt(self, via: str, receipt: Receipt) -> None:
         facts = self._unanswered.pop(receipt.counter)
-        if (facts.paused or RECALL in facts.commands) and not receipt.taken:
+        if (facts.paused or RECALL in facts.commands) and not (
+            receipt.taken or receipt.text.startswith(UNHEEDED)
+        ):
             self._findings.judge(Check.PAUSED, f"{via} would not take a pause or a recall: {receipt.text}")
 
     def spread(self) -> None:
