@@ -44,6 +44,12 @@ def is_running(pid):
     return False
 
 
+def session_of(leader):
+    """The processes that it has started, even if their parents have ended."""
+    listed = subprocess.run(["ps", "-o", "pid=", "-s", str(leader)], capture_output=True, text=True).stdout
+    return list(filter(is_running, listed.split()))
+
+
 @contextlib.contextmanager
 def running(arguments, **options):
     """A process in a group of its own, which is ended with the block."""
@@ -71,4 +77,5 @@ def launch(file, **arguments):
 def launched(file, out, **arguments):
     with running(launch(file, out=out, **arguments)) as process:
         assert process.wait(600) == 0
+        wait_for(lambda: not session_of(process.pid), 3, "all of its processes to end")
     return json.loads((out / "summary.json").read_text())

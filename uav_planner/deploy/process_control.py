@@ -32,6 +32,7 @@ class ProcessChange(NamedTuple):
 class ProcessControl:
     def __init__(self, processes: Sequence[Process], world: World) -> None:
         self._processes = processes
+        self._is_simulation = any(one.executable == "world" for one in processes)
         late = {event.vehicle for event in world.events if event.action == "join"}
         # PX4 needs most of a minute to be ready, so it is started at once even for a late vehicle.
         self.first = [
@@ -63,12 +64,14 @@ class ProcessControl:
 
     def respawns(self, process: Process, status: int) -> bool:
         self._respawns[process.name] = self._respawns.get(process.name, 0) + 1
-        is_hopeless = status == BAD_INPUT or self._respawns[process.name] > _MOST_RESPAWNS
+        # A simulation is there to show a crash, and so bears with only one.
+        most = 1 if status > 0 and self._is_simulation else _MOST_RESPAWNS
+        is_hopeless = status == BAD_INPUT or self._respawns[process.name] > most
         return not (process.command or self.is_doomed(process) or is_hopeless)
 
     def ends_all(self, process: Process, status: int) -> bool:
         """Whether the others stop with a process that is not started again."""
-        if any(other.executable == "world" for other in self._processes):
+        if self._is_simulation:
             return not (self.is_doomed(process) or process.is_optional)
         # On a real vehicle only a launch with bad input is given up: later, the others may be flying it.
         return status == BAD_INPUT and self._respawns[process.name] == 1

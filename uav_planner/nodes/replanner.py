@@ -64,7 +64,7 @@ class ReplannerNode(Shell):
                 self.listen(kind, self._handle)
         for kind in (Question, Decision):
             self.listen(kind, self._record)
-        self._services = Services(self, self._member, self._submit)
+        self._commands = Services(self, self._member, self._submit)
         self.every(from_milli(BEAT) / _POLLS_PER_BEAT, self._poll)
 
     def _poll(self) -> None:
@@ -76,7 +76,7 @@ class ReplannerNode(Shell):
             self._tick()
         if self._polls % (_POLLS_PER_BEAT * _TICKS_PER_REPORT) == 0:
             self._health.publish()
-            self._services.report(self._health.telemetry)
+            self._commands.report(self._health.telemetry)
 
     def _tick(self) -> None:
         self._handle(Tick())
