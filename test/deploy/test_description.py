@@ -1,8 +1,10 @@
 """What the launch files and `sim` would start, without starting it."""
 
+import json
 import re
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import pytest
 from pyproj import Geod
@@ -10,6 +12,7 @@ from pyproj import Geod
 from support.missions import EXAMPLES, ROOT
 from uav_planner.deploy.description import Simulation, onboard_processes, simulation_processes
 from uav_planner.deploy.process_control import BAD_INPUT, ProcessControl
+from uav_planner.model.errors import InputError
 from uav_planner.model.world import World
 
 ALPINE = EXAMPLES / "alpine_px4.yaml"
@@ -36,37 +39,75 @@ for name in sys.argv[1:]:
     assert counts.split() == ["13", "10", "10"]
 
 
-def autopilots(tmp_path, simulator):
-    (tmp_path / "bin").mkdir()
-    (tmp_path / "bin/px4").touch()
-    simulation = Simulation(ALPINE, tmp_path / "out", px4=tmp_path, simulator=simulator)
+def build_of(folder, version="v1.15.2", latitude="Int32"):
+    types = {"SIH_LOC_LAT0": latitude, "SIH_LOC_H0": "Float"}
+    files = {
+        "bin/px4": "",
+        "bin/gz": "",
+        "bin/px4-gz_bridge": "",
+        "models/x500/model.sdf": "",
+        "rootfs/gz_env.sh": f"export PX4_GZ_MODELS={folder}/models",
+        "parameters.json": json.dumps(
+            {"parameters": [{"name": name, "type": kind} for name, kind in types.items()]}
+        ),
+        "src/lib/version/build_git_version.h": f'#define PX4_GIT_TAG_STR "{version}"',
+    }
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    (folder / "bin/gz").chmod(0o700)
+    return folder
+
+
+def commands(build, simulator="sih"):
+    simulation = Simulation(ALPINE, build / "out", px4=build, simulator=simulator, speedup=2)
     mission, world = simulation.read()
-    commands = [one.command for one in simulation_processes(simulation, mission, world) if one.command]
-    assert [command.arguments[2:4] for command in commands] == [["-i", str(index)] for index in range(3)]
-    return mission, commands
+    return mission, [one.command for one in simulation_processes(simulation, mission, world) if one.command]
 
 
-def test_each_px4_with_sih_stands_on_its_own_pad_at_the_origins_height(tmp_path):
-    mission, commands = autopilots(tmp_path, "sih")
+@pytest.mark.parametrize(
+    ("version", "latitude", "scale"), [("v1.15.2", "Int32", 1e7), ("v1.18.0", "Float", 1)]
+)
+def test_each_px4_with_sih_stands_on_its_own_pad_at_the_origins_height(tmp_path, version, latitude, scale):
+    mission, autopilots = commands(build_of(tmp_path, version, latitude))
     origin = mission.origin
-    for vehicle, command in zip(mission.vehicles, commands, strict=True):
-        home = (int(command.environment[f"PX4_HOME_{axis}"]) / 1e7 for axis in ("LON", "LAT"))
+    for vehicle, command in zip(mission.vehicles, autopilots, strict=True):
+        home = (float(command.environment[f"PX4_HOME_{axis}"]) / scale for axis in ("LON", "LAT"))
         *_, metres = Geod(ellps="WGS84").inv(origin.longitude / 1e9, origin.latitude / 1e9, *home)
         assert metres == pytest.approx(abs(complex(*vehicle.start)) / 1000, abs=0.1)
-        assert f"SIH_LOC_H0 {origin.altitude / 1000}" in command.files["px4-rc.params"]
+        assert b"SIH_LOC_H0 2430" in command.files["px4-rc.params"]
+        assert command.environment["PX4_PARAM_SIH_LOC_H0"] == "2430"
 
 
-def test_the_first_px4_starts_gazebo_and_the_others_join_it_later(tmp_path):
-    mission, commands = autopilots(tmp_path, "gazebo")
-    assert [("PX4_GZ_STANDALONE" in one.environment, one.delay > 0) for one in commands] == [
-        (0, 0),
-        (1, 1),
-        (1, 1),
+@pytest.mark.parametrize("version", ["v1.14.3", "v1.19.0", ""])
+def test_another_version_of_px4_is_refused(tmp_path, version):
+    with pytest.raises(InputError, match=r"1\.15 to 1\.18"):
+        commands(build_of(tmp_path, version))
+
+
+def test_gazebo_gets_a_partition_of_its_own_and_a_world_made_from_the_mission(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(build_of(tmp_path) / "bin"))
+    monkeypatch.delenv("GZ_PARTITION", raising=False)
+    (mission, one), (_, other) = commands(tmp_path, "gazebo"), commands(tmp_path, "gazebo")
+    places = [
+        {(it.environment["GZ_PARTITION"], it.environment["GZ_IP"]) for it in run} for run in (one, other)
     ]
-    poses = [
-        [float(axis) * 1000 for axis in one.environment["PX4_GZ_MODEL_POSE"].split(",")] for one in commands
+    assert [[address for _, address in run] for run in places] == [["127.0.0.1"]] * 2 and places[0] != places[
+        1
     ]
+    world = ElementTree.fromstring(one[0].files["mission.sdf"])
+    assert float(world.findtext(".//elevation")) == 2430 and float(world.findtext(".//real_time_factor")) == 2
+    poses = [[1000 * float(axis) for axis in it.text.split()[:2]] for it in world.iterfind(".//include/pose")]
     assert poses == [list(vehicle.start) for vehicle in mission.vehicles]
+    assert len(world.findall(".//sphere")) == len(mission.job.targets)
+
+
+def test_a_simulation_ends_when_a_node_crashes_again(tmp_path):
+    simulation = Simulation(ALPINE, tmp_path)
+    processes = simulation_processes(simulation, *simulation.read())
+    control = ProcessControl(processes, World())
+    assert [control.respawns(processes[1], 3) for _ in range(2)] == [True, False]
+    assert control.ends_all(processes[1], 3)
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,15 @@ def test_a_hold_that_px4_explains_by_our_own_upload_is_undone():
         rig.until(lambda: rig.peer.mode == HOLD)
         rig.peer.refuses_all = False
         rig.until(lambda: rig.finished())
-        assert not rig.telemetry.fault and "PX4: Geofence violation for waypoint 1" in rig.said
+        assert not rig.telemetry.fault and "PX4: a waypoint is barred by its fence" in rig.said
+
+
+def test_a_hold_at_a_fence_that_was_set_in_flight_is_undone():
+    with flying([{"id": "a", "at": [400, 0]}], speed=20) as rig:
+        rig.until(lambda: rig.telemetry.place.x > 50_000)
+        rig.peer.add_fence(box(250, 0), 5002)
+        rig.until(lambda: rig.telemetry.idle)
+        assert rig.finished() and not rig.telemetry.fault and "PX4: it has reached its fence" in rig.said
 
 
 def test_a_pilots_hold_just_after_an_upload_is_a_takeover():

@@ -121,7 +121,7 @@ def test_round_zones_a_new_one_far_out_a_pause_and_a_camera(tmp_path):
     zones += [{"ellipse": {"center": [100 * number, -90], "radii": [30, 12]}} for number in range(9)]
     fence = [[-100, -200], [1300, -200], [1300, 200], [-100, 200]]
     events = [{"at": 60, "pause": True}, {"at": 80, "pause": False}]
-    events.append({"at": 165, "zone": {"polygon": [[50, -10], [70, -10], [70, 10], [50, 10]]}})
+    events.append({"at": 155, "zone": {"polygon": [[50, -10], [70, -10], [70, 10], [50, 10]]}})
     mission = lone(
         tasks, no_fly=[*zones, {"polygon": [[600, -20], [620, -20], [610, 20]], "top": 5}], geofence=fence
     )
@@ -130,19 +130,25 @@ def test_round_zones_a_new_one_far_out_a_pause_and_a_camera(tmp_path):
     outward = easts[: easts.argmax()]
     back = (np.maximum.accumulate(outward) - outward)[outward > 100].max()
     taken = {command: place for command, *place in onlooker.commands}
+    assert summary["flights"][0]["waypoints"][-1]["depart"] < 350  # the braking was not taken for slowness
     print(f"flew back {back:.1f} m in the pause; commands {sorted(taken)}")
     assert tasks_in(summary["flights"]) == ["a", "b"] and back < 3 and onlooker.modes <= {MISSION_MODE, 3}
     assert all(math.dist(taken[command][:2], (60, 0)) < 3 for command in (2000, 2500))
     assert_home(mission, onlooker)
 
 
-def leave_a_fence(onlooker, corners):
-    """As an earlier flight would have."""
-    link, take = onlooker.links[0], onlooker._take
+def leave_a_fence(onlooker, corners, height):
+    """Once the aircraft is that high."""
+    link, take, sent = onlooker.links[0], onlooker._take, []
 
     def answer(name, message):
         take(name, message)
-        if message.get_type() == "HIL_STATE_QUATERNION" and len(onlooker.tracks[name]) == 1:
+        if (
+            message.get_type() == "HIL_STATE_QUATERNION"
+            and onlooker.tracks[name][-1][3] > height
+            and not sent
+        ):
+            sent.append(True)
             sender.mission_count_send(1, 1, len(corners), mav.MAV_MISSION_TYPE_FENCE)
         elif message.get_type() == "MISSION_REQUEST_INT":
             lon, lat = (round(1e7 * one) for one in onlooker._plane(*corners[message.seq], inverse=True))
@@ -153,10 +159,14 @@ def leave_a_fence(onlooker, corners):
     sender, onlooker._take = mav.MAVLink(link, 250), answer
 
 
-def test_it_goes_round_a_fence_from_an_earlier_flight(tmp_path):
+@pytest.mark.parametrize("height", [-1, 8], ids=["from_before", "set_in_flight"])
+def test_it_goes_round_a_fence_of_someone_elses(tmp_path, height):
     mission, corners = lone(targets([160, 0])), [(70, -15), (90, -15), (90, 15), (70, 15)]
-    summary, onlooker = fly(tmp_path, mission, speedup=6, beside=lambda one: leave_a_fence(one, corners))
-    assert tasks_in(summary["flights"]) == ["t1"] and onlooker.miss([80, 0]) > 15
+    summary, onlooker = fly(
+        tmp_path, mission, speedup=6, beside=lambda one: leave_a_fence(one, corners, height)
+    )
+    assert tasks_in(summary["flights"]) == ["t1"] and (height > 0 or onlooker.miss([80, 0]) > 15)
+    assert_home(mission, onlooker)
     assert any("a fence from before" in event["text"] for event in summary["events"])
 
 

@@ -8,7 +8,9 @@ import time
 
 from pymavlink.dialects.v20 import common as mav
 from pyproj import Proj
-from shapely import geometry
+from shapely import contains_xy, geometry
+
+from uav_planner.flight.px4.events import event_id
 
 AUTO = 4 << 16
 HOLD, MISSION, POSITION_CONTROL = AUTO | 3 << 24, AUTO | 4 << 24, 3 << 16
@@ -56,6 +58,7 @@ class Px4Peer:
         self._current, self._speed, self._charge = 0, 5.0, 100.0
         self._armed_at = self._uploaded_at = self._reported_at = -99.0
         self._reached_at, self._upload, self._is_valid = None, None, False
+        self._is_in_breach, self._known = False, (None, [])
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
 
@@ -78,6 +81,7 @@ class Px4Peer:
 
     def add_fence(self, corners, command=mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION):
         """As an operator would, from a ground station."""
+        fence = list(self.fence)
         for number, corner in enumerate(corners):
             longitude, latitude = (round(angle * 1e7) for angle in self._plane(*corner, inverse=True))
             vertex = (
@@ -92,11 +96,12 @@ class Px4Peer:
                 longitude,
                 0,
             )
-            self.fence.append(
+            fence.append(
                 mav.MAVLink_mission_item_int_message(
                     0, 0, number, mav.MAV_FRAME_GLOBAL_INT, *vertex, mav.MAV_MISSION_TYPE_FENCE
                 )
             )
+        self.fence = fence
 
     def place_of(self, item):
         return self._plane(item.y / 1e7, item.x / 1e7)
@@ -170,6 +175,8 @@ class Px4Peer:
                 self._is_valid or not (is_mission and self.airborne)
             )
             self.mode = int(message.param2) << 16 | int(message.param3) << 24 if accepted else self.mode
+        elif message.command == mav.MAV_CMD_NAV_LAND:
+            self.mode = AUTO | 6 << 24
         elif message.command == mav.MAV_CMD_DO_CHANGE_SPEED:
             self._speed = message.param2 if self.armed else self._speed  # accepted either way
         elif (
@@ -223,7 +230,7 @@ class Px4Peer:
             self.items, self._uploaded_at, self._reached_at = items, self.time, None
             self._check_mission()
 
-    def _is_barred(self, place):
+    def _shapes(self):
         items = list(self.fence)
         while items:
             is_circle = items[0].command > 5002
@@ -232,21 +239,30 @@ class Px4Peer:
             shape = (
                 geometry.Point(corners[0]).buffer(first.param1) if is_circle else geometry.Polygon(corners)
             )
-            if shape.contains(geometry.Point(place)) != (first.command in _INCLUSIONS):
-                return True
-        return False
+            yield shape, first.command in _INCLUSIONS
+
+    def _is_barred(self, place):
+        if self._known[0] is not self.fence:
+            self._known = self.fence, list(self._shapes())
+        return any(contains_xy(shape, *place) != is_inclusion for shape, is_inclusion in self._known[1])
 
     def _check_mission(self):
         """All of it, flown or not."""
         places, fault = [self.place_of(one) for one in self.items if one.x], ""
         if places and math.dist(places[0], self.position[:2]) >= 900:
-            fault = "First waypoint too far away"
+            fault = "navigator_mis_first_wp_too_far"
         elif any(map(self._is_barred, places)) or self.refuses_all:
-            fault = "Geofence violation for waypoint 1"
+            fault = "navigator_mis_geofence_violation"
         self._is_valid = not fault
         if fault:
-            self.say(fault)
+            self.send_event(fault)
             self.mode = HOLD if self.airborne and self.mode == MISSION else self.mode
+
+    def send_event(self, name):
+        """With no ground station on the link, this is all that PX4 says."""
+        event = mav.MAVLink_message(410, "EVENT")  # which pymavlink lacks
+        payload = struct.pack("<IIHBBB40x", event_id(name), 0, 0, 0, 0, mav.MAV_SEVERITY_ERROR)
+        self.write(event._pack(self._mav, 160, payload))
 
     def say(self, text):
         self._mav.statustext_send(mav.MAV_SEVERITY_CRITICAL, f"{text}\t".encode())
@@ -315,6 +331,10 @@ class Px4Peer:
         if item.command != mav.MAV_CMD_NAV_LAND or share == 1:
             self.position[2] += min(max(goal[2] - self.position[2], -1.5 * step), 1.5 * step)
         self.track.append((self.time, *self.position))
+        was_barred, self._is_in_breach = self._is_in_breach, self._is_barred(self.position[:2])
+        if self._is_in_breach and not was_barred:
+            self.send_event("check_gf_violation_custom_gf")
+            self.mode = HOLD
         if math.dist(goal, self.position) < 0.1:
             self._reached_at = self._reached_at or self.time
             if item.command == mav.MAV_CMD_NAV_LAND:

@@ -10,7 +10,7 @@ from uav_planner.model.units import MILLI, UNLIMITED
 # An emergency landing aims to end with this many thousandths of the endurance, or a quarter of the reserve.
 _LAST_CHARGE = 30
 _NORMAL_RATE = 1_100
-# The speed is measured over this many ms, and counts once two readings agree to a tenth.
+# The speed is measured over this many ms, and counts once its readings agree to a tenth.
 _SPEED_WINDOW = 500
 # In thousandths of the planned speed: below this it is not cruising; and what is kept in hand.
 _SLOWEST, _PACE_MARGIN = 250, 30
@@ -19,15 +19,17 @@ _STEEP = 0.85
 
 
 class Gauge:
-    def __init__(self, model: FlightModel, window: int) -> None:
-        """`window` is the airborne time, in ms, over which the rate is measured."""
+    def __init__(self, model: FlightModel, window: int, braking: int = 0) -> None:
+        """`window` is the airborne time, in ms, over which the rate is measured. A speed counts only if it
+        has held for longer than `braking` takes."""
         self._model, vehicle = model, model.vehicle
         self._reserve = vehicle.endurance - vehicle.budget
         self._last_charge = min(vehicle.endurance * _LAST_CHARGE // MILLI, self._reserve // 4)
         self._window, self._energy, self._budget = window, vehicle.endurance, vehicle.budget
         self._samples: deque[tuple[int, int]] = deque()
+        self._paces: deque[int] = deque(maxlen=2 + braking // _SPEED_WINDOW)
         self._rate = MILLI  # thousandths of the planned one, and never less
-        self._mark: tuple[int, Waypoint, int] | None = None  # the clock, position and pace, while it is late
+        self._mark: tuple[int, Waypoint] | None = None  # the clock and the position, while it is late
         self.pace = MILLI  # thousandths of its speed that it makes when it hurries
         self.velocity = 0j  # over the ground, at which it measured that
         self._last: Waypoint | None = None
@@ -57,14 +59,16 @@ class Gauge:
     def _read_speed(self, progress: Progress, clock: int) -> None:
         """Only an aircraft that is late is sure to be flying as fast as it can."""
         if not (progress.lag and self._mark):
-            self._mark = (clock, progress.position, 0) if progress.lag else None
+            self._mark = (clock, progress.position) if progress.lag else None
+            self._paces.clear()
         elif (elapsed := clock - self._mark[0]) >= _SPEED_WINDOW:
-            _, start, before = self._mark
+            start, paces = self._mark[1], self._paces
             velocity = (complex(*progress.position.place) - complex(*start.place)) * MILLI / elapsed
             pace = self._pace_at(velocity, (progress.position.z - start.z) * MILLI / elapsed)
-            if pace and abs(pace - before) * 10 <= pace:
-                self.pace, self.velocity = min(max(pace, before) - _PACE_MARGIN, MILLI), velocity
-            self._mark = clock, progress.position, pace
+            paces.append(pace)
+            if pace and len(paces) == paces.maxlen and (max(paces) - min(paces)) * 10 <= pace:
+                self.pace, self.velocity = min(max(paces) - _PACE_MARGIN, MILLI), velocity
+            self._mark = clock, progress.position
 
     def _pace_at(self, velocity: complex, climb: float) -> int:
         """0 where this says nothing of its speed."""

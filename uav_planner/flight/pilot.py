@@ -64,7 +64,7 @@ class Pilot(ABC):
         self.batteries = Batteries(mission.job, vehicle, airframe)
         self.model = FlightModel(mission, vehicle)
         self.gauge, self.wind_watch = (
-            Gauge(self.model, airframe.gauge_window),
+            Gauge(self.model, airframe.gauge_window, airframe.braking),
             WindWatch(mission.wind, vehicle),
         )
         self.knowledge = Knowledge()

@@ -100,7 +100,8 @@ class Director:
         elif isinstance(message, Question) and message.point:
             self._transport.deliver(vehicle, self._senses.reveal(message))
         elif isinstance(message, TaskBegun) and message.until > self.time - skew:
-            self._transport.deliver(vehicle, self._senses.result(message))
+            if result := self._senses.result(message):
+                self._transport.deliver(vehicle, result)
         elif isinstance(message, Adopted):
             self.horizon = max([self.horizon, *(route.waypoints[-1].depart for route in message.plan.routes)])
 

@@ -82,8 +82,11 @@ class Senses:
             complex(*target), legs[:, 0], legs[:, 1]
         ) <= self._mission.job.swath_of(vehicle)
 
-    def result(self, begun: TaskBegun) -> TaskResult:
+    def result(self, begun: TaskBegun) -> TaskResult | None:
+        """None where silence says the same."""
         is_done = begun.attempt > self._failures.get(begun.task, 0)
+        if is_done and not self._mission.job.confirm:
+            return None
         return TaskResult(begun.task, is_done, "the simulated payload has failed" * (not is_done))
 
     def reveal(self, question: Question) -> RevealedPoint:

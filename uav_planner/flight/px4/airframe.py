@@ -38,7 +38,7 @@ _STEPS_IN_HAND = 30  # of a route that is given in parts
 
 class Px4Airframe:
     def __init__(
-        self, link: Link, mission: Mission, vehicle: Vehicle, time_scale: float, follows_clock: bool
+        self, link: Link, mission: Mission, vehicle: Vehicle, time_scale: float, follows_clock: bool = False
     ) -> None:
         self._link, self._mission, self._vehicle = link, mission, vehicle
         self._said: deque[str] = deque()
@@ -112,7 +112,11 @@ class Px4Airframe:
         if reading is None or reading.age > _LINK_TIMEOUT:
             # Changing the battery between flights restarts the autopilot, and is no fault.
             is_turning_round = self._has_flown and not self._airborne
-            return "" if is_turning_round and not self._is_overdue() else "no position from the autopilot"
+            return (
+                ""
+                if is_turning_round and not self._is_overdue()
+                else self._with_reasons("no position from the autopilot")
+            )
         if self._airborne or reading.is_armed:
             return ""
         if self._unfit:
@@ -122,7 +126,7 @@ class Px4Airframe:
         if self._has_flown and not self._is_overdue():
             return ""
         if monotonic() - self._unhealthy_at < _HEALTHY_FOR or not self._setup:
-            return "PX4 is not ready to arm"
+            return self._with_reasons("PX4 is not ready to arm")
         if not self._commander.has_fence and (self._commander.trouble or not self._steps):
             return f"PX4 has not taken the fence{self._commander.trouble and ': '}{self._commander.trouble}"
         off = math.dist(reading.place, self._left.place)
@@ -131,6 +135,9 @@ class Px4Airframe:
             if off > _OFF_ITS_PAD
             else ""
         )
+
+    def _with_reasons(self, fault: str) -> str:
+        return ": ".join(filter(None, (fault, "; ".join(self._link.events.reasons))))
 
     def _is_overdue(self) -> bool:
         """A take-off that a fault has stopped stays overdue until the fault is gone."""
@@ -178,7 +185,8 @@ class Px4Airframe:
         )
         crossed, self._crossed = self._crossed, ()
         has_charge = bool(reading and not math.isnan(reading.charge))
-        blind = [_NO_CHARGE] * bool(self._setup and not has_charge)
+        is_ready = self._setup and not fault
+        blind = [_NO_CHARGE] * bool(is_ready and not has_charge)
         return Progress(
             self._reported,
             self._airborne,
@@ -237,7 +245,7 @@ class Px4Airframe:
         if len(self._steps) > (not self._airborne):
             grace = self.tolerance + self._vehicle.allowance
             self._sortie = sortie_of(
-                self._steps, self._model, self._home, self._reported, self._airborne, grace
+                self._steps, self._model, self._home, self._reported, self._airborne, grace, fencing.bars
             )
             self._done, self._has_seen_its_start = 0, False
 
@@ -252,7 +260,7 @@ class Px4Airframe:
             self._cautions = tuple(cautions(self._mission, self._vehicle, setup, fencing.foreign))
 
     def _texts(self) -> tuple[str, ...]:
-        texts = [(at, text) for at, text in list(self._link.texts) if at > self._told_until]
+        texts = [(at, text) for at, text in list(self._link.events.texts) if at > self._told_until]
         self._told_until = max((at for at, _ in texts), default=self._told_until)
         said = [self._said.popleft() for _ in range(len(self._said))]
         return tuple(f"PX4: {text}" for text in (*(text for _, text in texts), *said))

@@ -2,10 +2,9 @@
 
 PX4 accepts commands that it then does not carry out, so each is judged by telemetry and repeated. It also
 checks its whole mission again at each upload of a mission or a fence, and holds if it does not like it. Such
-a hold is told from a pilot's by PX4's own words just before, and only such a one is undone.
+a hold is told from a pilot's by PX4's own events just before, and only such a one is undone.
 """
 
-import re
 import threading
 import time
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from uav_planner.flight.fence import Shape, is_same
+from uav_planner.flight.px4.events import BREACHES, REFUSALS
 from uav_planner.flight.px4.link import Link, LinkError, Reading
 from uav_planner.flight.px4.preflight import Setup
 from uav_planner.flight.px4.sortie import Sortie
@@ -27,7 +27,6 @@ _FENCE_RETRY = 10.0
 _SETUP_EVERY = 10.0  # on the ground, so that what the operator mends is seen
 # In seconds of real time: how old a reading may be; and how far apart a refusal and its hold, and the upload.
 _FRESH, _SAME_TIME, _AFTER_UPLOAD = 0.5, 3.0, 8.0
-_REFUSAL = re.compile("geofence violation|first waypoint|no valid mission|mission rejected", re.I)
 # After this many refusals in a row it goes home, and after this many it lands where it is.
 _TURN_BACK, _LAND = 3, 6
 _NEAR_THE_GROUND = 1_000  # mm
@@ -58,6 +57,7 @@ class Commander:
         self._fence, self._speed = Wish().fence, (0, -1)
         self._fence_due = self._setup_due = self._uploaded_at = 0.0
         self._boots = 0
+        self._checked_for: Sortie | None = None
         self._held_at: float | None = None  # in the air, by the real time
         self._is_recovering, self._retry_at = False, 0.0
         self._has_control = False  # it has armed the aircraft itself
@@ -85,6 +85,7 @@ class Commander:
         while not self._stop.wait(_POLL) and not self.fault:
             try:
                 attached = attached or self._link.attach(1.0)
+                self._link.ask_for_reasons()
                 if (reading := self._link.read()) and reading.age < 1.0:
                     self._step(self.wish, reading)
                 elif not self._has_control:
@@ -134,7 +135,9 @@ class Commander:
 
     def _is_setup_due(self, wish: Wish) -> bool:
         is_new = self.setup is None or self._boots != self._link.boots
-        return is_new or (self._now() > self._setup_due and not wish.sortie)
+        is_unchecked = wish.sortie not in (None, self.flying, self._checked_for)
+        self._checked_for = wish.sortie
+        return is_new or is_unchecked or (self._now() > self._setup_due and not wish.sortie)
 
     def _read_setup(self) -> None:
         self.setup, self._setup_due = self._link.read_setup(), self._now() + _SETUP_EVERY * self._time_scale
@@ -148,16 +151,17 @@ class Commander:
     def _is_own_hold(self, reading: Reading) -> bool:
         """For an aircraft that is in the air, and not in its mission."""
         now, held_at = time.monotonic(), self._held_at or time.monotonic()
-        if reading.mode not in _FALLBACKS or not (
-            self._is_recovering or held_at - self._uploaded_at < _AFTER_UPLOAD
-        ):
+        if reading.mode not in _FALLBACKS:
             return False
         self._held_at = held_at
-        if not self._is_recovering and any(
-            abs(at - held_at) < _SAME_TIME and _REFUSAL.search(text) for at, text in list(self._link.texts)
-        ):
+        events, since = self._link.events, held_at - _SAME_TIME
+        is_refusal = held_at - self._uploaded_at < _AFTER_UPLOAD and events.came(REFUSALS, since)
+        # PX4 checks only a mission's waypoints against its fence, and holds when a leg reaches that.
+        is_breach = reading.mode == HOLD and events.came(BREACHES, since)
+        if not self._is_recovering and (is_refusal or is_breach):
             self._say("it has refused the route, and is given it again")
-            self._is_recovering, self._retry_at = True, 0.0
+            self._is_recovering, self._retry_at, self._uploaded_at = True, 0.0, now
+            self._read_setup()  # there may be a fence that it did not know of
         return self._is_recovering or now - held_at < _FRESH
 
     def _recover(self) -> None:

@@ -40,6 +40,9 @@ class Fencing:
         sensed = tuple(zone for zone in zones if zone not in self._told)
         self._sensed, self.is_stale = sensed, self.is_stale or sensed != self._sensed
 
+    def bars(self, place: Point) -> bool:
+        return any(shape.bars(track_of([place])) for shape in self.foreign)
+
     def crossed(self, route: Sequence[Point]) -> tuple[Zone, ...]:
         """The foreign shapes in the way, the first time. PX4 would refuse the route, or hold at them."""
         track = track_of(route)

@@ -3,13 +3,15 @@
 import json
 import math
 import time
-from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import mavsdk
 from mavsdk.plugins.action.action import Action
+from mavsdk.plugins.ftp.ftp import Ftp, FtpResult
 from mavsdk.plugins.geofence import geofence
 from mavsdk.plugins.info.info import Info
 from mavsdk.plugins.mavlink_direct.mavlink_direct import MavlinkDirect, MavlinkMessage
@@ -20,6 +22,7 @@ from mavsdk.plugins.telemetry.telemetry import FlightMode, LandedState, Telemetr
 from uav_planner.airspace.frame import Frame
 from uav_planner.flight.fence import Shape
 from uav_planner.flight.items import Item
+from uav_planner.flight.px4.events import WORDING_FILE, Events
 from uav_planner.flight.px4.preflight import FLOATS, WHOLES, Setup
 from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point
@@ -33,7 +36,7 @@ _AUTOPILOT = 1  # its component id
 _NO_HEADING = 65_535
 # In seconds: a battery or a wind that has not been reported for this long no longer counts.
 _FORGOTTEN = 10.0
-_LEAST_IMPORTANT = 4  # a warning, of MAVLink's severities
+_RUN_CHECKS, _ASK_EVERY = 401, 3.0  # a command; seconds
 LinkError = mavsdk.MavsdkError
 
 
@@ -75,7 +78,7 @@ class Link:
         self._latest: dict[
             tuple[str, object], tuple[float, dict[str, Any]]
         ] = {}  # by message, with when it came
-        self.texts: deque[tuple[float, str]] = deque(maxlen=64)  # PX4's warnings, with when they came
+        self.events, self._folder, self._asked_at = Events(), TemporaryDirectory(), -math.inf
         self.clock = 0  # PX4's own, in ms, which in a simulation is the simulator's
         self.boots = 0  # that have been seen since the first
 
@@ -86,9 +89,36 @@ class Link:
         self._system, self._action, self._missions = system, Action(system), MissionRaw(system)
         self._fences, self._telemetry = geofence.Geofence(system), Telemetry(system)
         self._direct, self._info, self._parameters = MavlinkDirect(system), Info(system), Param(system)
-        for name in ("GLOBAL_POSITION_INT", "EXTENDED_SYS_STATE", "BATTERY_STATUS", "WIND_COV", "STATUSTEXT"):
+        for name in (
+            "GLOBAL_POSITION_INT",
+            "EXTENDED_SYS_STATE",
+            "BATTERY_STATUS",
+            "WIND_COV",
+            "STATUSTEXT",
+            "EVENT",
+        ):
             self._direct.subscribe_message(name, self._on_message)
+        self._files = Ftp(system)
+        self._files.download_async(WORDING_FILE, self._folder.name, True, self._on_download)
         return True
+
+    def _on_download(self, result: Any, *_: object) -> None:
+        if result == FtpResult.SUCCESS:
+            self.events.learn(Path(self._folder.name, Path(WORDING_FILE).name).read_bytes())
+        if result != FtpResult.NEXT:
+            self._folder.cleanup()
+
+    def ask_for_reasons(self) -> None:
+        """PX4 reports its checks only when they change, and loses most of the first report on each link."""
+        is_due = self.events.has_wording and time.monotonic() > self._asked_at + _ASK_EVERY
+        if is_due and not (self._telemetry.health().is_armable or self._telemetry.armed()):
+            self._asked_at = time.monotonic()
+            self._send("COMMAND_LONG", command=_RUN_CHECKS)
+
+    def _send(self, name: str, **fields: int) -> None:
+        system = self._system.get_system_id()
+        text = json.dumps({"target_system": system, "target_component": _AUTOPILOT} | fields)
+        self._direct.send_message(MavlinkMessage(name, 0, 0, system, _AUTOPILOT, text))
 
     def _on_message(self, message: Any, _: object) -> None:
         name, fields, now = message.message_name, json.loads(message.fields_json), time.monotonic()
@@ -97,10 +127,10 @@ class Link:
         if name == "GLOBAL_POSITION_INT":
             self.boots += fields["time_boot_ms"] < self.clock - 1_000
             self.clock = fields["time_boot_ms"]
-        if name != "STATUSTEXT":
+        if name in ("EVENT", "STATUSTEXT"):
+            (self.events.take_event if name == "EVENT" else self.events.take_text)(fields)
+        else:
             self._latest[name, fields.get("id")] = now, fields
-        elif fields["severity"] <= _LEAST_IMPORTANT and not fields.get("chunk_seq"):
-            self.texts.append((now, fields["text"].strip()))
 
     def _recent(self, name: str) -> list[dict[str, Any]]:
         since = time.monotonic() - _FORGOTTEN
@@ -217,9 +247,7 @@ class Link:
 
     def go_to_item(self, number: int) -> None:
         """This one does not wait: MAVSDK's own call never returns if PX4 passes the item at once."""
-        system = self._system.get_system_id()
-        fields = json.dumps({"target_system": system, "target_component": _AUTOPILOT, "seq": number})
-        self._direct.send_message(MavlinkMessage("MISSION_SET_CURRENT", 0, 0, system, _AUTOPILOT, fields))
+        self._send("MISSION_SET_CURRENT", seq=number)
 
     def start_mission(self) -> None:
         self._missions.start_mission()

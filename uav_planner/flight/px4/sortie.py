@@ -5,12 +5,13 @@ aircraft flies the rest of its route and lands. Only a route of hundreds of item
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.flight.airframe import Step
 from uav_planner.flight.items import LAND, TAKE_OFF, Item, Trigger, speed_item, stop_items, waypoint_item
+from uav_planner.model.geometry import Point
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.units import UNLIMITED
 
@@ -35,7 +36,13 @@ def _is_on_the_way(before: Waypoint, here: Waypoint, after: Waypoint) -> bool:
 
 
 def sortie_of(
-    steps: Sequence[Step], model: FlightModel, home: int, position: Waypoint, airborne: bool, grace: int
+    steps: Sequence[Step],
+    model: FlightModel,
+    home: int,
+    position: Waypoint,
+    airborne: bool,
+    grace: int,
+    is_fenced: Callable[[Point], bool] = lambda _: False,
 ) -> Sortie:
     """PX4 holds at a stop `grace` ms longer than planned, unless it is sent on when the time comes.
 
@@ -47,8 +54,12 @@ def sortie_of(
 
     speed = speed_item(min(model.vehicle.speed, model.vehicle.top_speed or UNLIMITED))
     # PX4 refuses a mission whose first waypoint is far away, so in the air one is put where it is.
+    # It also refuses any waypoint behind its fence, even on the way out of there.
+    near = next(
+        (at for at in (position, *(step.waypoint for step in steps)) if not is_fenced(at.place)), position
+    )
     opening = (
-        waypoint_item(position.place, height(position))
+        waypoint_item(near.place, height(near))
         if airborne
         else Item(TAKE_OFF, position.place, height(steps[1].waypoint))
     )
@@ -75,8 +86,9 @@ def sortie_of(
                 waypoint_item(waypoint.place, height(waypoint), hold, _STOP_RADIUS), step.actions
             )
             ends[-1] = len(items) - 1
-        elif step.trigger == steps[index + 1].trigger and _is_on_the_way(
-            last, waypoint, steps[index + 1].waypoint
+        elif is_fenced(waypoint.place) or (
+            step.trigger == steps[index + 1].trigger
+            and _is_on_the_way(last, waypoint, steps[index + 1].waypoint)
         ):
             continue
         else:
