@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from uav_planner.api import load_mission
-from uav_planner.formats.gcs.assemble import Wishes
+from uav_planner.formats.assembly.site import Wishes
 from uav_planner.formats.importing import benchmark_mission, read_any
 from uav_planner.model.plan import Settings
 from uav_planner.planning.planner import Planner

@@ -10,7 +10,7 @@ import pytest
 from support import samples
 from support.missions import EXAMPLES, ROOT
 from uav_planner.api import InputError, check, load_mission
-from uav_planner.formats.gcs.assemble import Wishes
+from uav_planner.formats.assembly.site import Wishes
 from uav_planner.formats.importing import imported_mission
 from uav_planner.formats.mission.mission_writer import write_mission
 from uav_planner.formats.mission.world_file import read_world

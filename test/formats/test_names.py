@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from uav_planner.formats.gcs.assemble import Wishes
+from uav_planner.formats.assembly.site import Wishes
 from uav_planner.formats.importing import imported_mission
 
 

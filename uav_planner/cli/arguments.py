@@ -93,13 +93,19 @@ def _sim(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, default=Path("out"), metavar="DIR", help="default: out")
 
 
+def _epsg(text: str) -> str:
+    if not (text.upper().startswith("EPSG:") and text[5:].isdecimal()):
+        raise argparse.ArgumentTypeError(f"expected a code such as EPSG:2056, found {text!r}")
+    return text.upper()
+
+
 def _import(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "files",
         type=Path,
         nargs="+",
         metavar="FILE",
-        help=".plan, .waypoints, .poly, KML, KMZ, GeoJSON, GPX, CSV, or a public benchmark",
+        help="a ground station's plan, KML, KMZ, GeoJSON, GPX, CSV, a shapefile, a GeoPackage, or a benchmark",
     )
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="MISSION")
     parser.add_argument("--vehicles", type=_between(1, 1000, int), metavar="N")
@@ -110,7 +116,12 @@ def _import(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--speed", type=_between(0.01, 1000), metavar="M/S")
     parser.add_argument("--endurance", type=_between(0.001, 1e9), metavar="S")
-    parser.add_argument("--altitude", type=_between(0, 10_000), metavar="M", help="of the lowest layer")
+    parser.add_argument(
+        "--altitude",
+        type=_between(0, 10_000),
+        metavar="M",
+        help="of the lowest layer, in place of all the files' heights",
+    )
     parser.add_argument(
         "--terrain",
         type=Path,
@@ -119,7 +130,42 @@ def _import(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="GeoTIFF or SRTM heights; may be repeated",
     )
+    parser.add_argument("--flat", action="store_true", help="the ground is level, so no terrain is needed")
+    parser.add_argument(
+        "--ground", type=_between(-500, 9000), metavar="M", help="home's height above the sea"
+    )
+    parser.add_argument(
+        "--heights",
+        choices=("home", "sea", "ground"),
+        help="fly at the heights of a table or a map, which are above this",
+    )
+    parser.add_argument("--ceiling", type=_between(1, 10_000), metavar="M", help="default 120")
+    parser.add_argument(
+        "--no-fly",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="all its shapes are zones; may be repeated",
+    )
+    parser.add_argument(
+        "--buffer", type=_between(0.1, 10_000), metavar="M", help="to keep from a no-fly point or line"
+    )
+    parser.add_argument(
+        "--allow",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a zone that you may fly in; may be repeated",
+    )
+    parser.add_argument(
+        "--survey", type=_between(1, 10**6, int), metavar="N", help="take only this area, counted from 1"
+    )
+    parser.add_argument("--swath", type=_between(0.1, 100_000), metavar="M")
+    parser.add_argument("--stay-inside", action="store_true", help="keep a search's lanes inside its areas")
+    parser.add_argument("--crs", type=_epsg, metavar="EPSG:N", help="of a shapefile that has no .prj")
     parser.add_argument("--encoding", type=_encoding, help="of files that are not Unicode (default cp1252)")
+    parser.add_argument("--preview", type=Path, metavar="PNG", help="draw what was understood")
 
 
 def _export(parser: argparse.ArgumentParser) -> None:

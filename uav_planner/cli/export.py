@@ -4,10 +4,10 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
-from uav_planner.airspace.barred_air import layer_over
 from uav_planner.airspace.frame import Frame
+from uav_planner.flight.items import MOST_ITEMS
 from uav_planner.formats.export.maps import geojson_files, kml_files
-from uav_planner.formats.export.stations import flight_names, qgc_files, wpl_files
+from uav_planner.formats.export.stations import fence_for, flight_names, items_of, qgc_files, wpl_files
 from uav_planner.formats.mission.mission_file import read_mission
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.results.plan_file import read_plan
@@ -15,7 +15,7 @@ from uav_planner.formats.syntax.text import write_file
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan
-from uav_planner.model.units import UNLIMITED, from_milli
+from uav_planner.model.units import from_milli
 from uav_planner.planning.check.checker import check
 from uav_planner.planning.check.heights import height_caution
 from uav_planner.report.console import say
@@ -38,9 +38,21 @@ def _set_aside(path: Path) -> None:
 def _brief(mission: Mission, plan: Plan, folder: Path, suffix: str) -> None:
     if caution := height_caution(mission, plan):
         say(f"note: {caution}")
-    if count := sum(layer_over(mission, zone) < UNLIMITED for zone in mission.no_fly):
-        say(f"note: {count} of the zones may be flown over, and are not in the fence, which has no heights")
     flights = dict(flight_names(mission, plan))
+    fences = (
+        {name + suffix: [route] for name, route in flights.items()}
+        if suffix == ".plan"
+        else {"fence.txt": [*plan.routes]}
+    )
+    for name, routes in fences.items():
+        for note in fence_for(mission, routes).notes:
+            say(f"note: in {name}, {note}")
+    for name, route in flights.items():
+        if (count := len(items_of(mission, route))) > MOST_ITEMS:
+            say(
+                f"note: {name}{suffix} has {count:,} items, and autopilots hold {MOST_ITEMS} to 1,000; "
+                "a shorter `endurance` with more `flights` splits it"
+            )
     for vehicle, name in safe_names(mission).items():
         if not plan.route_of(vehicle):
             say(f"note: {vehicle} stays on the ground")
@@ -73,4 +85,8 @@ def run(arguments: Namespace) -> int:
         say(f"wrote {arguments.out / name}")
     if is_for_flight:
         _brief(mission, plan, arguments.out, _SUFFIXES[arguments.format])
+    elif not (mission.origin.altitude or mission.terrain):
+        say(
+            "note: the heights are above the sea, and the origin's `alt` is 0; set it, or they may show underground"
+        )
     return 0

@@ -11,6 +11,10 @@ from uav_planner.model.units import from_milli
 
 WAYPOINT, LAND, TAKE_OFF, DELAY, CHANGE_SPEED = 16, 21, 22, 93, 178
 TRIGGER_DISTANCE, GIMBAL_PITCH, IMAGE_START, VIDEO_START, VIDEO_STOP = 206, 1000, 2000, 2500, 2501
+INCLUSION, EXCLUSION, CIRCLE_IN, CIRCLE_OUT = 5001, 5002, 5003, 5004
+# An export gives its targets this odd acceptance radius, in mm, so that an import can tell them from the way.
+TARGET_RADIUS = 1_001
+MOST_ITEMS = 500  # that every autopilot holds
 # In ms: for the aircraft to turn, for the gimbal to, and for each photograph.
 _TIME_FOR = {HEADING: 3_000, GIMBAL: 2_000, PHOTO: 2_000, VIDEO: 0}
 _GROUND_SPEED = 1

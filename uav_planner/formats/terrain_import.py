@@ -13,7 +13,6 @@ from uav_planner.airspace.surface import highest_layer, layer_spacing
 from uav_planner.formats.mission.heights import SEPARATION
 from uav_planner.formats.mission.mission_file import mission_from
 from uav_planner.formats.mission.numbers import place_data
-from uav_planner.formats.raster.height_models import height_models
 from uav_planner.formats.syntax.document import to_node
 from uav_planner.formats.syntax.field import Field
 from uav_planner.model.errors import InputError
@@ -41,11 +40,6 @@ def with_terrain(
     """The mission's data with its terrain, and the name and content of the grid that goes beside it."""
     if "origin" not in data:
         raise InputError("--terrain", "a benchmark has no place on Earth")
-    for path in paths:
-        if not height_models(path):
-            raise InputError(
-                path, "has no place on Earth; --terrain takes SRTM tiles (.hgt, .zip) and GeoTIFF"
-            )
     origin = {key: data["origin"][key] for key in ("lat", "lon")}
     data = data | {"origin": origin, "terrain": {"file": [str(path.resolve()) for path in paths]}}
     lone = data | {

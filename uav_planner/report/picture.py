@@ -19,17 +19,17 @@ from uav_planner.report.relief import hillshade, shown_places
 _MOST_IN_LEGEND = 12
 
 
-def _png(figure: Any) -> bytes:
+def png_of(figure: Any) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=110, bbox_inches="tight")
     return buffer.getvalue()
 
 
-def _metres(points: Sequence[Sequence[Any]]) -> Any:
+def metres_of(points: Sequence[Sequence[Any]]) -> Any:
     return np.array([point[:2] for point in points], dtype=float).reshape(-1, 2) / 1000
 
 
-def _draw_ground(axes: Any, mission: Mission, outcome: Outcome) -> None:
+def draw_ground(axes: Any, mission: Mission, outcome: Outcome) -> None:
     if mission.terrain:
         (west, south), cell, light = hillshade(mission.terrain, shown_places(mission, outcome), 800)
         box = np.array([west, west + light.shape[1] * cell, south, south + len(light) * cell]) / 1000
@@ -52,16 +52,19 @@ def _draw_ground(axes: Any, mission: Mission, outcome: Outcome) -> None:
     for zones, hatch in ((mission.no_fly, None), (outcome.facts.obstacles, "//")):
         for zone in zones:
             axes.add_patch(
-                Polygon(_metres(outline_of(zone)), facecolor="#d6272833", edgecolor="#d62728", hatch=hatch)
+                Polygon(metres_of(outline_of(zone)), facecolor="#d6272833", edgecolor="#d62728", hatch=hatch)
             )
     if mission.geofence:
         axes.plot(
-            *_metres([*mission.geofence, mission.geofence[0]]).T, color="#b38f00", linestyle="--", linewidth=1
+            *metres_of([*mission.geofence, mission.geofence[0]]).T,
+            color="#b38f00",
+            linestyle="--",
+            linewidth=1,
         )
     done = {waypoint.task for flight in outcome.flights for waypoint in flight.waypoints}
     targets = revised(mission, outcome.facts).job.targets
     for is_done, face in ((True, "#222222"), (False, "white")):
-        places = _metres([target.at for target in targets if (target.id in done) == is_done])
+        places = metres_of([target.at for target in targets if (target.id in done) == is_done])
         axes.scatter(
             *places.T, s=22 if len(targets) < 300 else 4, facecolors=face, edgecolors="#222222", zorder=3
         )
@@ -70,10 +73,10 @@ def _draw_ground(axes: Any, mission: Mission, outcome: Outcome) -> None:
 def tracks_picture(mission: Mission, outcome: Outcome) -> bytes:
     figure = Figure(figsize=(9, 7))
     axes, lines = figure.subplots(), {}
-    _draw_ground(axes, mission, outcome)
+    draw_ground(axes, mission, outcome)
     for flight in outcome.flights:
         colour = f"#{colour_of(mission, flight.vehicle)}"
-        track = _metres(flight.waypoints)
+        track = metres_of(flight.waypoints)
         (lines[flight.vehicle + " (lost)" * flight.lost],) = axes.plot(*track.T, color=colour, linewidth=1.6)
         axes.plot(*track[0], marker="s", color=colour)
         axes.plot(
@@ -97,7 +100,7 @@ def tracks_picture(mission: Mission, outcome: Outcome) -> bytes:
     axes.set(
         aspect="equal", xlabel="east (m)", ylabel="north (m)", title=f"Flown tracks: {mission.kind} mission"
     )
-    return _png(figure)
+    return png_of(figure)
 
 
 def curves_picture(
@@ -113,4 +116,4 @@ def curves_picture(
     axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid(alpha=0.3)
     axes.legend()
-    return _png(figure)
+    return png_of(figure)

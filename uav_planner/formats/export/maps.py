@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.outline import outline_of
 from uav_planner.formats.mission.targets import action_data
-from uav_planner.model.geometry import Point
+from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan
 from uav_planner.model.units import UNLIMITED, from_milli
@@ -51,28 +51,41 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
             colour_of(mission, route.vehicle),
             {"vehicle": route.vehicle, "times": times},
         )
-    visits = {
-        waypoint.task: {"vehicle": route.vehicle, "arrive": from_milli(waypoint.arrive)}
-        for route in plan.routes
-        for waypoint in route.waypoints
-    }
-    visits |= {task: {"unserved": reason} for task, reason in plan.unserved}
+    home = mission.vehicles[0].start
+    yield _Shape("home", "home", "Point", [position(*home)], "", {})
+    visits = {one.task: (route.vehicle, one) for route in plan.routes for one in route.waypoints}
+    reasons = dict(plan.unserved)
     for target in mission.job.targets:
-        actions = {"actions": [*map(action_data, target.actions)]} if target.actions else {}
-        yield _Shape(
-            "target", target.id, "Point", [position(*target.at)], "", visits.get(target.id, {}) | actions
+        vehicle, at = visits.get(target.id, ("", None))
+        z = at.z if at else mission.ground(target.at) + target.height
+        properties: dict[str, object] = {
+            "vehicle": vehicle,
+            "unserved": reasons.get(target.id),
+            "height": from_milli(z - mission.ground(target.at)),
+            "datum": "ground" if mission.terrain else "home",
+            "service": from_milli(target.service),
+            "actions": [*map(action_data, target.actions)],
+        }
+        properties = {key: value for key, value in properties.items() if value} | (
+            {"arrive": from_milli(at.arrive)} if at else {}
         )
-    outlines = [("no-fly", outline_of(zone), zone.top) for zone in mission.no_fly]
-    if mission.geofence:
-        outlines.append(("geofence", mission.geofence, UNLIMITED))
-    for role, outline, top in outlines:
+        yield _Shape("target", target.id, "Point", [position(*target.at, z)], "", properties)
+    for role, zone in [
+        *(("no-fly", zone) for zone in mission.no_fly),
+        *[("geofence", Zone(mission.geofence))] * bool(mission.geofence),
+    ]:
+        outline, limits = outline_of(zone), {"top": from_milli(zone.top)} if zone.top < UNLIMITED else {}
+        # Neither format has circles, so one is drawn as a polygon and keeps its own numbers beside that.
+        if zone.ellipse and zone.ellipse.along == zone.ellipse.across:
+            longitude, latitude, _ = position(*zone.ellipse.center)
+            limits |= {"latitude": latitude, "longitude": longitude, "radius": from_milli(zone.ellipse.along)}
         yield _Shape(
             role,
             role,
             "Polygon",
             [position(*vertex) for vertex in (*outline, outline[0])],
             _ZONE_COLOURS[role],
-            {"top": from_milli(top)} if top < UNLIMITED else {},
+            {**limits},
         )
 
 
@@ -81,7 +94,6 @@ def _xml_text(text: str) -> str:
 
 
 def kml_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
-    datum = frame.altitude if mission.terrain else 0
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     SubElement(document, "name").text = f"plan {plan.digest[:12]}"
@@ -95,13 +107,18 @@ def kml_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
             SubElement(line, "color").text, SubElement(line, "width").text = f"ff{blue_first}", "3"
             opacity = "55" if shape.role == "no-fly" else "00"
             SubElement(SubElement(style, "PolyStyle"), "color").text = opacity + blue_first
+        extras = SubElement(placemark, "ExtendedData")
+        for key, value in ({"role": shape.role} | shape.properties).items():
+            if key != "times":
+                text = value if isinstance(value, str) else json.dumps(value)
+                SubElement(SubElement(extras, "Data", name=key), "value").text = _xml_text(text)
         geometry = SubElement(placemark, shape.geometry)
-        if shape.geometry == "LineString":
-            SubElement(geometry, "altitudeMode").text = "absolute" if mission.terrain else "relativeToGround"
+        if shape.role in ("route", "target"):
+            SubElement(geometry, "altitudeMode").text = "absolute"
         elif shape.geometry == "Polygon":
             geometry = SubElement(SubElement(geometry, "outerBoundaryIs"), "LinearRing")
         SubElement(geometry, "coordinates").text = " ".join(
-            f"{x:.8f},{y:.8f},{z + datum:.7g}" for x, y, z in shape.positions
+            f"{x:.8f},{y:.8f},{z + frame.altitude:.7g}" for x, y, z in shape.positions
         )
     indent(root)
     yield "team.kml", '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"

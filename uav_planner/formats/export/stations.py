@@ -5,22 +5,35 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from uav_planner.airspace.barred_air import layer_over
+from shapely import ops
+
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.frame import Frame
-from uav_planner.airspace.outline import outline_of
 from uav_planner.flight.airframe import steps_of
-from uav_planner.flight.items import LAND, TAKE_OFF, Item, Trigger, speed_item, stop_items, waypoint_item
+from uav_planner.flight.fence import Fence, fit_fence, track_of
+from uav_planner.flight.items import (
+    CIRCLE_OUT,
+    EXCLUSION,
+    INCLUSION,
+    LAND,
+    TAKE_OFF,
+    TARGET_RADIUS,
+    WAYPOINT,
+    Item,
+    Trigger,
+    speed_item,
+    stop_items,
+    waypoint_item,
+)
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.kind import kind_of
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, Route, Waypoint
-from uav_planner.model.units import MILLI, UNLIMITED, from_milli
+from uav_planner.model.units import MILLI, from_milli
 
 _ABSOLUTE, _NO_POSITION, _RELATIVE = 0, 2, 3
 _PX4, _QUADROTOR = 12, 2
-_INCLUSION, _EXCLUSION = 5001, 5002
 
 
 def _speed_on(model: FlightModel, before: Waypoint, after: Waypoint) -> int:
@@ -48,7 +61,10 @@ def items_of(mission: Mission, route: Route) -> list[Item]:
             items.append(speed_item(speed := wanted))
         items += trigger.items_for(onward.trigger)
         if (hold := after.depart - after.arrive) or after.task or (index and before[:3] != after[:3]):
-            items += stop_items(waypoint_item(after.place, after.z - home.z, hold), onward.actions)
+            items += stop_items(
+                waypoint_item(after.place, after.z - home.z, hold, TARGET_RADIUS * bool(after.task)),
+                onward.actions,
+            )
     return [*items, *trigger.items_for(0), Item(LAND, last.place, last.z - home.z)]
 
 
@@ -71,20 +87,30 @@ def _degrees(frame: Frame, place: Point) -> list[float]:
 
 
 def _parameters(frame: Frame, item: Item) -> list[float]:
+    *first, heading = item.parameters
     return [
-        *item.parameters,
+        *first,
+        heading or 360 * (item.command == WAYPOINT),  # to a ground station 0 is no heading
         *(_degrees(frame, item.place) if item.place else (0, 0)),
         from_milli(item.height),
     ]
 
 
-def _fences(mission: Mission) -> Iterator[tuple[bool, Sequence[Point]]]:
-    """Whether each is to be stayed inside, and its vertices."""
-    if mission.geofence:
-        yield True, mission.geofence
-    yield from (
-        (False, outline_of(zone)) for zone in mission.no_fly if layer_over(mission, zone) == UNLIMITED
-    )
+def fence_for(mission: Mission, routes: Sequence[Route]) -> Fence:
+    """As a stock autopilot can hold it."""
+    tracks = [track_of([waypoint.place for waypoint in route.waypoints]) for route in routes]
+    return fit_fence(mission, (), ops.unary_union(tracks or [track_of([mission.vehicles[0].start])]))
+
+
+def _qgc_fence(frame: Frame, fence: Fence) -> dict[str, object]:
+    shapes: dict[str, list[object]] = {"circles": [], "polygons": []}
+    for is_inclusion, points, radius in fence.shapes:
+        places = [_degrees(frame, point) for point in points]
+        shape = (
+            {"circle": {"center": places[0], "radius": from_milli(radius)}} if radius else {"polygon": places}
+        )
+        shapes["circles" if radius else "polygons"].append({"inclusion": is_inclusion, **shape, "version": 1})
+    return {"version": 2, **shapes}
 
 
 def _qgc_item(frame: Frame, item: Item, number: int) -> dict[str, object]:
@@ -99,10 +125,6 @@ def _qgc_item(frame: Frame, item: Item, number: int) -> dict[str, object]:
 
 
 def qgc_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
-    polygons = [
-        {"inclusion": inside, "polygon": [_degrees(frame, vertex) for vertex in outline], "version": 1}
-        for inside, outline in _fences(mission)
-    ]
     for name, route in flight_names(mission, plan):
         vehicle = mission.fleet[route.vehicle]
         flight = {
@@ -123,7 +145,7 @@ def qgc_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
             "version": 1,
             "groundStation": "uav_planner",
             "mission": flight,
-            "geoFence": {"version": 2, "circles": [], "polygons": polygons},
+            "geoFence": _qgc_fence(frame, fence_for(mission, [route])),
             "rallyPoints": {"version": 2, "points": []},
         }
         yield f"{name}.plan", json.dumps(document, indent=2) + "\n"
@@ -151,11 +173,11 @@ def wpl_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str,
     vertices = [
         (
             _RELATIVE,
-            _INCLUSION if inside else _EXCLUSION,
-            [len(outline), 0, 0, 0, *_degrees(frame, vertex), 0],
+            (CIRCLE_OUT, EXCLUSION, INCLUSION)[(not radius) + is_inclusion],
+            [from_milli(radius) or len(points), 0, 0, 0, *_degrees(frame, point), 0],
         )
-        for inside, outline in _fences(mission)
-        for vertex in outline
+        for is_inclusion, points, radius in fence_for(mission, plan.routes).shapes
+        for point in points
     ]
     if vertices:
         yield (

@@ -2,15 +2,14 @@
 
 from xml.etree.ElementTree import Element
 
-from uav_planner.formats.gcs.findings import Findings
+from uav_planner.formats.gcs.findings import UNSTATED, Findings, Marker, height_of
 from uav_planner.formats.gcs.xml_tree import text_of
 from uav_planner.formats.syntax.table import cell_number
 from uav_planner.model.errors import InputError
 
 
-def read_gpx(root: Element, source: object) -> Findings:
-    findings = Findings(source)
-    seen = set()
+def read_gpx(root: Element, findings: Findings) -> None:
+    seen, source = set(), findings.source
     for number, point in enumerate([*root.iter("wpt"), *root.iter("rtept")], 1):
         name, attributes = text_of(point, "name"), {key.lower(): value for key, value in point.attrib.items()}
         place = f"point {name[:60]!r}" if name else f"point {number}"
@@ -20,6 +19,8 @@ def read_gpx(root: Element, source: object) -> Findings:
         # A route repeats the waypoints that it passes.
         if (name, latitude, longitude) not in seen:
             seen.add((name, latitude, longitude))
-            findings.add_point(findings.spot(float(latitude), float(longitude), place), name)
+            height = height_of(float(cell_number(text_of(point, "ele")) or 0), UNSTATED)
+            findings.add_point(
+                Marker(findings.spot(float(latitude), float(longitude), place), name, height=height)
+            )
     findings.left_out["recorded track"] += sum(1 for _ in root.iter("trk"))
-    return findings

@@ -35,9 +35,8 @@ def _rows(text: str, source: object, count: int, what: str) -> Iterator[tuple[st
             yield f"line {number}", [float(value) for value in values if value is not None]
 
 
-def read_waypoints(text: str, source: object) -> Findings:
-    findings = Findings(source)
-    items = Items(findings)
+def read_waypoints(text: str, findings: Findings) -> None:
+    items, source = Items(findings), findings.source
     for place, (index, _, frame, command, *values, _) in _rows(
         text, source, 12, "the twelve numbers of a mission item"
     ):
@@ -47,16 +46,13 @@ def read_waypoints(text: str, source: object) -> Findings:
         if index == 0 and frame == 0 and command < _FIRST_FENCE_COMMAND:
             if values[4] or values[5]:
                 findings.home = findings.spot(values[4], values[5], place)
-                findings.set("ground", values[6])
+                findings.note("ground", values[6] or math.nan)
         else:
             items.take(int(command), int(frame), values, place)
     items.finish()
-    return findings
 
 
-def read_poly(text: str, source: object, name: str) -> Findings:
-    findings = Findings(source)
-    rows = _rows(text, source, 2, "a latitude and a longitude")
+def read_poly(text: str, findings: Findings) -> None:
+    rows = _rows(text, findings.source, 2, "a latitude and a longitude")
     outline = [findings.spot(latitude, longitude, place) for place, (latitude, longitude) in rows]
-    findings.add_polygon(Area(outline, name))
-    return findings
+    findings.add_polygon(Area(outline, findings.titles[0]))

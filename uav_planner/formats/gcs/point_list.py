@@ -5,7 +5,17 @@ import unicodedata
 from decimal import Decimal
 
 from uav_planner.formats.gcs.angles import parse_angle
-from uav_planner.formats.gcs.findings import Findings, Spot
+from uav_planner.formats.gcs.findings import (
+    FOOT,
+    GROUND,
+    HOME,
+    ORDER,
+    UNSTATED,
+    Findings,
+    Marker,
+    Spot,
+    height_of,
+)
 from uav_planner.formats.syntax.table import (
     THOUSANDS_POINT,
     Rows,
@@ -15,21 +25,22 @@ from uav_planner.formats.syntax.table import (
     rows_of,
 )
 from uav_planner.model.errors import InputError
+from uav_planner.model.mission import GIMBAL, HEADING, PHOTO, VIDEO
 
 # By what a column means: its headings, best first, once case, units and punctuation are gone.
 _HEADINGS = {
-    "lat": ("latitude", "lat", "breite", "breitengrad", "latitud", "y"),
-    "lon": ("longitude", "lon", "long", "lng", "länge", "längengrad", "longitud", "x"),
+    "lat": ("latitude", "lat", "breite", "breitengrad", "latitud", "ycoord", "pointy", "y"),
+    "lon": ("longitude", "lon", "long", "lng", "länge", "längengrad", "longitud", "xcoord", "pointx", "x"),
     "name": ("name", "id", "title", "label", "target", "point", "waypoint", "site"),
     "service": ("service", "hold", "hover"),
     "priority": ("priority",),
     "demand": ("demand",),
     "opens": ("opens",),
     "closes": ("closes",),
-    "altitude": ("altitude",),
+    "altitude": ("altitude", "alt", "height", "elevation", "ele", "z"),
+    "radius": ("radius",),
     "speed": ("speed",),
 }
-_FEET = 0.3048
 _TIMES = ("service", "opens", "closes")
 _SECONDS_IN = {
     unit: Decimal(seconds)
@@ -42,7 +53,15 @@ _SECONDS_IN = {
     for unit in units.split()
 }
 _MOST_NAMED = 8  # columns
-_LITCHI_STAY = 0  # the action that hovers, for its parameter in ms
+# Litchi's actions by their numbers, and what it holds that is not taken.
+_STAY, _TAKE_PHOTO, _RECORD, _STOP, _TURN, _TILT = range(6)
+_LITCHI = ("heading", "gimbalmode", "gimbalpitchangle", "altitudemode", "rotationdir", "poi")
+_BESIDE = {
+    "curvesize": "a curve",
+    "poilatitude": "a point of interest",
+    "phototimeinterval": "photographs by time",
+    "photodistinterval": "photographs by distance",
+}
 
 
 def _plain(heading: str) -> str:
@@ -58,11 +77,23 @@ def _plain(heading: str) -> str:
 
 def _columns(cells: list[str]) -> dict[str, int]:
     plain = [_plain(cell) for cell in cells]
+    # An X or a Y in metres or feet is of a map's projection.
+    plain = [
+        "" if name in ("x", "y") and re.search(r"\b(m|ft)\b", cell, re.I) else name
+        for name, cell in zip(plain, cells, strict=True)
+    ]
     found = {
         meaning: next((plain.index(name) for name in names if name in plain), None)
         for meaning, names in _HEADINGS.items()
     }
-    actions = {name: index for index, name in enumerate(plain) if name.startswith("action")}
+    if found["name"] is None:
+        found["name"] = next((index for index, name in enumerate(plain) if name.endswith("name")), None)
+    is_litchi = "actiontype1" in plain
+    actions = {
+        name: index
+        for index, name in enumerate(plain)
+        if is_litchi and name.startswith(("action", *_LITCHI, *_BESIDE))
+    }
     return {meaning: index for meaning, index in found.items() if index is not None} | actions
 
 
@@ -105,9 +136,38 @@ class _Row:
             raise self._fail(f"{cell!r} for {meaning} {THOUSANDS_POINT}")
         return cell_number(cell) if cell else None
 
-    def hover(self) -> Decimal:
-        stays = [number for number in range(1, 16) if self.number(f"actiontype{number}") == _LITCHI_STAY]
-        return sum((self.number(f"actionparam{number}") or Decimal(0) for number in stays), Decimal(0)) / 1000
+    def loose_number(self, meaning: str) -> float:
+        """0 for whatever is no number, in a column that may not be needed."""
+        return float(cell_number(self._cells.get(meaning, "")) or 0)
+
+    def add_litchi_actions(self, marker: Marker) -> None:
+        actions = [
+            (self.number(f"actiontype{number}"), float(self.number(f"actionparam{number}") or 0))
+            for number in range(1, 16)
+        ]
+        if any(kind in (_TAKE_PHOTO, _RECORD) for kind, _ in actions):
+            if "heading" in self._cells:
+                marker.act(HEADING, self.loose_number("heading"))
+            if self.number("gimbalmode") == 2:  # interpolated between the waypoints' own
+                marker.act(GIMBAL, self.loose_number("gimbalpitchangle"))
+        for kind, amount in actions:
+            known = {
+                _TAKE_PHOTO: (PHOTO, 1),
+                _RECORD: (VIDEO, "start"),
+                _STOP: (VIDEO, "stop"),
+                _TURN: (HEADING, amount),
+                _TILT: (GIMBAL, amount),
+            }
+            if kind == _STAY:
+                marker.hold(amount / 1000)
+            elif kind is not None and kind >= 0 and not (kind in known and marker.act(*known[int(kind)])):  # type: ignore[arg-type]
+                self._findings.left_out[f"Litchi's action {kind}"] += 1
+        for column, what in _BESIDE.items():
+            self._findings.left_out[what] += self.loose_number(column) not in (
+                0,
+                -1,
+                0.2,
+            )  # its words for none
 
 
 def _time_unit(heading: str, source: object) -> Decimal:
@@ -134,8 +194,8 @@ def _header(rows: Rows, findings: Findings) -> tuple[int, dict[str, int]]:
     raise InputError(findings.source, cause, f"line {rows[0][0]}" if rows else "")
 
 
-def read_point_list(text: str, source: object) -> Findings:
-    findings, rows = Findings(source), rows_of(text, source)
+def read_point_list(text: str, findings: Findings) -> None:
+    source, rows = findings.source, rows_of(text, findings.source)
     first, columns = _header(rows, findings)
     headings = rows[first - 1][1] if first else rows[0][1]
     if _plain(headings[columns["lat"]]) == "y":
@@ -144,7 +204,7 @@ def read_point_list(text: str, source: object) -> Findings:
     units = {key: _time_unit(headings[columns[key]], source) for key in _TIMES if key in columns}
     # Only Litchi's altitude is surely a height to fly at; in other lists it is often the ground's.
     is_litchi = "actiontype1" in columns
-    used = {index for key, index in columns.items() if is_litchi or key not in ("altitude", "speed")}
+    used = {index for key, index in columns.items() if is_litchi or key != "speed"}
     if first and (unused := [name[:30] for index, name in enumerate(headings) if name and index not in used]):
         findings.left_out[
             f"the columns {', '.join(unused[:_MOST_NAMED])}{', ...' * (len(unused) > _MOST_NAMED)}"
@@ -163,15 +223,18 @@ def read_point_list(text: str, source: object) -> Findings:
             continue
         service, opens, closes = ((time := row.number(key)) and time * units[key] for key in _TIMES)
         window = None if opens is None and closes is None else [opens or 0, closes]
-        findings.add_point(
-            row.spot(),
-            row.name,
-            service=service or row.hover(),
-            window=window,
-            demand=row.number("demand"),
-            priority=row.number("priority"),
-        )
+        extras = {
+            "service": service,
+            "window": window,
+            "demand": row.number("demand"),
+            "priority": row.number("priority"),
+        }
+        marker = Marker(row.spot(), row.name, {key: value for key, value in extras.items() if value})
+        metres = float(row.number("altitude") or 0) if is_litchi else row.loose_number("altitude")
+        datum = (GROUND if row.number("altitudemode") == 1 else HOME) if is_litchi else UNSTATED
+        marker.height = height_of(metres * (FOOT if in_feet else 1), datum)
         if is_litchi:
-            findings.set("altitude", float(row.number("altitude") or 0) * (_FEET if in_feet else 1))
-            findings.set("speed", float(row.number("speed") or 0))
-    return findings
+            row.add_litchi_actions(marker)
+            findings.note("speed", float(row.number("speed") or 0))
+        findings.add_point(marker, radius=row.loose_number("radius"))
+    findings.left_out[ORDER] += is_litchi and len(findings.markers) > 1

@@ -5,7 +5,11 @@ from collections.abc import Sequence
 
 NO_FLY, GEOFENCE = "no-fly zone", "geofence"
 _SURELY_BARRED = re.compile(r"no.?fly|\bnfz|keep.?out", re.I)
-_BARRED = re.compile(rf"{_SURELY_BARRED.pattern}|exclu|restricted|forbidden|prohibited|obstacle", re.I)
+_NOT = r"(?<!un)(?<!non)(?<!non[ _-])(?<!not[ _-])(?<!\bno[ _-])"
+_BARRED = re.compile(
+    rf"{_SURELY_BARRED.pattern}|{_NOT}(exclu(?!sive)|restricted|forbidden|prohibited|obstacle(?!s?.?free))",
+    re.I,
+)
 # A plain fence within a longer name is more often one on the ground.
 _FENCE = re.compile(r"geo.?fence|inclusion|flight.?(area|boundary)|(^|_)fences?[\d _-]*$", re.I)
 _SEARCHED = re.compile(r"search|segment|sector|survey|assignment", re.I)
@@ -22,9 +26,13 @@ def is_mixed(folder: str) -> bool:
     return bool(_SEARCHED.search(folder) and _BARRED.search(folder))
 
 
-def role_of(name: str, folders: Sequence[str]) -> str:
-    """NO_FLY, GEOFENCE or nothing, by a shape's own name, or else by its innermost folder that says."""
-    for label in (name, *(folder for folder in folders if not is_mixed(folder))):
+def role_of(name: str, folders: Sequence[str], titles: Sequence[str] = ()) -> str:
+    """NO_FLY, GEOFENCE or nothing, by a shape's own name, or else by its innermost folder that says.
+
+    The titles of its file count last, and only if nothing nearer speaks of searching.
+    """
+    titles = () if any(map(_SEARCHED.search, (name, *folders))) else titles
+    for label in (name, *(folder for folder in (*folders, *titles) if not is_mixed(folder))):
         if _BARRED.search(label):
             return NO_FLY
         if _FENCE.search(label.strip()):
@@ -32,8 +40,14 @@ def role_of(name: str, folders: Sequence[str]) -> str:
     return ""
 
 
-def marks_a_hazard(name: str, folders: Sequence[str]) -> bool:
+def marks_a_hazard(name: str, folders: Sequence[str], titles: Sequence[str]) -> bool:
     """For a point or a line. One that is merely named an obstacle may be there to be inspected."""
+    if (
+        rank_as_home(name) == NO_HOME
+        and "target" not in folders
+        and any(_SURELY_BARRED.match(title) for title in titles)
+    ):
+        return True
     return bool(_SURELY_BARRED.search(name)) or role_of("", folders) == NO_FLY
 
 

@@ -22,7 +22,7 @@ from uav_planner.model.units import MILLI, UNLIMITED
 MAX_TARGETS = 100_000
 
 
-def _read_action(field: Field) -> CameraAction:
+def read_action(field: Field) -> CameraAction:
     if not field.is_mapping or len(field.only(HEADING, GIMBAL, PHOTO, VIDEO).names()) != 1:
         field.fail(
             "an action is one of {heading: DEGREES}, {gimbal: DEGREES}, {photo: COUNT} or {video: start}"
@@ -53,7 +53,7 @@ def read_target(field: Field, places: Places, keys: Sequence[str]) -> Target:
     service, demand = field["service"].scaled(0), field["demand"].scaled(0)
     priority = field["priority"].whole(0, least=-LARGEST)
     height = field["height"].scaled(0, least=0.01, most=20_000)
-    value, actions = field["value"].scaled(MILLI, most=MOST_VALUE), tuple(map(_read_action, field["actions"]))
+    value, actions = field["value"].scaled(MILLI, most=MOST_VALUE), tuple(map(read_action, field["actions"]))
     if len(actions) > MOST_ACTIONS:
         field["actions"].fail(f"has more than the limit of {MOST_ACTIONS}")
     place = places.point(field["at"])

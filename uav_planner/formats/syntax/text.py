@@ -1,6 +1,7 @@
 """Reads files as people save them, and writes them so that a failure loses nothing."""
 
 import codecs
+import logging
 import os
 import re
 import secrets
@@ -81,7 +82,13 @@ def is_legacy(data: bytes) -> bool:
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path), path)
+    data = read_bytes(path)
+    text = decode(data, path)
+    if is_legacy(data):
+        logging.getLogger(__name__).warning(
+            "note: %s is read in the Western code page, cp1252; if names look wrong, save it as UTF-8", path
+        )
+    return text
 
 
 def write_file(path: Path, content: str | bytes) -> None:

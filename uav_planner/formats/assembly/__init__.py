@@ -1,0 +1,1 @@
+"""Makes one mission of what the readers have found in an operator's files."""
