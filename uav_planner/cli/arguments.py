@@ -105,7 +105,9 @@ def _import(parser: argparse.ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="FILE",
-        help="a ground station's plan, KML, KMZ, GeoJSON, GPX, CSV, a shapefile, a GeoPackage, or a benchmark",
+        help=(
+            "a ground station's plan, KML, KMZ, GeoJSON, GPX, CSV, a shapefile, a GeoPackage, or a benchmark"
+        ),
     )
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="MISSION")
     parser.add_argument("--vehicles", type=_between(1, 1000, int), metavar="N")

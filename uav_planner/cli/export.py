@@ -87,6 +87,7 @@ def run(arguments: Namespace) -> int:
         _brief(mission, plan, arguments.out, _SUFFIXES[arguments.format])
     elif not (mission.origin.altitude or mission.terrain):
         say(
-            "note: the heights are above the sea, and the origin's `alt` is 0; set it, or they may show underground"
+            "note: the heights are above the sea, and the origin's `alt` is 0; "
+            "set it, or they may show underground"
         )
     return 0

@@ -172,7 +172,8 @@ def imported_mission(
             f"assumed: units are metres and seconds, with no separation; the objective is {data['objective']}"
         )
         notes.append(
-            f"heights: {f'{wishes.altitude:g} m above home' if wishes.altitude else 'none, as this is a flat problem'}"
+            "heights: "
+            f"{f'{wishes.altitude:g} m above home' if wishes.altitude else 'none, as this is a flat problem'}"
         )
     else:
         for path, file in zip((*paths, *wishes.no_fly), files, strict=True):

@@ -78,6 +78,9 @@ def preview_picture(mission: Mission) -> bytes:
         ylim=(south / 1000, north / 1000),
         xlabel="east (m)",
         ylabel="north (m)",
-        title=f"A {mission.kind} mission, flown at {layers} m above {'the ground' if mission.terrain else 'home'}",
+        title=(
+            f"A {mission.kind} mission, flown at {layers} m above "
+            f"{'the ground' if mission.terrain else 'home'}"
+        ),
     )
     return png_of(figure)

@@ -71,7 +71,8 @@ def _targets(site: Site, heights: Heights, with_extras: bool) -> list[dict[str, 
         site.notes.append("left out: each point's own height, service and actions, as this is no route")
     if any(file.areas for file in site.files):
         site.notes.append(
-            "left out: the areas, as this is no search; name one `no-fly` or `geofence` to have it taken as that"
+            "left out: the areas, as this is no search; "
+            "name one `no-fly` or `geofence` to have it taken as that"
         )
     return list(targets.values())
 
@@ -83,7 +84,8 @@ def _ceiling(site: Site, highest: float) -> float:
         return site.wishes.ceiling
     if highest > USUAL_CEILING:
         site.notes.append(
-            f"assumed: a ceiling of {highest:g} m, as the flights are that high; many countries allow {USUAL_CEILING} m"
+            f"assumed: a ceiling of {highest:g} m, as the flights are that high; "
+            f"many countries allow {USUAL_CEILING} m"
         )
     return max(highest, USUAL_CEILING)
 

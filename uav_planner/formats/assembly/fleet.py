@@ -124,12 +124,14 @@ class Fleet:
         ]
         if len(sites) < len(spots):
             site.notes.append(
-                f"left out: {counted(len(spots) - len(sites), 'rally point')}; they serve only routes, and only in open air"
+                f"left out: {counted(len(spots) - len(sites), 'rally point')}; "
+                "they serve only routes, and only in open air"
             )
         if not sites:
             return {}
         site.notes.append(
-            "assumed: the rally points are landing sites, one vehicle each; vehicles beyond them return to their start"
+            "assumed: the rally points are landing sites, one vehicle each; "
+            "vehicles beyond them return to their start"
         )
         for vehicle in vehicles[len(sites) :]:
             vehicle.setdefault("end", vehicle["start"])

@@ -102,7 +102,8 @@ class Heights:
         if self._places_too_low:
             where = "the terrain" if site.terrain else "home; --terrain would follow the ground down"
             notes.append(
-                f"left out: the heights of {listed(self._places_too_low)}, as they are not above {where}. The layer's is taken"
+                f"left out: the heights of {listed(self._places_too_low)}, "
+                f"as they are not above {where}. The layer's is taken"
             )
         notes += [
             f"left out: {counted(len(values), 'height')} of {span(values)}, as {why}"
@@ -112,5 +113,8 @@ class Heights:
         notes.append(
             f"heights: the vehicles fly at {span(layers)} {datum_text}"
             if layers
-            else f"heights: none is taken from the files, so the vehicles fly at 30 m {datum_text} and up; give --altitude"
+            else (
+                "heights: none is taken from the files, so the vehicles "
+                f"fly at 30 m {datum_text} and up; give --altitude"
+            )
         )

@@ -51,7 +51,10 @@ class SearchMap:
             site.notes.append(
                 "assumed: the target is equally likely anywhere in the areas"
                 if unknown == len(areas)
-                else f"assumed: the probability that is left is spread over the {counted(unknown, 'area')} with none"
+                else (
+                    "assumed: the probability that is left is spread over "
+                    f"the {counted(unknown, 'area')} with none"
+                )
             )
         shapes: dict[str, list[dict[str, Any]]] = {}
         for (area, file), weight in zip(self._areas, _weights(areas, [*map(self._size, areas)]), strict=True):
@@ -75,11 +78,13 @@ class SearchMap:
         kinds = [(height, area.swath) for height, area in zip(self._heights, areas, strict=True)]
         if len({*kinds}) > 1:
             each = "; ".join(
-                f"{number} at {f'{height:g} m' if height else 'no height'} with {f'a swath of {own:g} m' if own else 'no swath'}"
+                f"{number} at {f'{height:g} m' if height else 'no height'} with "
+                f"{f'a swath of {own:g} m' if own else 'no swath'}"
                 for number, (height, own) in enumerate(kinds[:20], 1)
             )
             site.notes.append(
-                f"assumed: one height and one swath, the highest and the narrowest, for surveys that differ: {each}. "
+                "assumed: one height and one swath, the highest and the narrowest, "
+                f"for surveys that differ: {each}. "
                 "--survey NUMBER imports one alone, with its own"
             )
         if not swath:

@@ -103,11 +103,13 @@ class Zoning:
             )
         if not all(area.equals(areas[0]) for area in areas):
             site.notes.append(
-                f"assumed: all {len(fences)} geofences hold, as on the autopilot; the mission's is what they share"
+                f"assumed: all {len(fences)} geofences hold, "
+                "as on the autopilot; the mission's is what they share"
             )
         if parts[1:]:
             site.notes.append(
-                f"left out: {counted(len(parts) - 1, 'part')} of the geofence that cannot be reached from home"
+                f"left out: {counted(len(parts) - 1, 'part')} of the "
+                "geofence that cannot be reached from home"
             )
         for hole in parts[0].interiors:
             self._add_polygon(geometry.Polygon(hole), "", {})

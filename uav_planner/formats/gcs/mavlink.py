@@ -59,7 +59,8 @@ class Items:
     def take(
         self, command: int, frame: int, values: Sequence[float], place: str, height: Height | None = None
     ) -> None:
-        """`values` are the seven parameters, with NaN for those not set. A `height` stands for the item's own."""
+        """`values` are the seven parameters, with NaN for those not set. A `height` stands for the
+        item's own."""
         findings = self._findings
         latitude, longitude, altitude = values[4:]
         has_place = math.isfinite(latitude + longitude) and bool(latitude or longitude)

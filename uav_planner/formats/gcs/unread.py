@@ -5,7 +5,9 @@ import re
 _CONVERT = "convert it to GeoJSON or KML"
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".qmd", ".sbn")
 _SIGNS = {
-    rb"(II[*+]\0|MM\0[*+])": "a TIFF; give heights with --terrain, and a probability map as the mission's `map`",
+    rb"(II[*+]\0|MM\0[*+])": (
+        "a TIFF; give heights with --terrain, and a probability map as the mission's `map`"
+    ),
     rb"\x89PNG|\xff\xd8\xff": "a picture",
     rb"%PDF": "a PDF",
     rb"SQLite format 3": f"an SQLite database, but no GeoPackage; {_CONVERT}",
