@@ -4,10 +4,15 @@ import contextlib
 import os
 import random
 import re
+import tempfile
+from pathlib import Path
 
+import numpy as np
 import pytest
+from pyogrio import raw
+from shapely import geometry
 
-from support import samples
+from support import operators, samples
 from support.missions import EXAMPLES, ROOT
 from uav_planner.api import InputError, check, load_mission
 from uav_planner.formats.assembly.site import Wishes
@@ -90,7 +95,25 @@ def test_a_log_with_a_damaged_plan_still_shows_its_flight(tmp_path):
     assert flights[0] == flights[1] != []
 
 
+def import_beside_a_site(path):
+    (site := path.with_name("site.geojson")).write_text(operators.SITE["site.geojson"])
+    write_mission(path.with_name("out.yaml"), *imported_mission([site, path], Wishes(ground=700)))
+
+
+def gis_files():
+    with tempfile.TemporaryDirectory() as folder:
+        shapes = np.array([geometry.Polygon(operators.square(450, 0, 60)).wkb], object)
+        for name in ("a.gpkg", "a.shp"):
+            raw.write(Path(folder, name), shapes, [], [], geometry_type="Polygon", crs="EPSG:4326")
+        files = {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}
+    return {"a.gpkg": files.pop("a.gpkg"), "a.zip": operators.zipped(files)}
+
+
 CASES = {
+    **{
+        name: (data if isinstance(data, bytes) else data.encode(), import_beside_a_site)
+        for name, data in (operators.FILES | gis_files()).items()
+    },
     **{name: (data, import_and_load) for name, data in (samples.POINT_FILES | samples.OTHER_FILES).items()},
     **{
         f"{kind}.yaml": ((ROOT / f"uav_planner/kinds/{kind}/starter.yaml").read_bytes(), load_mission)

@@ -1,35 +1,12 @@
 import json
 
 import pytest
-import yaml
 
 from support import samples
 from support.missions import public_data, tasks_in
 from uav_planner.api import InputError, plan
 from uav_planner.cli.main import main
 from uav_planner.formats.importing import read_any
-
-
-@pytest.fixture
-def imported(tmp_path, capsys):
-    def run(files, *flags):
-        for name, content in files.items():
-            (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        (tmp_path / "out.yaml").unlink(missing_ok=True)
-        status = main(
-            [
-                "import",
-                *(str(tmp_path / name) for name in files),
-                "-o",
-                str(tmp_path / "out.yaml"),
-                *map(str, flags),
-            ]
-        )
-        said = "".join(capsys.readouterr())
-        assert (tmp_path / "out.yaml").exists() == (status == 0) and status in (0, 2)
-        return (yaml.safe_load((tmp_path / "out.yaml").read_text()) if status == 0 else None), said
-
-    return run
 
 
 def places(mission):
