@@ -22,7 +22,7 @@ install(DIRECTORY ${PROJECT_NAME} DESTINATION "${python_dir}"
   PATTERN "__pycache__" EXCLUDE
   REGEX "/${PROJECT_NAME}/__init__\\.py$" EXCLUDE)
 
-foreach(node mission_planner replanner online_search vehicle onboard world)
+foreach(node mission_planner replanner online_search vehicle onboard world console)
   install(PROGRAMS resource/run_node DESTINATION lib/${PROJECT_NAME} RENAME ${node})
 endforeach()
 install(PROGRAMS resource/uav-planner DESTINATION bin)

@@ -1,7 +1,5 @@
-# For a console, and for the vehicles that pass it on to one.
+# From a vehicle to a console.
 Seal seal
-uint8 hops  # from its sender to the console
-Fix[] fixes
 Receipt[] receipts
 Entry[] entries
 Standing[<=1] standing

@@ -62,6 +62,9 @@ class Kind(NamedTuple):
     left: "Callable[[Mission, Facts], dict[str, Any]]" = _nothing
     # A flight's steps with what its camera does on them. It is given the position, if that is in the air.
     equip: "Callable[[Mission, Sequence[Step], Waypoint | None], list[Step]]" = lambda _, steps, __: [*steps]
+    # Is given facts as they come, and says how much of the job they have shown to be done, from 0 to 1.
+    # Without one, that is the share of the targets.
+    tally: "Callable[[Mission], Callable[[Facts], float]] | None" = None
     check_solver: Callable[[Any, str], None] = _nothing  # raises InputError if it does not suit the job
 
 

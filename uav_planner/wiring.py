@@ -22,11 +22,13 @@ from uav_planner.model.messages import (
     TaskResult,
     Telemetry,
 )
-from uav_planner.team.wire import Command, Heartbeat, Update
+from uav_planner.team.wire import Briefing, Command, Heartbeat, Update, Watch
 
 INPUTS: dict[str, frozenset[type]] = {
     "mission_planner": frozenset({SolveRequest}),
-    "replanner": frozenset({Heartbeat, Update, Command, Telemetry, Observed, AnchorOffer, Answer, Solved}),
+    "replanner": frozenset(
+        {Heartbeat, Update, Command, Watch, Telemetry, Observed, AnchorOffer, Answer, Solved}
+    ),
     "online_search": frozenset({Question, RevealedPoint, Learned}),
     "vehicle": frozenset({Sensed, Learned, SetClock, AnchorRequest, Order, Decision, TaskResult}),
 }
@@ -36,6 +38,7 @@ OUTPUTS: dict[str, frozenset[type]] = {
         {
             Heartbeat,
             Update,
+            Briefing,
             Learned,
             SetClock,
             AnchorRequest,

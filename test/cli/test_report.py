@@ -2,38 +2,24 @@
 
 import html
 import json
-import os
 import re
-import shutil
 import subprocess
 from itertools import pairwise
 
 import pytest
 
+from support.browser import BROWSER, QUIET
 from support.missions import explore, route, scattered, search, team
 from uav_planner.cli.main import main
 
 MARKUP = "</script><img src=x onerror=document.title=1>"
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-QUIET = [
-    "--headless",
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND",
-]
 pytestmark = pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")
 
 
 def page_of(folder, fragment=""):
-    sandbox = ["--no-sandbox"] * (os.geteuid() == 0)
     arguments = [
         BROWSER,
         *QUIET,
-        *sandbox,
         f"--user-data-dir={folder / 'profile'}",
         "--dump-dom",
         (folder / "report.html").as_uri() + fragment,
@@ -75,15 +61,15 @@ def test_the_report_draws_the_flight_and_names_stay_text(tmp_path, kind, chart):
     page = page_of(tmp_path)
     assert (
         f"<title>{kind.capitalize()} mission, as flown</title>" in page
-        and "<img" not in page
+        and '<img src="x"' not in page
         and html.escape(MARKUP, quote=False) in page
     )
     assert (
         all(f'class="mark {topic}"' in page for topic in ("killed", "partition", "plan"))
         and "uav2 lost" in page
     )
-    assert f"<h2>{chart}</h2>" in page and "<h2>Energy" in page and 'class="line zone"' in page
-    assert ("<image" in page) == (kind == "search") != ("impossible for any vehicle" in page)
+    assert f"<h2>{chart}</h2>" in page and "<h2>Energy" in page and 'class="zone ' in page
+    assert (" heat" in page) == (kind == "search") != ("impossible for any vehicle" in page)
     if kind == "route":
         earlier = page_of(tmp_path, "#t=25")
         assert ">25.0 of" in earlier and "uav2 lost" not in earlier and "uav2 46 m" in earlier
@@ -98,6 +84,9 @@ def test_each_obstacle_appears_when_it_was_sensed_and_names_keep_apart(tmp_path)
     flags = ["--transport", "memory", "--effort", "0.05", "--out", str(tmp_path)]
     main(["sim", str(tmp_path / "m.json"), "--world", str(tmp_path / "w.json"), *flags])
     page = page_of(tmp_path, "#t=30")
-    assert re.findall(r'class="line zone"[^>]* opacity="([\d.]+)"', page) == ["1", "0.15"]
-    rows = sorted(float(y) for y in re.findall(r' y="([\d.]+)">uav\d</text></g>', page))
+    assert re.findall(r'class="zone [^>]* stroke-opacity="([\d.]+)"', page) == ["1", "0.15"]
+    labels = re.findall(
+        r'translate3d\(\w+, (\d+)px[^<]*<div[^<]*<i></i><b style="top: (\d+)px">uav\d</b>', page
+    )
+    rows = sorted(int(top) + int(drop) for top, drop in labels)
     assert len(rows) == 7 and all(lower - upper >= 12 for upper, lower in pairwise(rows))

@@ -175,7 +175,7 @@ def test_all_inclusion_fences_hold(imported):
 
 def write_layer(path, crs="EPSG:28355"):
     project = Transformer.from_crs("EPSG:4326", "EPSG:28355", always_xy=True).transform
-    shape = ops.transform(project, geometry.Polygon(square(450, 0, 60)))
+    shape = geometry.Polygon([project(*corner) for corner in square(450, 0, 60)])
     raw.write(
         path,
         np.array([shape.wkb], object),

@@ -1,9 +1,14 @@
+import json
+
+import jsonschema
 import pytest
 
 from support import golden
-from support.missions import ROOT
+from support.attended import Attended
+from support.missions import ROOT, route, targets, team
 from support.ros import require_ros
 from uav_planner.api import load_mission
+from uav_planner.formats.results.log_messages import log_json, schema_of
 from uav_planner.model.codec import decode, encode
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Ellipse, Point, Zone
@@ -46,6 +51,10 @@ def test_every_message_of_real_flights_survives_the_wire_and_the_log():
         MemoryTeam(
             load_mission(golden.MISSIONS[name]), World(events=events), Settings(effort=0.01), bench
         ).run()
+    watched = Attended(route(team(2), targets([90, 0], service=3), confirm=True), log=bench.log)
+    watched.wait(5)
+    watched.order(cancel=["none"])
+    watched.wait(60)
     assert (
         TOPICS.keys()
         == {kind for kinds in (*INPUTS.values(), *OUTPUTS.values(), [Weather]) for kind in kinds}
@@ -58,7 +67,11 @@ def test_every_message_of_real_flights_survives_the_wire_and_the_log():
                 converter(kind).from_ros(deserialize_message(wire, message_type(kind)))
                 == message
                 == decode(kind, encode(message))
+                == decode(kind, log_json(message))
             )
+            jsonschema.validate(json.loads(log_json(message)), schema_of(kind))
+        # Foxglove takes no list of lists.
+        assert '"items": {"type": "array"' not in json.dumps(schema_of(kind))
 
 
 def test_the_docs_list_every_topic_and_parameter():

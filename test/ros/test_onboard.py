@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from support.missions import ROOT, explore, run, targets, vehicle
+from support.missions import ORIGIN, ROOT, explore, route, run, targets, vehicle
 from support.ros import require_ros, running, wait_for
 from uav_planner.deploy.confinement import confined_environment
 from uav_planner.deploy.description import Process
@@ -32,6 +32,99 @@ def onlooker():
     finally:
         node.destroy_node()
         rclpy.shutdown()
+
+
+def test_standard_topics_services_and_the_action_follow_a_route_mission(tmp_path, monkeypatch):
+    require_ros()
+    from nav_msgs.msg import Odometry, Path
+    from rclpy.action import ActionClient
+    from sensor_msgs.msg import BatteryState, NavSatFix
+
+    from uav_planner.action import RunMission
+    from uav_planner.msg import TaskBegun, TaskResult
+    from uav_planner.nodes.state import _transforms
+    from uav_planner.nodes.topics import LATEST
+    from uav_planner.srv import AddTarget, AddZone, CancelTarget, CancelZone
+
+    for name, value in (confined_environment() | {"ROS_LOG_DIR": str(tmp_path)}).items():
+        monkeypatch.setenv(name, value)
+    tasks = [
+        {"id": "near", "at": [0, 40], "service": 2, "window": [0, 9]},
+        {"id": "far", "at": [0, 3000]},
+        {"id": "other", "at": [0, 3100]},
+    ]
+    (tmp_path / "m.json").write_text(
+        json.dumps(
+            route(
+                [vehicle(altitude=6, speed=20, climb=6, descent=6, endurance=900)],
+                tasks,
+                origin=ORIGIN,
+                attempts=1,
+            )
+        )
+    )
+    parameters = {"mission": str(tmp_path / "m.json"), "vehicle": "uav1", "effort": 0.05}
+    with (
+        running(node_arguments(Process("onboard", "uav1", "uav1", parameters), tmp_path), env=os.environ),
+        onlooker() as (node, until),
+    ):
+        heard, feedback = {}, []
+        topics = {
+            "odom": Odometry,
+            "battery": BatteryState,
+            "fix": NavSatFix,
+            "origin": NavSatFix,
+            "route": Path,
+            "task": TaskBegun,
+        }
+        for name, kind in (topics | ({"/tf": _transforms()} if _transforms() else {})).items():
+            topic = name if name.startswith("/") else f"/uav1/{name}"
+            node.create_subscription(
+                kind, topic, heard.setdefault(name, []).append, LATEST if name == "origin" else 100
+            )
+        results, action = (
+            node.create_publisher(TaskResult, "/uav1/task_result", 10),
+            ActionClient(node, RunMission, "/uav1/run_mission"),
+        )
+
+        def result_of(future):
+            until(future.done, "an answer")
+            return future.result()
+
+        def call(kind, name, **fields):
+            client = node.create_client(kind, f"/uav1/{name}")
+            until(client.service_is_ready, name)
+            return result_of(client.call_async(kind.Request(**fields))).success
+
+        until(lambda: action.server_is_ready() and heard["odom"], "the action")
+        goal = result_of(action.send_goal_async(RunMission.Goal(), lambda one: feedback.append(one.feedback)))
+        assert until(lambda: heard["task"], "the task")[0].task == "near"
+        results.publish(TaskResult(task="near", is_done=False, cause="no lens"))
+        assert call(AddTarget, "add_target", id="new", x=0.0, y=3200.0) and not call(
+            AddTarget, "add_target", id="far"
+        )
+        assert call(CancelTarget, "cancel_target", id="other")
+        assert call(AddZone, "add_zone", x=[500.0, 600.0, 600.0], y=[0.0, 0.0, 90.0]) and call(
+            CancelZone, "cancel_zone", x=590.0, y=9.0
+        )
+        until(lambda: heard["odom"][-1].pose.pose.position.y > 90 and feedback, "the flight onwards")
+        odometry, left = heard["odom"][-1], heard["route"][-1].poses
+        assert (odometry.twist.twist.linear.x, odometry.pose.pose.orientation.z) == pytest.approx(
+            (20, 0.5**0.5), abs=0.01
+        )
+        assert left[0].pose.position.y >= 40 and left[-1].header.stamp.sec - left[0].header.stamp.sec > 300
+        assert (
+            heard["origin"][0].latitude == pytest.approx(ORIGIN["lat"])
+            and heard["fix"][-1].latitude > ORIGIN["lat"] + 0.0006
+        )
+        assert 0.9 < heard["battery"][-1].percentage < 1 and all(heard.values())
+        assert result_of(goal.cancel_goal_async()).goals_canceling
+        result = result_of(goal.get_result_async()).result
+        assert (result.recalled, result.finished, sorted(result.unserved)) == (
+            True,
+            [],
+            ["far", "near", "new"],
+        )
 
 
 def test_an_operator_starts_watches_pauses_and_recalls_an_exploring_vehicle(tmp_path, monkeypatch):
@@ -92,9 +185,9 @@ def test_an_operator_starts_watches_pauses_and_recalls_an_exploring_vehicle(tmp_
         call("start")
         decision = until(lambda: next((one for one in heard[Decision] if one.point), None), "a decision")
         assert (decision.point, decision.payoff, decision.cost, decision.search) == ("t1", 2.0, 2.0, True)
-        route = next(one for one in heard[Path] if one.poses)
-        assert route.header.frame_id == "map" and (20, 0, 6) in [
-            (one.pose.position.x, one.pose.position.y, one.pose.position.z) for one in route.poses
+        path = next(one for one in heard[Path] if one.poses)
+        assert path.header.frame_id == "map" and (20, 0, 6) in [
+            (one.pose.position.x, one.pose.position.y, one.pose.position.z) for one in path.poses
         ]
         wall = PolygonStamped()
         wall.polygon.points = [Point32(x=x, y=y) for x, y in ((400.0, -50.0), (420.0, -50.0), (420.0, 50.0))]

@@ -73,7 +73,8 @@ def collection(*features):
 
 def placemark(name, ring):
     text = " ".join(f"{lon},{lat}" for lon, lat in ring)
-    return f"<Placemark><name>{name}</name><Polygon><outerBoundaryIs><LinearRing><coordinates>{text}</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark>"
+    ring = f"<outerBoundaryIs><LinearRing><coordinates>{text}</coordinates></LinearRing></outerBoundaryIs>"
+    return f"<Placemark><name>{name}</name><Polygon>{ring}</Polygon></Placemark>"
 
 
 def zipped(members):
@@ -116,11 +117,13 @@ def dji(folder, config=""):
 
 
 def dji_point(x, keys):
-    return f"<Placemark><Point><coordinates>{','.join(map(str, lon_lat(x, 0)))}</coordinates></Point>{keys}</Placemark>"
+    lon, lat = lon_lat(x, 0)
+    return f"<Placemark><Point><coordinates>{lon},{lat}</coordinates></Point>{keys}</Placemark>"
 
 
 def dji_action(name, parameters=""):
-    return f"<w:action><w:actionActuatorFunc>{name}</w:actionActuatorFunc><w:actionActuatorFuncParam>{parameters}</w:actionActuatorFuncParam></w:action>"
+    parameters = f"<w:actionActuatorFuncParam>{parameters}</w:actionActuatorFuncParam>"
+    return f"<w:action><w:actionActuatorFunc>{name}</w:actionActuatorFunc>{parameters}</w:action>"
 
 
 SITE = {
@@ -205,7 +208,7 @@ STRUCTURE = {
     "Layers": 3,
     "ScanBottomAlt": 20,
     "StructureHeight": 50,
-    "CameraCalc": {"DistanceToSurface": 35, "AdjustedFootprintSide": 45},
+    "CameraCalc": {"DistanceToSurface": 35, "AdjustedFootprintSide": 46},
 }
 CORRIDOR = survey(0, 45) | {
     "complexItemType": "CorridorScan",

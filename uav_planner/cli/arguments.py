@@ -87,6 +87,9 @@ def _sim(parser: argparse.ArgumentParser) -> None:
         "--console", type=_between(0, 65_535, int), metavar="PORT", help="serve the live console"
     )
     parser.add_argument(
+        "--wait-for-start", action="store_true", help="stay on the ground until the console starts the team"
+    )
+    parser.add_argument(
         "--one-process", action="store_true", help="one process for each vehicle, not for each node"
     )
     parser.add_argument("--key", type=Path, metavar="FILE", help="a team key")
@@ -265,6 +268,25 @@ def _faults(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _console(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("mission", type=Path, metavar="MISSION")
+    parser.add_argument(
+        "--port", type=_between(0, 65_535, int), default=8080, metavar="N", help="default 8080"
+    )
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="the address to listen on; default this computer only"
+    )
+    parser.add_argument("--key", type=Path, metavar="FILE", help="the team key")
+    parser.add_argument(
+        "--tiles", metavar="FILE|URL", help="the background: MBTiles, or an address with {z}/{x}/{y}"
+    )
+    parser.add_argument("--tak", metavar="URL", help="send positions to tcp://, udp:// or tls://HOST:PORT")
+    parser.add_argument("--tak-cert", type=Path, metavar="PEM", help="the client's certificate with its key")
+    parser.add_argument(
+        "--tak-ca", type=Path, metavar="PEM", help="the authority of the server's certificate"
+    )
+
+
 def _command(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("mission", type=Path, metavar="MISSION")
     parser.add_argument(
@@ -276,6 +298,7 @@ def _command(parser: argparse.ArgumentParser) -> None:
             "recall",
             "cancel",
             "withdraw",
+            "found",
             "lost",
             "back",
             "wind",
@@ -287,7 +310,7 @@ def _command(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         metavar="WHAT",
         help="for cancel, target ids; for withdraw, `obstacle X Y` or `found X Y`; "
-        "for lost and back, a vehicle; for wind, `FROM SPEED [GUST]`; "
+        "for found, `X Y`; for lost and back, a vehicle; for wind, `FROM SPEED [GUST]`; "
         "for change, a file with `add`, `cancel`, `zone`, `withdraw` or `wind`",
     )
     parser.add_argument("--via", required=True, metavar="ID", help="any one vehicle that is in range")
@@ -304,6 +327,7 @@ _COMMANDS = {
     "export": (_export, "write a plan for ground stations or maps"),
     "report": (_report, "write an HTML report of a plan or of flight logs"),
     "command": (_command, "start, pause, recall or change the mission of a team on ROS"),
+    "console": (_console, "watch and command a team on ROS from a browser"),
     "resume": (_resume, "make the mission that is left from a run's flight logs"),
     "replay": (_replay, "solve a flight log's snapshots again, and confirm the digests"),
     "sweep": (_sweep, "trade a search's probability against its flight time"),

@@ -5,7 +5,7 @@ from argparse import Namespace
 from uav_planner.formats.mission.mission_file import read_mission
 from uav_planner.formats.results.plan_file import read_plan
 from uav_planner.planning.check.checker import check
-from uav_planner.report.console import objective_text, say, unserved_lines
+from uav_planner.report.terminal import objective_text, say, unserved_lines
 
 
 def run(arguments: Namespace) -> int:

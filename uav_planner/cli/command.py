@@ -1,18 +1,17 @@
 """`uav-planner command`"""
 
 from argparse import Namespace
-from contextlib import suppress
 from pathlib import Path
 
 from uav_planner.cli.sim import why_no_ros
-from uav_planner.formats.mission.mission_file import read_mission
+from uav_planner.formats.mission.mission_file import readings_of
 from uav_planner.formats.mission.operator_file import read_operator_facts, read_vehicle_id
 from uav_planner.formats.mission.places import places_of
 from uav_planner.formats.syntax.document import read_document, to_node
 from uav_planner.formats.syntax.field import Field
 from uav_planner.formats.syntax.text import read_key
 from uav_planner.model.errors import InputError
-from uav_planner.report.console import say
+from uav_planner.report.terminal import say
 
 
 def _wanted(action: str, what: list[str]) -> Field:
@@ -30,6 +29,10 @@ def _wanted(action: str, what: list[str]) -> Field:
         return Field(
             to_node({action: dict(zip(("from", "speed", "gust"), what, strict=False))}, action), action
         )
+    if action == "found":
+        if len(what) != 2:
+            raise InputError(action, "needs the X and Y of its place")
+        return Field(to_node({action: what}, action), action)
     if action == "withdraw":
         if len(what) != 3:
             raise InputError(action, "needs `obstacle` or `found`, and the X and Y of its place")
@@ -40,9 +43,7 @@ def _wanted(action: str, what: list[str]) -> Field:
 
 
 def run(arguments: Namespace) -> int:
-    readings = [read_mission(arguments.mission)]
-    with suppress(InputError):
-        readings.append(read_mission(arguments.mission, real=True))
+    readings = readings_of(arguments.mission)
     mission = readings[0]
     vehicle = read_vehicle_id(Field.of(arguments.via, "--via"), mission)
     facts = read_operator_facts(_wanted(arguments.action, arguments.what), mission, places_of(mission), None)

@@ -18,7 +18,7 @@ from uav_planner.model.plan import Plan
 from uav_planner.model.units import from_milli
 from uav_planner.planning.check.checker import check
 from uav_planner.planning.check.heights import height_caution
-from uav_planner.report.console import say
+from uav_planner.report.terminal import say
 
 _WRITERS = {"qgc": qgc_files, "wpl": wpl_files, "kml": kml_files, "geojson": geojson_files}
 _SUFFIXES = {"qgc": ".plan", "wpl": ".waypoints"}  # of those that write a file for each flight

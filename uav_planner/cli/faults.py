@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 
 from uav_planner.cli.common import compile_notice
-from uav_planner.report.console import say
+from uav_planner.report.terminal import say
 from uav_planner.sim.judges.findings import Check, Limit, Promise
 from uav_planner.sim.trials import Verdict, run_trial, warm_up, write_trial
 

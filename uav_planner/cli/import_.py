@@ -11,7 +11,7 @@ from uav_planner.formats.mission.mission_writer import write_mission
 from uav_planner.formats.syntax.text import write_file
 from uav_planner.formats.terrain_import import with_terrain
 from uav_planner.model.errors import InputError
-from uav_planner.report.console import say
+from uav_planner.report.terminal import say
 
 
 def run(arguments: Namespace) -> int:

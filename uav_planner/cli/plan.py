@@ -12,7 +12,7 @@ from uav_planner.formats.syntax.text import write_file
 from uav_planner.planning.check.checker import check
 from uav_planner.planning.check.heights import height_caution
 from uav_planner.planning.solve import solve
-from uav_planner.report.console import plan_lines, say
+from uav_planner.report.terminal import plan_lines, say
 
 
 def run(arguments: Namespace) -> int:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from uav_planner.cli.common import compile_notice
-from uav_planner.report.console import say
+from uav_planner.report.terminal import say
 from uav_planner.sim.logs import replay
 
 

@@ -9,8 +9,8 @@ from uav_planner.formats.syntax.text import write_file
 from uav_planner.kind import kind_of
 from uav_planner.model.errors import InputError
 from uav_planner.planning.check.checker import check
-from uav_planner.report.console import objective_text, say, summary_lines
 from uav_planner.report.html import planned_outcome, report_html
+from uav_planner.report.terminal import objective_text, say, summary_lines
 from uav_planner.sim.logs import flight_from_logs
 
 

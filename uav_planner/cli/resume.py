@@ -23,7 +23,7 @@ from uav_planner.kind import kind_of
 from uav_planner.model.facts import Facts, revised
 from uav_planner.model.mission import Mission, pads_of
 from uav_planner.model.units import CERTAIN
-from uav_planner.report.console import say
+from uav_planner.report.terminal import say
 from uav_planner.sim.logs import flight_from_logs
 
 _MOST_INLINE = 2_500  # cells of a map

@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from dataclasses import asdict
 
 from uav_planner.cli.common import compile_notice, settings_of
+from uav_planner.deploy.console_address import announcement, console_token, free_port
 from uav_planner.deploy.description import Simulation, simulation_processes, why_not_on_ros
 from uav_planner.deploy.folder import prepare_folder
 from uav_planner.deploy.supervisor import Supervisor
@@ -17,8 +18,8 @@ from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings
 from uav_planner.model.world import World
 from uav_planner.planning.planner import Planner
-from uav_planner.report.console import say, tell
 from uav_planner.report.results import write_results
+from uav_planner.report.terminal import say, tell
 from uav_planner.sim.memory import Bench, MemoryTeam
 
 
@@ -44,11 +45,24 @@ def _fly_in_memory(
             for name in mission.fleet
         }
         bench = Bench(
-            speedup=simulation.speedup or None,
+            speedup=simulation.pace or None,
             key=key,
+            autostart=not simulation.waits_for_start,
+            is_attended=simulation.console is not None,
             log=lambda name, message, time: logs[name].write(message, time * 1_000_000),
         )
-        outcome = MemoryTeam(mission, world, settings, bench, tell).run()
+        team = MemoryTeam(mission, world, settings, bench, tell)
+        if simulation.console is None:
+            outcome = team.run()
+        else:
+            from uav_planner.console.in_memory import fly_beside  # the web server is slow to load
+            from uav_planner.console.server import Console, Service
+
+            console = stack.enter_context(
+                closing(Console([mission], key, Service(simulation.console, console_token())))
+            )
+            say(announcement(console.port))
+            outcome = fly_beside(team, console)
     return write_results(mission, outcome, simulation.out)
 
 
@@ -66,7 +80,8 @@ def run(arguments: Namespace) -> int:
         arguments.one_process,
         parameters,
         arguments.window,
-        arguments.console,
+        None if arguments.console is None else free_port(arguments.console),
+        arguments.wait_for_start,
     )
     if (arguments.simulator and not arguments.px4) or (arguments.window and arguments.simulator != "gazebo"):
         raise InputError(
@@ -92,9 +107,13 @@ def run(arguments: Namespace) -> int:
     if obstacle:
         say(f"Transport: memory ({obstacle}). Flying {team}.")
         return _fly_in_memory(simulation, mission, world, settings, key)
+    if simulation.console:
+        console_token()
     supervisor = Supervisor(processes, world, simulation.out)
     say(
         f"Transport: ros ({len(processes)} processes in domain {supervisor.domain}, "
         f"on this computer only). Flying {team}."
     )
+    if simulation.console:
+        say(announcement(simulation.console))
     return supervisor.run()

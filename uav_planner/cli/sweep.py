@@ -9,8 +9,8 @@ from uav_planner.kinds.search.front import is_dominated, sweep_alpha
 from uav_planner.kinds.search.job import SearchJob
 from uav_planner.model.errors import InputError
 from uav_planner.model.units import UNLIMITED
-from uav_planner.report.console import say
 from uav_planner.report.picture import curves_picture
+from uav_planner.report.terminal import say
 
 
 def run(arguments: Namespace) -> int:

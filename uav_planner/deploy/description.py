@@ -50,8 +50,16 @@ class Simulation:
     parameters: Parameters = field(default_factory=dict)  # for every node
     window: bool = False  # Gazebo's
     console: int | None = None  # its port
+    waits_for_start: bool = False
+
+    @property
+    def pace(self) -> float:
+        """The speedup. With someone watching, the default is real time."""
+        return self.speedup or float(self.console is not None)
 
     def read(self) -> tuple[Mission, World]:
+        if self.waits_for_start and self.console is None:
+            raise InputError("waiting for the start", "needs a console to give it")
         mission = read_mission(self.mission, real=self.px4 is not None)
         return mission, with_losses(read_world(self.world, mission), mission, list(self.losses))
 
@@ -132,12 +140,13 @@ def simulation_processes(simulation: Simulation, mission: Mission, world: World)
         "shared_clock": not on_px4,
         "simulated_radio": world.has_faulty_radio,
         "autopilot_clock": on_px4 and simulation.simulator == "gazebo",
-        "autostart": True,
+        "autostart": not simulation.waits_for_start,
+        "console_port": simulation.console or 0,
     }
     processes = [
         Process(
             "world",
-            parameters={**shared, "speedup": simulation.speedup, "losses": "\n".join(simulation.losses)},
+            parameters={**shared, "speedup": simulation.pace, "losses": "\n".join(simulation.losses)},
         )
     ]
     for index, vehicle in enumerate(mission.fleet):
@@ -145,6 +154,7 @@ def simulation_processes(simulation: Simulation, mission: Mission, world: World)
             {**shared, "autopilot": autopilot_url(index)} if on_px4 else {**shared, "use_sim_time": True}
         )
         processes += onboard_processes(mission, vehicle, own, simulation.one_process or _is_crowded(mission))
+    processes += [Process("console", parameters=shared)] * (simulation.console is not None)
     return processes + [*(_simulators(simulation, mission, world) if on_px4 else ())]
 
 

@@ -48,14 +48,21 @@ def _builder(kind: Any) -> Callable[[Any], Any]:
         return lambda data: tuple(map(item, data))
     if kind in (int, float, bool, str):
         return kind  # type: ignore[no-any-return]
-    builders = {name: _builder(hint) for name, hint in get_type_hints(kind).items()}
-    if issubclass(kind, tuple):
-        return lambda data: kind(*(build(item) for build, item in zip(builders.values(), data, strict=False)))
-    return lambda data: kind(**{name: builders[name](item) for name, item in data.items()})
+    hints = get_type_hints(kind)
+    builders = {name: _builder(hint) for name, hint in hints.items()}
+    absent = {name: None for name, hint in hints.items() if NoneType in get_args(hint)}
+
+    def build(data: Any) -> Any:
+        if isinstance(data, list) and issubclass(kind, tuple):
+            return kind(*(build(item) for build, item in zip(builders.values(), data, strict=False)))
+        return kind(**(absent | {name: builders[name](item) for name, item in data.items()}))
+
+    return build
 
 
 def decode(kind: type[Value], data: bytes) -> Value:
-    """The inverse of `encode`, for messages. Raises ValueError for anything else."""
+    """The inverse of `encode` for messages, and of a flight log's form. Raises ValueError for
+    anything else."""
     try:
         value: Value = _builder(kind)(json.loads(data))  # type: ignore[arg-type]
     except (TypeError, KeyError, AttributeError, RecursionError, OverflowError) as error:

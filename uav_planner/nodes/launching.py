@@ -29,6 +29,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from uav_planner.deploy.confinement import confined_environment
+from uav_planner.deploy.console_address import TOKEN, announcement, console_token, free_port
 from uav_planner.deploy.description import Process, Simulation, onboard_processes, simulation_processes
 from uav_planner.deploy.folder import flight_folder, prepare_folder
 from uav_planner.deploy.process_control import RESPAWN_DELAY, ProcessControl
@@ -48,7 +49,8 @@ _SIMULATION = {
     "world": ("", "The world file."),
     "lose": ("", "Losses, as ID@SECONDS, with commas between them."),
     "speedup": ("0", "How much faster than real time to fly; 0 chooses."),
-    "console": ("", "Serve the live console on this port; the team then waits for its start."),
+    "console": ("", "Serve the live console on this port."),
+    "wait_for_start": ("false", "Stay on the ground until the console starts the team."),
     "out": ("out", "The folder for the summary, the report and the logs."),
 }
 _PX4 = {
@@ -198,16 +200,19 @@ def simulation(with_px4: bool) -> Any:
             one_process=_flag(arguments, "one_process"),
             parameters=_solver(arguments),
             window=with_px4 and _flag(arguments, "window"),
-            console=int(Field.of(arguments["console"], "console:=").whole(most=65_535))
+            waits_for_start=_flag(arguments, "wait_for_start"),
+            console=free_port(Field.of(arguments["console"], "console:=").whole(most=65_535))
             if arguments["console"]
             else None,
         )
         mission, world = wanted.read()
         processes, environment = simulation_processes(wanted, mission, world), confined_environment()
         prepare_folder(wanted.out)
+        environment |= {TOKEN: console_token()} if wanted.console else {}
+        address = [LogInfo(msg=announcement(wanted.console))] if wanted.console else []
         settings = [SetEnvironmentVariable(name, value) for name, value in environment.items()]
         note = LogInfo(msg=f"Flying on this computer only, in ROS domain {environment['ROS_DOMAIN_ID']}")
-        return [*settings, note, *_Launcher(processes, world, arguments).first_actions()]
+        return [*settings, note, *address, *_Launcher(processes, world, arguments).first_actions()]
 
     return _description(_SHARED | _SIMULATION | (_PX4 if with_px4 else {}), build)
 

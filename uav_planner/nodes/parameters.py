@@ -27,6 +27,7 @@ PARAMETERS: dict[str, tuple[str | float | int | bool, str]] = {
     "autopilot_clock": (False, "The flight follows PX4's own clock, which in Gazebo is the simulator's."),
     "shared_clock": (False, "All vehicles follow one /clock, so they need not keep in step by heartbeat."),
     "simulated_radio": (False, "Take team messages from the world node, which loses and delays them."),
+    "console_port": (0, "Of a simulation's console; 0 for none."),
     "world": ("", "The world file. Only the world node and the two-stage baseline read it."),
     "losses": ("", "Further losses, one ID@SECONDS to a line."),
     "speedup": (0.0, "How much faster than real time a calm simulation runs; 0 chooses."),

@@ -23,11 +23,11 @@ from uav_planner.planning.check.heights import height_caution
 from uav_planner.team.gate import Identity
 from uav_planner.team.member import Member, Options
 from uav_planner.team.timing import BEAT
-from uav_planner.team.wire import Heartbeat, Record, Request, Update
+from uav_planner.team.wire import Heartbeat, Record, Request, Update, Watch
 from uav_planner.wiring import INPUTS
 
 # Updates come first, as they show which of the lacks in the heartbeats have been made good.
-_RADIO = (Update, Heartbeat)
+_RADIO = (Update, Heartbeat, Watch)
 _POLLS_PER_BEAT = 4
 _TICKS_PER_REPORT = 5
 

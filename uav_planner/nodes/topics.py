@@ -18,11 +18,14 @@ STREAM = QoSProfile(depth=256)
 # For a node that starts late, or again.
 LATEST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 HISTORY = QoSProfile(depth=4096, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+CONSOLE = "team/console"  # its namespace in a simulation, which no vehicle can have
 
 TOPICS: dict[type, tuple[str, QoSProfile]] = {
     wire.Heartbeat: ("/team/heartbeat", RADIO),
     wire.Update: ("/team/update", RADIO),
     wire.Command: ("/team/command", RADIO),
+    wire.Watch: ("/team/watch", RADIO),
+    wire.Briefing: ("/team/briefing", RADIO),
     messages.Weather: ("/weather", LATEST),
     messages.Sensed: ("sensed", STREAM),
     messages.Observed: ("observed", HISTORY),

@@ -1,6 +1,7 @@
 """The hidden world of a simulation over ROS. It keeps time and looks on; it never plans."""
 
 import heapq
+import math
 import secrets
 import time
 from functools import partial
@@ -34,12 +35,12 @@ from uav_planner.model.messages import (
 from uav_planner.model.units import from_milli
 from uav_planner.model.world import Event
 from uav_planner.nodes.shell import Shell
-from uav_planner.nodes.topics import radio_topic, topic_of
-from uav_planner.report.console import progress_line, say, tell
+from uav_planner.nodes.topics import CONSOLE, radio_topic, topic_of
 from uav_planner.report.results import write_results
-from uav_planner.sim.director import Director
+from uav_planner.report.terminal import progress_line, say, tell
+from uav_planner.sim.director import LINGER, Director
 from uav_planner.team.gate import command_for
-from uav_planner.team.wire import Command, Heartbeat, Update
+from uav_planner.team.wire import Briefing, Command, Heartbeat, Update, Watch
 
 _WATCHED: tuple[type, ...] = (
     TaskBegun,
@@ -92,7 +93,27 @@ class WorldNode(Shell):
                 self.listen(kind, self._overhear)
                 for namespace in self._names.values() if self._relays else ():
                     self.advertise(kind, radio_topic(kind, namespace))
+        self._director.is_attended, self._over_at = bool(self.parameter("console_port")), math.inf
+        if self._relays and self._director.is_attended:
+            self._relay_for_the_console()
         self.every(_POLL if self._keeps_time or self._relays else _CALM_STEP, self._poll)
+
+    def _relay_for_the_console(self) -> None:
+        def to_console(message: Any) -> None:
+            names = [*self._names][message.seal.sender :]
+            if names and self._director.links_to_console(names[0]):
+                self.send(message, radio_topic(type(message), CONSOLE))
+
+        def from_console(watch: Watch) -> None:
+            for name in filter(self._director.links_to_console, self._names):
+                self.send(watch, radio_topic(Watch, self._names[name]))
+
+        for kind in (Heartbeat, Update, Briefing):
+            self.advertise(kind, radio_topic(kind, CONSOLE))
+            self.listen(kind, to_console)
+        for namespace in self._names.values():
+            self.advertise(Watch, radio_topic(Watch, namespace))
+        self.listen(Watch, from_console)
 
     def _take(self, vehicle: str, message: object) -> None:
         if isinstance(message, Telemetry) and message.time is not None and not self._keeps_time:
@@ -201,7 +222,11 @@ class WorldNode(Shell):
         ):
             self._finish(failure)
         elif director.is_over() and not self._in_the_air_commands():
-            self._finish("")
+            self._over_at = min(self._over_at, now)
+            if now >= self._over_at + from_milli(LINGER) * director.is_attended:
+                self._finish("")
+        else:
+            self._over_at = math.inf
 
     def _in_the_air_commands(self) -> bool:
         return any(isinstance(entry[2], Command) for entry in self._in_the_air)

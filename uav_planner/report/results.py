@@ -9,8 +9,8 @@ from uav_planner.formats.syntax.text import write_file
 from uav_planner.kind import kind_of
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Outcome
-from uav_planner.report.console import say, summary_lines
 from uav_planner.report.html import report_html
+from uav_planner.report.terminal import say, summary_lines
 
 
 def write_results(mission: Mission, outcome: Outcome, out: Path) -> int:

@@ -8,7 +8,7 @@ from typing import Protocol
 from uav_planner.flight.airframe import UNFIT
 from uav_planner.flight.pilot import COUNTDOWN
 from uav_planner.model.facts import Facts, is_called_off
-from uav_planner.model.messages import Adopted, Question, Sensed, TaskBegun, Telemetry, Weather
+from uav_planner.model.messages import Adopted, Question, Receipt, Sensed, TaskBegun, Telemetry, Weather
 from uav_planner.model.mission import Mission
 from uav_planner.model.outcome import Happening, Outcome
 from uav_planner.model.units import UNLIMITED, from_milli
@@ -26,6 +26,7 @@ _REVIVING = ("heal", "join", "command", "autopilot")
 # After one of them, time runs as in the field for this long, in ms, while the team takes it in.
 _SPREADING = 3_000
 _NOTICING = 10_000
+LINGER = 2_000  # ms of real time for which a console can show the end
 NO_AGREEMENT = "the team found no agreement"
 
 
@@ -83,6 +84,12 @@ class Director:
         self.fired: list[Event] = []  # each with its vehicle, and at its true time
         self._revived_at = -UNLIMITED
         self.horizon = 0  # when the latest plan ends
+        self.is_attended = False  # by an operator at a console
+
+    def links_to_console(self, vehicle: str) -> bool:
+        """That stands at the first pad."""
+        pad = self._mission.vehicles[0].start
+        return self.radio.links_to_console(vehicle, (*pad, self._mission.ground(pad)))
 
     @property
     def alive(self) -> list[str]:
@@ -102,6 +109,8 @@ class Director:
         elif isinstance(message, TaskBegun) and message.until > self.time - skew:
             if result := self._senses.result(message):
                 self._transport.deliver(vehicle, result)
+        elif isinstance(message, Receipt) and self.is_attended:
+            self._revived_at = self.time
         elif isinstance(message, Adopted):
             self.horizon = max([self.horizon, *(route.waypoints[-1].depart for route in message.plan.routes)])
 
@@ -253,10 +262,27 @@ class Director:
             return next(iter(failures.values()))
         return NO_AGREEMENT if has_stalled else ""
 
+    def _awaits_a_start(self) -> bool:
+        """Whether an operator could still send a vehicle out on its next battery."""
+        recorder, job = self.recorder, self._mission.job
+        if (
+            not self.is_attended
+            or job.flights == 1
+            or is_called_off(self._mission, recorder.knowledge.changes)
+        ):
+            return False
+        has_work = job.map or {target.id for target in job.targets} - recorder.knowledge.closed
+        return bool(has_work) and any(
+            name in recorder.telemetry
+            and recorder.telemetry[name].state == "parked"
+            and recorder.flights_of(name) < job.flights
+            for name in self.able()
+        )
+
     def is_over(self) -> bool:
         recorder = self.recorder
         awaited = _REVIVING if self.alive else ("join",)
-        if any(event.action in awaited for event in self._events):
+        if any(event.action in awaited for event in self._events) or self._awaits_a_start():
             return False
         if self.is_anyone_airborne() or any(name not in recorder.telemetry for name in self.alive):
             return False

@@ -22,7 +22,7 @@ from uav_planner.sim.senses import Truth
 from uav_planner.team.gate import command_for
 from uav_planner.team.member import Member, Options
 from uav_planner.team.timing import BEAT
-from uav_planner.team.wire import Heartbeat, Update
+from uav_planner.team.wire import Briefing, Command, Heartbeat, Update, Watch
 
 _RESTART_TIME = 1_500
 # While all is calm, a mission of any length is flown in about this many steps.
@@ -41,6 +41,7 @@ class Bench:
     shared_clock: bool = True  # false lets each vehicle keep its own mission time
     member_type: type[Member] = Member
     autostart: bool = True  # false has the operator start the first flight, and so all later ones
+    is_attended: bool = False  # a console gives the starts, so the simulator does not
     log: Callable[[str, object, int], None] | None = None  # is given each vehicle's messages, and the time
     watch: Callable[["MemoryTeam", str, object], None] | None = None  # sees every message on board
 
@@ -90,7 +91,9 @@ class MemoryTeam:
             if name not in self.director.absent:
                 self._at(0, self._boot, name)
         self._at(0, self._step)
-        if not bench.autostart:
+        self.director.is_attended = bench.is_attended
+        self._console: Callable[[Heartbeat | Update | Briefing], None] | None = None
+        if not (bench.autostart or bench.is_attended):
             self._at(_RESTART_TIME, self.command, self.director.alive[0], Facts(commands=(START,)))
 
     def _at(self, delay: int, action: Callable[..., None], *arguments: object) -> None:
@@ -125,10 +128,24 @@ class MemoryTeam:
                 self._bench.log(name, message, self.now)
             vehicle.tell_member(message)
 
-    def _broadcast(self, source: str, message: Heartbeat | Update) -> None:
+    def _broadcast(self, source: str, message: Heartbeat | Update | Briefing) -> None:
         self._show(source, message)
-        for target, delay in self.director.radio.deliveries(source):
+        if self._console and self.director.links_to_console(source):
+            self._console(message)
+        for target, delay in () if isinstance(message, Briefing) else self.director.radio.deliveries(source):
             self._at(delay, self._tell_member, target, message)
+
+    def attend(
+        self, hear: Callable[[Heartbeat | Update | Briefing], None], poll: Callable[[], None], every: int
+    ) -> None:
+        """Give a console what it hears, and call it at these intervals."""
+        self._console = hear
+        poll()
+        self._at(every, self.attend, hear, poll, every)
+
+    def send_from_console(self, message: Watch | Command) -> None:
+        for name in filter(self.director.links_to_console, self.vehicles):
+            self._at(0, self._tell_member, name, message)
 
     def _solve(self, name: str, request: SolveRequest) -> None:
         if (seed := self._seeds[name]) is not None:
@@ -252,7 +269,7 @@ class MemoryTeam:
             self._at(BEAT, self._step, 0)  # the vehicles stay switched on, and nothing more happens
             return
         calm = director.is_calm()
-        if calm or director.is_anyone_airborne():
+        if calm or director.is_anyone_airborne() or (director.is_attended and not director.has_begun):
             self._calm_at = self.now
         # Here an aircraft that cannot be commanded always comes down in the end.
         reports = director.recorder.telemetry

@@ -12,7 +12,7 @@ from uav_planner.model.mission import Mission
 from uav_planner.sim.airframe import SimulatedAirframe
 from uav_planner.team.gate import Identity
 from uav_planner.team.member import Member, Options
-from uav_planner.team.wire import Heartbeat, Record, Update
+from uav_planner.team.wire import Briefing, Heartbeat, Record, Update
 from uav_planner.wiring import INPUTS
 
 
@@ -20,7 +20,7 @@ from uav_planner.wiring import INPUTS
 class Surroundings:
     """What the simulator provides to each vehicle."""
 
-    broadcast: Callable[[str, Heartbeat | Update], None]
+    broadcast: Callable[[str, Heartbeat | Update | Briefing], None]
     solve: Callable[[str, SolveRequest], None]
     report: Callable[[str, object], None]
     new_policy: Callable[[str], Handler | None]
@@ -97,7 +97,7 @@ class Onboard:
         while queue:
             message = queue.popleft()
             kind = type(message)
-            if isinstance(message, Heartbeat | Update):
+            if isinstance(message, Heartbeat | Update | Briefing):
                 surroundings.broadcast(self.name, message)
                 continue
             if isinstance(message, Record):

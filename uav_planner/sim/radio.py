@@ -5,6 +5,7 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 
 from uav_planner.airspace.sight import is_hidden
+from uav_planner.model.geometry import Position
 from uav_planner.model.messages import Telemetry
 from uav_planner.model.terrain import Terrain
 from uav_planner.model.units import MILLION, UNLIMITED
@@ -24,6 +25,7 @@ class Radio:
     ) -> None:
         self.link, self._ids, self._telemetry = world.link, ids, telemetry
         self._random = random.Random(world.seed).random
+        self._console_random = random.Random(f"{world.seed} console").random
         self._cut: set[tuple[str, str]] = set()
         self._hills = terrain if world.link.hills else None
         self.is_static = world.link.range == UNLIMITED and not self._hills
@@ -61,9 +63,28 @@ class Radio:
         if self.is_static:
             return 1.0
         one, other = self._telemetry.get(source), self._telemetry.get(target)
-        if not (one and other):
-            return 0.0
-        ends = (*one.place, one.height + _ANTENNA), (*other.place, other.height + _ANTENNA)
+        return (
+            self._strength_between((*one.place, one.height), (*other.place, other.height))
+            if one and other
+            else 0.0
+        )
+
+    def links_to_console(self, vehicle: str, console: Position) -> bool:
+        """For one message, either way. No partition cuts the console off."""
+        report = self._telemetry.get(vehicle)
+        strength = (
+            1.0
+            if self.is_static
+            else self._strength_between((*report.place, report.height), console)
+            if report
+            else 0.0
+        )
+        return vehicle not in self._deaf and self._console_random() < strength * (
+            1 - self.link.loss / MILLION
+        )
+
+    def _strength_between(self, one: Position, other: Position) -> float:
+        ends = (*one[:2], one[2] + _ANTENNA), (*other[:2], other[2] + _ANTENNA)
         beyond = math.dist(*ends) - self.link.range
         if beyond < self.link.fade + 1 and is_hidden(self._hills, *ends):
             return 0.0

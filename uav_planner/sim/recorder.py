@@ -181,6 +181,9 @@ class Recorder:
                 time, "separation", vehicle, f"no separated route exists for {', '.join(plan.unseparated)}"
             )
 
+    def flights_of(self, vehicle: str) -> int:
+        return sum(flight.vehicle == vehicle for flight in self.outcome.flights)
+
     def is_paused(self, vehicle: str) -> bool:
         """As far as that vehicle has heard."""
         return self._orders[vehicle].changes.paused

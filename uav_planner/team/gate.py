@@ -6,7 +6,7 @@ is of no use.
 """
 
 import hmac
-from collections import Counter
+from collections import Counter, deque
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -15,15 +15,15 @@ from uav_planner.model.facts import Facts
 from uav_planner.model.mission import Mission
 from uav_planner.team.sanity import Sanity
 from uav_planner.team.timing import LISTEN, TIMEOUT
-from uav_planner.team.wire import PROTOCOL, Command, Heartbeat, Seal, TeamMessage, Update
+from uav_planner.team.wire import PROTOCOL, Briefing, Command, Heartbeat, Seal, TeamMessage, Update, Watch
 
-Message = TypeVar("Message", Heartbeat, Update, Command)
+Message = TypeVar("Message", Heartbeat, Update, Command, Watch, Briefing)
 OPERATOR = 65_535
 _WINDOW = 1024  # by how many messages one may be overtaken
 _ECHO_EVERY = 5  # heartbeats
 # An id is taken to be in use twice when a second nonce is heard under it for this long.
 _TWIN_SPAN = 2 * LISTEN
-_MOST_NONCES = 4096
+_MOST_NONCES, _MOST_CONSOLES = 4096, 4
 
 
 def mission_mark(mission: Mission) -> int:
@@ -97,8 +97,8 @@ class Gate:
         self.has_twin = False  # another vehicle bears this one's id
         self._counter = self._heartbeats = 0
         self._peers: dict[tuple[int, int], _Peer] = {}
-        self._latest = [0] * len(self._ids)
-        self._latest[identity.vehicle] = identity.nonce
+        self._latest = [identity.nonce * (index == identity.vehicle) for index in range(len(self._ids))]
+        self._consoles: deque[int] = deque(maxlen=_MOST_CONSOLES)  # their nonces, which it echoes too
         self._doubt = _Doubt()
 
     def refusal(self, now: int) -> str:
@@ -106,6 +106,11 @@ class Gate:
         if self.has_twin:
             return f"another vehicle also has the id {self._ids[self._identity.vehicle]}"
         return self._doubt.text if now < self._doubt.until else ""
+
+    @property
+    def knows_anyone(self) -> bool:
+        """Whether it has had a sound and authentic message."""
+        return bool(self._peers)
 
     def hears_own_id(self, now: int) -> bool:
         me = self._identity.vehicle
@@ -120,7 +125,8 @@ class Gate:
     def seal(self, message: Message) -> Message:
         self._counter += 1
         self._heartbeats += isinstance(message, Heartbeat)
-        echo = self._identity.key and isinstance(message, Heartbeat) and self._heartbeats % _ECHO_EVERY == 1
+        is_due = isinstance(message, Heartbeat) and self._heartbeats % _ECHO_EVERY == 1
+        echo = self._identity.key and (is_due or isinstance(message, Watch | Command))
         identity = self._identity
         seal = Seal(
             PROTOCOL,
@@ -128,7 +134,7 @@ class Gate:
             identity.vehicle,
             identity.nonce,
             self._counter,
-            tuple(self._latest) if echo else (),
+            (*self._latest, *self._consoles) if echo else (),
         )
         return sealed(message, seal, identity.key)
 
@@ -144,7 +150,7 @@ class Gate:
             return False  # its own
         if key and not hmac.compare_digest(sealed(message, seal, key).seal.tag.encode(), seal.tag.encode()):  # type: ignore[type-var]
             return self._drop("not authentic")
-        from_vehicle = not isinstance(message, Command)
+        from_vehicle = not isinstance(message, Command | Watch)
         if seal.protocol != PROTOCOL or seal.mission != self._mark:
             what = (
                 f"speaks protocol {seal.protocol}, not {PROTOCOL}"
@@ -158,6 +164,9 @@ class Gate:
         peer = self._peer(seal, now)
         if from_vehicle:
             self._note_nonces(seal)
+        elif isinstance(message, Watch) and seal.nonce not in self._consoles:
+            self._consoles.append(seal.nonce)
+            self._heartbeats = 0  # so that the next one bears the echo
         peer.trusted = peer.trusted or self._identity.nonce in seal.echoes
         if not peer.is_new(seal.counter):
             return self._drop("stale")

@@ -26,7 +26,7 @@ def _key(item: Status | Entry) -> Key:
     return item.author, item.incarnation, item.index
 
 
-def _first_few(entries: Iterable[Entry]) -> Iterator[Entry]:
+def first_few(entries: Iterable[Entry]) -> Iterator[Entry]:
     """As many as make a message that can get through a lossy link."""
     waypoints = 0
     for entry in islice(entries, _MOST_ENTRIES):
@@ -50,7 +50,7 @@ class Gossip:
 
     def _lacking(self, heartbeat: Heartbeat) -> list[Status | Entry]:
         entries = self._ledger.missing_from(heartbeat.holdings, _ENTRIES_PER_LOG)
-        lacking: list[Status | Entry] = list(_first_few(entries))
+        lacking: list[Status | Entry] = list(first_few(entries))
         if heartbeat.versions != tuple(self._roster.versions):
             lacking += [
                 status

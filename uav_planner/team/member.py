@@ -20,6 +20,7 @@ from uav_planner.model.messages import (
 )
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Waypoint
+from uav_planner.team.briefer import Briefer, mark_of
 from uav_planner.team.clearance import Clearance, is_meant_for
 from uav_planner.team.clock_sync import ClockSync
 from uav_planner.team.commands import Scene, rule_on
@@ -34,7 +35,7 @@ from uav_planner.team.pulse import Pulse
 from uav_planner.team.roster import Roster
 from uav_planner.team.rounds import Rounds
 from uav_planner.team.timing import JOIN_TIMEOUT, LISTEN, TIMEOUT, SteadyTime
-from uav_planner.team.wire import Command, Entry, Heartbeat, Record, Request, Status, Update
+from uav_planner.team.wire import Briefing, Command, Entry, Heartbeat, Record, Request, Status, Update, Watch
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Member:
         self._lookout = Lookout(mission, self._roster, knowledge, ownership)
         self._handover = Handover(mission, self._me, knowledge, ownership, self._lookout)
         self._pulse = Pulse(self._roster)
+        self._briefer = Briefer(identity, mission.vehicles[self._me], self.ledger)
         self._clock = ClockSync(options.time_scale, options.shared_clock)
         self._herald = Herald(mission)
         self._status = Status(self._me, identity.incarnation)
@@ -80,6 +82,7 @@ class Member:
             Heartbeat: self._on_heartbeat,
             Update: self._on_update,
             Command: self._on_command,
+            Watch: self._on_watch,
             Request: self._on_request,
             Telemetry: self._on_telemetry,
             Observed: lambda observed: self._author(observed.facts),
@@ -91,7 +94,7 @@ class Member:
         self._clearance = Clearance(self._me, options.autostart, records)
         for record in records:
             for entry in record.entries:
-                self.ledger.add(entry)
+                self._briefer.note(self.ledger.add(entry))
         if facts := self.ledger.knowledge.facts:
             self._outbox.append(Learned(facts))
 
@@ -103,8 +106,8 @@ class Member:
         self._outbox.clear()
         return messages
 
-    def _send(self, message: Heartbeat | Update) -> None:
-        if self._speaking:
+    def _send(self, message: Heartbeat | Update | Briefing | None) -> None:
+        if message and self._speaking:
             self._outbox.append(self.gate.seal(message))  # type: ignore[type-var]
 
     def _on_tick(self, _: Tick) -> None:
@@ -118,20 +121,39 @@ class Member:
             self._watch(here)
         if not self._advance() and self.rounds.is_open:
             self._send(Update((self._status,)))
-        if not (self._speaking and self._pulse.is_due(now)):
+        if self._speaking:
+            self._beat(clock)
+
+    def _beat(self, clock: int | None) -> None:
+        now, roster = self._time.now, self._roster
+        telemetry = self._telemetry if self._briefer.hops(now) else None
+        has_news = telemetry and self._briefer.has_news(telemetry, self._problem(), now)
+        if not (self._pulse.is_due(now) or has_news):
             return
         silences = roster.silences(now)
-        self._send(
-            Heartbeat(
-                self._me,
-                tuple(roster.incarnations),
-                roster.beats_to_tell(),
-                silences,
-                tuple(roster.versions),
-                self.ledger.holdings,
-                clock,
-            )
+        heartbeat = Heartbeat(
+            self._me,
+            tuple(roster.incarnations),
+            roster.beats_to_tell(),
+            silences,
+            tuple(roster.versions),
+            self.ledger.holdings,
+            clock,
         )
+        self._send(
+            self._briefer.with_fixes(heartbeat, telemetry, self._problem(), now) if telemetry else heartbeat
+        )
+
+    def _problem(self) -> str:
+        """Why it can take no route, for a console."""
+        if not self._telemetry or self._time.now - self._telemetry_at > TIMEOUT:
+            return "no word from its vehicle node"
+        is_compiling = not (self._is_able() or self._is_dismissed())
+        return self._telemetry.fault or self._refusal() or "its planner is not ready yet" * is_compiling
+
+    def _on_watch(self, watch: Watch) -> None:
+        if self.gate.admits(watch, self._time.now):
+            self._send(self._briefer.answer(watch, self._time.now))
 
     def _here(self) -> Waypoint | None:
         """Its own position, with the mission time, once that runs."""
@@ -164,6 +186,8 @@ class Member:
             return
         self._roster.heard_directly[heartbeat.seal.sender] = now
         self._roster.hear(heartbeat, now)
+        if heartbeat.hops and heartbeat.seal.sender == heartbeat.origin:
+            self._briefer.hear(heartbeat, now)
         self._pulse.hear(heartbeat, self.ledger.holdings, now)
         is_direct = heartbeat.seal.sender == heartbeat.origin
         if is_direct and heartbeat.holdings == self.ledger.holdings and (here := self._here()):
@@ -189,6 +213,7 @@ class Member:
     def _enter(self, entries: Iterable[Entry]) -> bool:
         added = tuple(new for entry in entries for new in self.ledger.add(entry))
         if added:
+            self._briefer.note(added)
             self._outbox.append(Record(self._mission.digest, self.identity.incarnation, added))
             self._outbox.extend(Learned(entry.facts) for entry in added)
         for entry in added:
@@ -218,7 +243,7 @@ class Member:
             self._clearance.is_given = True
             self._append(Facts(commands=(START,)))  # news or not, so that the journal shows it
 
-    def _obey(self, facts: Facts) -> tuple[bool, str]:
+    def _obey(self, facts: Facts) -> tuple[bool, str, int]:
         members, now = self._roster.in_contact(), self._time.now
         heard = {self._me, *(status.vehicle for status in members)}
         standing = [status.vehicle for status in members if status.may_be_started]
@@ -232,15 +257,21 @@ class Member:
             [name for name in unable if not self.ledger.knowledge.changes.is_lost(name, by_operator=True)],
         )
         ruling = rule_on(facts, self._mission, self.ledger.knowledge, scene)
+        entry, before = (
+            self.ledger.next_entry(self._me, self.identity.incarnation, facts),
+            self.ledger.holdings,
+        )
         if ruling.facts:
             self._author(ruling.facts)
             if START in facts.commands:
                 self._take_start()
-        return ruling.is_taken, ruling.text
+        return ruling.is_taken, ruling.text, mark_of(entry) * (self.ledger.holdings != before)
 
     def _on_command(self, command: Command) -> None:
         if command.via == self._me and self.gate.admits(command, self._time.now):
-            self._outbox.append(Receipt(command.seal.nonce, command.seal.counter, *self._obey(command.facts)))
+            receipt = Receipt(command.seal.nonce, command.seal.counter, *self._obey(command.facts))
+            self._outbox.append(receipt)
+            self._send(self._briefer.acknowledge(receipt, self._time.now))
 
     def _on_request(self, request: Request) -> None:
         if self.identity.key:
@@ -253,6 +284,7 @@ class Member:
         before, self._telemetry, self._telemetry_at = self._telemetry, telemetry, self._time.now
         self._clock.read(telemetry, self._time.now)
         self._outbox.extend(telemetry.notices)
+        self._briefer.read(telemetry, self._time.now)
         if self._clearance.joined_at is None:
             self._clearance.joined_at = telemetry.time
         if not before or _condition(before) != _condition(telemetry):
@@ -392,3 +424,4 @@ class Member:
         if standing != self.standing:
             self.standing = standing
             self._outbox.append(standing)
+            self._send(self._briefer.tell(standing, self._time.now))

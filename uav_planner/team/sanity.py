@@ -215,9 +215,8 @@ class Sanity:
     def _is_briefing(self, briefing: Briefing) -> bool:
         absences = briefing.standing.absences if briefing.standing else ()
         return (
-            max(len(briefing.fixes), len(absences)) <= len(self._ids)
+            len(absences) <= len(self._ids)
             and max(len(briefing.entries), len(briefing.receipts)) <= MAX_ENTRIES
-            and all(map(self._is_fix, briefing.fixes))
             and all(map(self._is_entry, briefing.entries))
             and all(
                 one.vehicle in self._ids and (not one.last_known or self._is_waypoint(one.last_known))
@@ -234,6 +233,8 @@ class Sanity:
                 and all(len(column) == size for column in columns)
                 and self._are_holdings(message.holdings)
                 and abs(message.clock or 0) <= _LARGEST
+                and len(message.fixes) <= size
+                and all(map(self._is_fix, message.fixes))
             )
         if isinstance(message, Watch):
             return 0 <= message.via < size and self._are_holdings(message.holdings)

@@ -85,6 +85,22 @@ class Seal(NamedTuple):
 NO_SEAL = Seal(0, 0, 0, 0, 0)
 
 
+class Fix(NamedTuple):
+    """One vehicle's word on itself, for a console."""
+
+    vehicle: int
+    serial: int  # the highest stands
+    time: int | None
+    place: Point
+    z: int
+    airborne: bool
+    charge: int  # thousandths of its endurance
+    state: str
+    problem: str  # why it cannot fly
+    cautions: tuple[str, ...]
+    marks: tuple[int, ...]  # of the latest commands and changes that it holds
+
+
 @dataclass(frozen=True)
 class Heartbeat:
     """The four tuples have one item for each vehicle of the mission."""
@@ -97,6 +113,8 @@ class Heartbeat:
     holdings: Holdings
     clock: int | None  # mission time
     seal: Seal = NO_SEAL
+    hops: int = 0  # from its origin to a console; 0 while none is listening
+    fixes: tuple[Fix, ...] = ()  # its own, and those that it passes on towards the console
 
 
 @dataclass(frozen=True)
@@ -124,28 +142,10 @@ class Watch:
     seal: Seal = NO_SEAL
 
 
-class Fix(NamedTuple):
-    """One vehicle's word on itself, for a console."""
-
-    vehicle: int
-    serial: int  # the highest stands
-    time: int | None
-    place: Point
-    z: int
-    airborne: bool
-    charge: int  # thousandths of its endurance
-    state: str
-    problem: str  # why it cannot fly
-    cautions: tuple[str, ...]
-    marks: tuple[int, ...]  # of the latest commands and changes that it holds
-
-
 @dataclass(frozen=True)
 class Briefing:
-    """For a console, and for the vehicles that pass it on to one. No plan depends on it."""
+    """From a vehicle to a console. No plan depends on it."""
 
-    hops: int  # from its sender to the console
-    fixes: tuple[Fix, ...] = ()
     receipts: tuple[Receipt, ...] = ()
     entries: tuple[Entry, ...] = ()
     standing: Standing | None = None

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -20,7 +20,7 @@ _COLOURS = ("1f77b4", "ff7f0e", "2ca02c", "9467bd", "e377c2", "17becf", "8c564b"
 _ZONE_COLOURS = {"no-fly": "d62728", "geofence": "e6b800"}
 
 
-class _Shape(NamedTuple):
+class Shape(NamedTuple):
     role: str
     name: str
     geometry: str
@@ -34,7 +34,7 @@ def colour_of(mission: Mission, vehicle: str) -> str:
     return _COLOURS[list(mission.fleet).index(vehicle) % len(_COLOURS)]
 
 
-def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
+def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[Shape]:
     def position(x: int, y: int, z: int | None = None) -> Position:
         latitude, longitude = frame.to_degrees(x, y)
         z = mission.ground(Point(x, y)) if z is None else z
@@ -43,7 +43,7 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
     for route in plan.routes:
         times = [[from_milli(waypoint.arrive), from_milli(waypoint.depart)] for waypoint in route.waypoints]
         line = [position(*waypoint[:3]) for waypoint in route.waypoints]
-        yield _Shape(
+        yield Shape(
             "route",
             route.vehicle,
             "LineString",
@@ -52,7 +52,7 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
             {"vehicle": route.vehicle, "times": times},
         )
     home = mission.vehicles[0].start
-    yield _Shape("home", "home", "Point", [position(*home)], "", {})
+    yield Shape("home", "home", "Point", [position(*home)], "", {})
     visits = {one.task: (route.vehicle, one) for route in plan.routes for one in route.waypoints}
     reasons = dict(plan.unserved)
     for target in mission.job.targets:
@@ -69,7 +69,7 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
         properties = {key: value for key, value in properties.items() if value} | (
             {"arrive": from_milli(at.arrive)} if at else {}
         )
-        yield _Shape("target", target.id, "Point", [position(*target.at, z)], "", properties)
+        yield Shape("target", target.id, "Point", [position(*target.at, z)], "", properties)
     for role, zone in [
         *(("no-fly", zone) for zone in mission.no_fly),
         *[("geofence", Zone(mission.geofence))] * bool(mission.geofence),
@@ -79,7 +79,7 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
         if zone.ellipse and zone.ellipse.along == zone.ellipse.across:
             longitude, latitude, _ = position(*zone.ellipse.center)
             limits |= {"latitude": latitude, "longitude": longitude, "radius": from_milli(zone.ellipse.along)}
-        yield _Shape(
+        yield Shape(
             role,
             role,
             "Polygon",
@@ -89,39 +89,43 @@ def _shapes(mission: Mission, plan: Plan, frame: Frame) -> Iterator[_Shape]:
         )
 
 
-def _xml_text(text: str) -> str:
+def xml_text(text: str) -> str:
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)
 
 
-def kml_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
+def kml_text(title: str, shapes: Iterable[Shape], datum: float) -> str:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
-    SubElement(document, "name").text = f"plan {plan.digest[:12]}"
-    for shape in _shapes(mission, plan, frame):
+    SubElement(document, "name").text = title
+    for shape in shapes:
         placemark = SubElement(document, "Placemark")
-        SubElement(placemark, "name").text = _xml_text(shape.name)
+        SubElement(placemark, "name").text = xml_text(shape.name)
         if shape.colour:
             style = SubElement(placemark, "Style")
             blue_first = shape.colour[4:] + shape.colour[2:4] + shape.colour[:2]
             line = SubElement(style, "LineStyle")
             SubElement(line, "color").text, SubElement(line, "width").text = f"ff{blue_first}", "3"
-            opacity = "55" if shape.role == "no-fly" else "00"
+            opacity = "55" if shape.role in ("no-fly", "searched") else "00"
             SubElement(SubElement(style, "PolyStyle"), "color").text = opacity + blue_first
         extras = SubElement(placemark, "ExtendedData")
         for key, value in ({"role": shape.role} | shape.properties).items():
             if key != "times":
                 text = value if isinstance(value, str) else json.dumps(value)
-                SubElement(SubElement(extras, "Data", name=key), "value").text = _xml_text(text)
+                SubElement(SubElement(extras, "Data", name=key), "value").text = xml_text(text)
         geometry = SubElement(placemark, shape.geometry)
         if shape.role in ("route", "target"):
             SubElement(geometry, "altitudeMode").text = "absolute"
         elif shape.geometry == "Polygon":
             geometry = SubElement(SubElement(geometry, "outerBoundaryIs"), "LinearRing")
         SubElement(geometry, "coordinates").text = " ".join(
-            f"{x:.8f},{y:.8f},{z + frame.altitude:.7g}" for x, y, z in shape.positions
+            f"{x:.8f},{y:.8f},{z + datum:.7g}" for x, y, z in shape.positions
         )
     indent(root)
-    yield "team.kml", '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, encoding="unicode") + "\n"
+
+
+def kml_files(mission: Mission, plan: Plan, frame: Frame) -> Iterator[tuple[str, str]]:
+    yield "team.kml", kml_text(f"plan {plan.digest[:12]}", _shapes(mission, plan, frame), frame.altitude)
 
 
 def _cut_at_antimeridian(line: list[Position]) -> list[list[Position]]:
@@ -137,7 +141,7 @@ def _cut_at_antimeridian(line: list[Position]) -> list[list[Position]]:
     return parts
 
 
-def _geojson_geometry(shape: _Shape, ground: float) -> dict[str, object]:
+def _geojson_geometry(shape: Shape, ground: float) -> dict[str, object]:
     positions = [[x, y, round(z + ground, 3)] for x, y, z in shape.positions]
     if shape.geometry == "LineString":
         parts = _cut_at_antimeridian(positions)

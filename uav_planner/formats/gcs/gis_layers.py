@@ -4,9 +4,8 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
-from shapely import errors, geometry, ops, wkb
+from shapely import errors, wkb
 
 from uav_planner.formats.gcs.findings import MOST_VERTICES, Findings
 from uav_planner.formats.gcs.geojson import read_feature
@@ -38,13 +37,13 @@ def _read_layer(path: Path, layer: str, findings: Findings, crs: str | None, roo
             layer,
         )
 
-    def in_degrees(xs: Any, ys: Any, *heights: Any) -> Any:
-        return *warp.transform(system, _WGS84, xs, ys), *heights
-
     for index, shape in enumerate(shapes):
         properties = {name: column[index] for name, column in zip(meta["fields"], columns, strict=True)}
-        placed = None if shape is None else ops.transform(in_degrees, wkb.loads(shape))
-        feature = {"properties": properties, "geometry": geometry.mapping(placed) if placed else None}
+        placed = shape and wkb.loads(shape)
+        feature = {
+            "properties": properties,
+            "geometry": warp.transform_geom(system, _WGS84, placed) if placed else None,
+        }
         read_feature(
             Field(to_node(feature, findings.source), findings.source, f"{layer}[{index}]"),
             findings,

@@ -1,6 +1,7 @@
 """Reads a mission from YAML or JSON."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -186,3 +187,11 @@ def read_mission(path: Path, real: bool = False) -> Mission:
         if path.suffix.lower() in _IMPORTED and path.is_file():
             raise InputError(path, "is not a mission; `uav-planner import` makes one of it") from None
         raise
+
+
+def readings_of(path: Path) -> list[Mission]:
+    """As simulated aircraft read it, and as real ones do if they can. A team has one of them."""
+    readings = [read_mission(path)]
+    with suppress(InputError):
+        readings.append(read_mission(path, real=True))
+    return readings

@@ -47,6 +47,7 @@ def read_operator_facts(
         withdrawn=(Zone((places.point(withdraw["obstacle"]),)),) if withdraw["obstacle"] else (),
         dismissed=(places.point(withdraw["found"]),) if withdraw["found"] else (),
         obstacles=(places.zone(field["zone"]),) if field["zone"] else (),
+        found=(places.point(field["found"]),) if field["found"] else (),
         added=added,
         cancelled=tuple(
             sorted(item.text() if tasks is None else read_task(item, tasks) for item in field["cancel"])

@@ -21,14 +21,16 @@ from mcap.writer import Writer
 from uav_planner.formats.mission.mission_data import data_of
 from uav_planner.formats.mission.mission_file import mission_from
 from uav_planner.formats.mission.names import safe_names
+from uav_planner.formats.results.log_messages import log_json, schema_of
 from uav_planner.formats.syntax.document import parse_json
-from uav_planner.model.codec import decode, encode
+from uav_planner.model.codec import decode
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings
 from uav_planner.wiring import INPUTS, OUTPUTS
 
-VERSION = 1
+# Version 1 had the fields of small values as lists, with no names, and is read all the same.
+VERSION = 2
 KINDS = {kind.__name__: kind for kinds in (*INPUTS.values(), *OUTPUTS.values()) for kind in kinds}
 _HEADER, _MISSION = "uav_planner", "mission.json.z"
 _LARGEST_RECORD = 1 << 29
@@ -67,9 +69,11 @@ class FlightLog:
         if kind.__name__ not in KINDS:
             return
         if kind not in self._channels:
-            schema = self._writer.register_schema(kind.__name__, "jsonschema", b'{"type": "object"}')
+            schema = self._writer.register_schema(
+                kind.__name__, "jsonschema", json.dumps(schema_of(kind)).encode()
+            )
             self._channels[kind] = self._writer.register_channel(kind.__name__, "json", schema)
-        self._writer.add_message(self._channels[kind], nanoseconds, encode(message), nanoseconds)
+        self._writer.add_message(self._channels[kind], nanoseconds, log_json(message), nanoseconds)
 
     def flush(self) -> None:
         self._file.flush()
@@ -108,7 +112,7 @@ def _opened(path: Path, header: dict[str, str], packed: bytes) -> Recording:
         raise InputError(path, "is not a flight log of uav_planner") from None
     if version > VERSION:
         raise InputError(
-            path, f"this release reads flight logs of version {VERSION}; the file needs a newer one"
+            path, f"this release reads flight logs up to version {VERSION}; the file needs a newer one"
         )
     return Recording(path, vehicle, mission_from(parse_json(text, path)), settings)
 

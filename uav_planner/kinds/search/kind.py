@@ -1,5 +1,6 @@
 """The search kind, as the rest of the system meets it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -49,6 +50,18 @@ def _left(mission: Mission, facts: Facts) -> dict[str, Any]:
     return search_data(replace(job, map=left)) if any(left.values) else {}
 
 
+def _tally(mission: Mission) -> Callable[[Facts], float]:
+    assert isinstance(mission.job, SearchJob)
+    coverage = Coverage(mission.job)
+
+    def take(facts: Facts) -> float:
+        for sweep in facts.sweeps:
+            coverage.sweep(sweep)
+        return coverage.probability / BILLION
+
+    return take
+
+
 KIND = Kind(
     solvers=("vns", "milp", "basic-vns", "dijkstra"),
     plan=plan_search,
@@ -59,6 +72,7 @@ KIND = Kind(
     measures=_measures,
     salvage=salvage,
     left=_left,
+    tally=_tally,
     equip=with_triggers,
     check_solver=_check_solver,
 )

@@ -1,32 +1,16 @@
-"use strict";
-// Text from the data only ever reaches the page through textContent.
-const data = JSON.parse(document.getElementById("data").textContent);
-const byId = (id) => document.getElementById(id);
-const MARKS = { killed: "#d62728", lost: "#d62728", fault: "#d62728", diverted: "#d62728", doubtful: "#ff7f0e", "out of range": "#99a1ad", plan: "#2ca02c", found: "#2ca02c", partition: "#9467bd", cut: "#9467bd", heal: "#9467bd", wind: "#17becf" };
+// The report: a mission as it was planned or flown, at any moment.
 const KEYS = {
   route: "Filled dots are visited targets, and red rings unserved ones.",
   search: "The darker the ground, the likelier; the broad bands are what the sensors saw.",
   explore: "Dark dots were searched, grey ones reached and skipped, and hollow ones not reached; red rings are unserved.",
 };
-const WIDTH = 520, LEFT = 64, RIGHT = 12, LINE = 13;
+const WIDTH = 520, LEFT = 64, RIGHT = 12;
 const flights = data.vehicles.flatMap((vehicle) => vehicle.flights.map((flight) => ({ ...flight, vehicle })));
 const largest = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 const smallest = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const end = largest([1, ...flights.map((flight) => flight.track.at(-1)[4]), ...data.events.map((event) => event.time)]);
 const painters = []; // each is called with the time to show
 
-function add(parent, tag, attributes = {}, text = "") {
-  const element = parent.appendChild(document.createElementNS(parent.namespaceURI, tag));
-  set(element, attributes).textContent = text;
-  return element;
-}
-
-function set(element, attributes) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  return element;
-}
-
-const pairs = (points) => points.map(([x, y]) => `${x},${-y}`).join(" ");
 const short = (number) => Number(number.toPrecision(3)).toString();
 
 // The track up to a time, ending where the vehicle then is.
@@ -38,143 +22,33 @@ function flownBy(track, time) {
   return [...track.slice(0, next), [0, 1, 2].map((axis) => before[axis] + share * (after[axis] - before[axis]))];
 }
 
-function drawHeat(map, { corner, cell, shares }) {
-  const canvas = Object.assign(document.createElement("canvas"), { width: shares[0].length, height: shares.length });
-  const context = canvas.getContext("2d");
-  shares.forEach((row, y) => row.forEach((share, x) => {
-    context.fillStyle = `rgba(150, 70, 0, ${0.75 * Math.sqrt(share)})`;
-    context.fillRect(x, shares.length - 1 - y, 1, 1);
-  }));
-  const [width, height] = [canvas.width * cell, canvas.height * cell];
-  add(map, "image", { href: canvas.toDataURL(), x: corner[0], y: -corner[1] - height, width, height });
-}
-
-function drawHills(map, { corner, cell, columns, light }) {
-  const levels = atob(light), rows = levels.length / columns;
-  const canvas = Object.assign(document.createElement("canvas"), { width: columns, height: rows });
-  const picture = new ImageData(columns, rows);
-  for (let index = 0; index < levels.length; index++) picture.data.set([40, 50, 45, 0.55 * (255 - levels.charCodeAt(index))], 4 * index);
-  canvas.getContext("2d").putImageData(picture, 0, 0);
-  add(map, "image", { class: "hills", href: canvas.toDataURL(), x: corner[0], y: -corner[1] - rows * cell, width: columns * cell, height: rows * cell });
-}
-
-function drawGround(map, pin) {
-  if (data.hills) drawHills(map, data.hills);
-  if (data.heat) drawHeat(map, data.heat);
-  if (data.geofence.length) add(map, "polygon", { class: "line", points: pairs(data.geofence), stroke: "#b38f00", "stroke-dasharray": "8 5" });
-  for (const zone of data.zones) {
-    const dashes = zone.sensed === null ? "none" : "5 3";
-    const shape = add(map, "polygon", { class: "line zone", points: pairs(zone.outline), stroke: "#d62728", "stroke-dasharray": dashes, style: "fill: #d6272833" });
-    if (zone.top !== null) add(shape, "title", {}, `up to ${zone.top} m above the ground`);
-    painters.push((time) => set(shape, { opacity: time >= (zone.sensed ?? 0) ? 1 : 0.15 }));
-  }
-  for (const site of data.sites) add(pin(site), "text", { "text-anchor": "middle", y: 4 }, "H");
-}
-
-function drawTargets(pin) {
-  const unserved = new Set(data.unserved.map((item) => item.task));
-  for (const target of data.targets) {
-    const stroke = unserved.has(target.id) ? "#d62728" : "#1d2430";
-    const dot = add(pin(target.at), "circle", { class: "target", r: data.targets.length > 300 ? 2 : 4.5, stroke, "stroke-width": 1.5 });
-    add(dot, "title", {}, target.id);
-    const by = (moment, time) => moment !== null && time >= moment;
-    painters.push((time) => set(dot, { fill: by(target.done, time) ? "#1d2430" : by(target.reached, time) ? "#b8bfc9" : "#fff" }));
-  }
-  for (const place of data.found) add(pin(place), "text", { "text-anchor": "middle", y: 8, style: "font-size: 26px; fill: #2ca02c" }, "★");
-  for (const loss of data.lost) {
-    const mark = add(pin([loss.x, loss.y]), "text", { class: "last-known", "text-anchor": "middle", y: -10, style: "fill: #d62728" }, `${loss.vehicle} last known ▾`);
-    painters.push((time) => set(mark, { visibility: time >= loss.time ? "visible" : "hidden" }));
-  }
-}
-
-function drawTrack(map, flight) {
-  const stroke = flight.vehicle.colour;
-  add(map, "polyline", { class: "line", points: pairs(flight.track), stroke, opacity: 0.25 });
-  const swath = add(map, "polyline", { fill: "none", stroke, opacity: 0.16, "stroke-width": data.swath, "stroke-linecap": "round", "stroke-linejoin": "round" });
-  const line = add(map, "polyline", { class: "line track", stroke, "stroke-width": 2 });
-  painters.push((time) => {
-    const points = pairs(flownBy(flight.track, time));
-    set(line, { points });
-    set(swath, { points });
-  });
-}
-
 const groundAt = ({ ground }, time) => (ground.find((point) => point[0] >= time) ?? ground.at(-1))[1];
 
-function drawVehicle(vehicle, pin) {
-  const group = pin(vehicle.start);
-  const body = add(group, "path", { class: "vehicle", fill: vehicle.colour, stroke: "#fff" });
-  const label = add(group, "text", { x: 11, style: `fill: ${vehicle.colour}; font-weight: 600; paint-order: stroke; stroke: #fff; stroke-width: 3px` });
-  painters.push((time) => {
-    const flight = vehicle.flights.findLast((one) => one.track[0][4] <= time);
-    const place = flight ? flownBy(flight.track, time).at(-1) : [...vehicle.start, 0];
-    const isOver = !flight || time >= flight.track.at(-1)[4];
-    const isLost = isOver && flight?.lost;
-    group.place = place;
-    set(body, { d: isLost ? "M-9-6-6-9 0-3 6-9 9-6 3 0 9 6 6 9 0 3-6 9-9 6-3 0z" : "M0-8 8 0 0 8-8 0z" });
-    label.textContent = vehicle.id + (isLost ? " lost" : isOver ? "" : ` ${Math.round(place[2] - groundAt(flight, time))} m`);
-  });
-  return label;
-}
-
-// Vehicles often stand side by side, so each name moves down until it is clear of the others and their names.
-function spreadLabels(labels, scale) {
-  const boxes = labels.map((label) => {
-    const [x, y] = label.parentNode.place;
-    return { label, left: x / scale, right: x / scale + 11 + 7 * label.textContent.length, top: -y / scale };
-  }).sort((a, b) => a.top - b.top);
-  let placed = boxes.map((box) => ({ ...box, left: box.left - 8, right: box.left + 8 }));
-  for (const box of boxes) {
-    let top = box.top;
-    for (const other of placed) {
-      if (other.label !== box.label && other.left < box.right && box.left + 11 < other.right && Math.abs(other.top - top) < LINE) top = other.top + LINE;
-    }
-    set(box.label, { y: 4 + top - box.top });
-    placed = [...placed, { ...box, top }].sort((a, b) => a.top - b.top);
-  }
-}
-
-function boundsOfAll() {
-  const heat = data.heat ? [data.heat.corner, [0, 1].map((axis) => data.heat.corner[axis] + data.heat.cell * (axis ? data.heat.shares : data.heat.shares[0]).length)] : [];
-  const places = [heat, data.geofence, data.sites, data.targets.map((target) => target.at), data.vehicles.map((vehicle) => vehicle.start),
-    ...data.zones.map((zone) => zone.outline), ...flights.map((flight) => flight.track)].flat();
-  const [xs, ys] = [places.map((place) => place[0]), places.map((place) => -place[1])];
-  return [smallest(xs), smallest(ys), largest(xs), largest(ys)];
+/** @returns {Mark} */
+function markOf(vehicle, time) {
+  const flight = vehicle.flights.findLast((one) => one.track[0][4] <= time);
+  const at = flight ? flownBy(flight.track, time).at(-1) : vehicle.start;
+  const isOver = !flight || time >= flight.track.at(-1)[4], isLost = isOver && flight?.lost;
+  const label = vehicle.id + (isLost ? " lost" : isOver ? "" : ` ${Math.round(at[2] - groundAt(flight, time))} m`);
+  return { id: vehicle.id, at, label, look: isLost ? "lost" : "here" };
 }
 
 function drawMap() {
-  const map = byId("map"), pins = [];
-  const pin = (place) => pins[pins.push(Object.assign(add(map, "g"), { place })) - 1];
-  drawGround(map, pin);
-  flights.forEach((flight) => drawTrack(map, flight));
-  drawTargets(pin);
-  const labels = data.vehicles.map((vehicle) => drawVehicle(vehicle, pin));
-  const ruler = pin([0, 0]), bar = add(ruler, "path", { stroke: "#46505f", fill: "none" }), barText = add(ruler, "text", { y: -8 });
-
-  const [west, top, east, bottom] = boundsOfAll();
-  const view = { x: (west + east) / 2, y: (top + bottom) / 2, scale: 1.2 * Math.max((east - west) / map.clientWidth, (bottom - top) / map.clientHeight, 0.02) };
-  function place() {
-    const [width, height] = [map.clientWidth * view.scale, map.clientHeight * view.scale];
-    set(map, { viewBox: `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}` });
-    const length = 10 ** Math.floor(Math.log10(width / 4));
-    ruler.place = [view.x - width / 2 + 14 * view.scale, -(view.y + height / 2 - 14 * view.scale)];
-    set(bar, { d: `M0-4V0H${length / view.scale}V-4` });
-    barText.textContent = `${length} m, north is up`;
-    spreadLabels(labels, view.scale);
-    for (const one of pins) set(one, { transform: `translate(${one.place[0]} ${-one.place[1]}) scale(${view.scale})` });
-  }
-  painters.push(place);
-  addEventListener("resize", place);
-  map.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    view.scale *= event.deltaY > 0 ? 1.2 : 1 / 1.2;
-    place();
-  });
-  map.addEventListener("pointermove", (event) => {
-    if (!event.buttons) return;
-    view.x -= event.movementX * view.scale;
-    view.y -= event.movementY * view.scale;
-    place();
+  const map = new MissionMap(byId("map")), unserved = new Set(data.unserved.map((item) => item.task));
+  painters.push((time) => {
+    const by = (moment) => moment !== null && time >= moment;
+    const stateOf = ({ id, done, reached }) => (by(done) ? "done" : by(reached) ? "reached" : unserved.has(id) ? "unserved" : "open");
+    map.show({
+      targets: data.targets.map((target) => ({ id: target.id, at: target.at, state: stateOf(target) })),
+      zones: data.zones.map((zone) => ({ ...zone, faint: !by(zone.sensed) })),
+      found: data.found,
+      lines: Object.fromEntries(data.vehicles.map(({ id, flights }) => {
+        const tracks = flights.map((flight) => flownBy(flight.track, time));
+        return [id, { route: flights.flatMap((flight) => flight.track), tracks, seen: tracks }];
+      })),
+    });
+    const lastKnown = data.lost.filter((loss) => by(loss.time)).map(({ vehicle, x, y }) => ({ id: vehicle, at: [x, y], label: `${vehicle} last known`, look: "expected" }));
+    map.showVehicles([...data.vehicles.map((vehicle) => markOf(vehicle, time)), ...lastKnown]);
   });
 }
 

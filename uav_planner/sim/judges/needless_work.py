@@ -67,7 +67,8 @@ def judge_needless_work(evidence: Evidence, findings: Findings) -> None:
     }
     twice = [task for task, count in Counter(task for task, _ in reached).items() if task and count > 1]
     findings.judge(Check.NO_REPEATS, f"{min(twice)} was flown to by two vehicles" if twice else "", limit)
-    if not mission.job.has_timetable:
+    # A task that its payload has failed at is flown to again, which the first plan could not hold.
+    if not mission.job.has_timetable or evidence.director.recorder.knowledge.changes.failures:
         return
     planned = [route.waypoints for route in first[0].plan.routes]
     further = _length(flight.waypoints for flight in evidence.flights) / max(_length(planned), 1)

@@ -28,6 +28,10 @@ def tell(happening: Happening) -> None:
 def _why_not_begun(recorder: Recorder) -> str:
     if any(standing.round for standing in recorder.standings.values()):
         return "solving the first plan"
+    if recorder.telemetry and all(
+        one.state == "parked" and not one.fault for one in recorder.telemetry.values()
+    ):
+        return "waiting for the start"
     return next(iter(recorder.faults()), "starting the nodes, and compiling if this is the first run")
 
 
