@@ -13,6 +13,7 @@ BENCHMARKS = {
     "fields": "small_fields hundred_targets directed_pyvrp many_zones unforecast_wind wide_terrain",
     "jobs": "batteries small_batteries many_batteries orienteering bearings",
     "teams": "recovery false_losses traffic wire twelve",
+    "operators": "national_airspace console_delay console_memory console_traffic",
     "radios": "radio_routes radio_searches radio_explores radio_baselines",
 }
 

@@ -1,7 +1,6 @@
 """What the benchmarks share."""
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -45,28 +44,21 @@ def timed(mission, snapshot=None, **settings):
     return plan, time.process_time() - started
 
 
+def command_in_a_process(*words):
+    """The CPU seconds and the peak megabytes of a whole `uav-planner` command."""
+    # A forked child would start with this process's peak, so a small one stands between.
+    measure = "import os, sys; print(*os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2][:3])"
+    command = [sys.executable, "-c", measure, sys.executable, "-m", "uav_planner", *words]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stdout.splitlines()
+    user, system, kilobytes = map(float, lines[-1].split())
+    return user + system, kilobytes / 1024
+
+
 def plan_in_a_process(data, folder):
-    """The plan's data, the CPU seconds and the peak megabytes of a whole `uav-planner plan`."""
+    """The plan's data, the CPU seconds and the peak megabytes."""
     mission, output = folder / "mission.json", folder / "plan.json"
     mission.write_text(json.dumps(data))
     Planner(load_mission(mission), Settings()).warm_up()
-    # A forked child would start with this process's peak, so a small one stands between.
-    measure = "import os, sys; print(*os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)[2][:3])"
-    command = [
-        sys.executable,
-        "-c",
-        measure,
-        sys.executable,
-        "-m",
-        "uav_planner",
-        "plan",
-        mission,
-        "-o",
-        output,
-    ]
     output.unlink(missing_ok=True)
-    lines = subprocess.run(
-        command, capture_output=True, text=True, check=True, env=os.environ
-    ).stdout.splitlines()
-    user, system, kilobytes = map(float, lines[-1].split())
-    return json.loads(output.read_text()), user + system, kilobytes / 1024
+    usage = command_in_a_process("plan", mission, "-o", output)
+    return json.loads(output.read_text()), *usage

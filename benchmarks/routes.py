@@ -25,7 +25,8 @@ def _result(plan):
 
 
 def replan(options):
-    """The snapshots are those that the simulated team really agrees on."""
+    """The snapshots are those that the simulated team really agrees on, once the vehicle is held
+    to be lost."""
     heading("objective", "vehicle lost", "at", "targets left", "CPU (s)", "above 100 times the effort")
     for objective in ("makespan", "distance"):
         data = imported(options.data / "tsplib/kroA100.tsp", vehicles=5, objective=objective)
@@ -40,7 +41,7 @@ def replan(options):
             team = MemoryTeam(
                 mission, World(events=(Event(seconds * 1000, "lose", vehicle),)), Settings(), bench
             )
-            team.run_until(lambda requests=requests: bool(requests) and requests[-1].snapshot.underway)
+            team.run_until(lambda requests=requests: bool(requests and requests[-1].snapshot.facts.losses))
             snapshot = requests[-1].snapshot
             (plan, took), (best, _) = timed(mission, snapshot), timed(mission, snapshot, effort=100)
             left = len(mission.job.targets) - len(snapshot.taken)

@@ -33,7 +33,7 @@ _KEY = b"the benchmark's team key"
 _LINK = Link(loss=200_000, delay=20, jitter=20)
 
 
-def _mission(vehicles, service=5, each=4):
+def team_mission(vehicles, service=5, each=4):
     draw = random.Random(vehicles)
     return {
         "kind": "route",
@@ -70,7 +70,7 @@ def recovery(_):
     """Every solve takes 0.5 s. A vehicle keeps to its old route up to its anchor."""
     heading("vehicles", "losses", "all have adopted: median, worst (s)", "all have left their old route (s)")
     for vehicles, losses in ((5, 200), (30, 20)):
-        mission, adopted, flying = load_mission(_mission(vehicles, service=0)), [], []
+        mission, adopted, flying = load_mission(team_mission(vehicles, service=0)), [], []
         for seed in range(losses):
             at, anchors = 5000 + random.Random(seed).randrange(2000), {}
 
@@ -99,7 +99,7 @@ def recovery(_):
 def false_losses(_):
     """Two vehicles are the worst case, as no third can relay a heartbeat that is missed."""
     heading("vehicles", "simulated hours", "heartbeats lost", "wrongly taken for silent")
-    mission, draw, hours = load_mission(_mission(2)), random.Random(0).random, 100
+    mission, draw, hours = load_mission(team_mission(2)), random.Random(0).random, 100
     members = [Member(mission, Identity(index, 1, index), Options(autostart=False)) for index in range(2)]
     standing_by, tick = Telemetry(None, Point(0, 0), 0, False, 1, True), Tick()
     missed = declared = 0
@@ -143,7 +143,10 @@ def traffic(_):
                 sent[name] += len(serialize_message(converter(type(message)).to_ros(message)))
 
         team = _team(
-            load_mission(_mission(vehicles, service=20, each=4 if vehicles < 100 else 1)), 0, watch, key=key
+            load_mission(team_mission(vehicles, service=20, each=4 if vehicles < 100 else 1)),
+            0,
+            watch,
+            key=key,
         )
         team.run_until(lambda team=team, until=until: team.director.time > until * 1000)
         rates = (round(size / (until - since)) for size in (sent.total() / vehicles, max(sent.values())))
@@ -152,7 +155,7 @@ def traffic(_):
 
 def _on_the_wire(folder, code, nodes):
     """Each vehicle's mean bytes a second over a minute of steady flight, with a team key."""
-    data = _mission(5, service=20)
+    data = team_mission(5, service=20)
     names = [vehicle["id"] for vehicle in data["vehicles"]]
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
@@ -208,7 +211,7 @@ def twelve(options):
 
 
 def _fly_on_ros(count, out):
-    path, data = out.with_suffix(".json"), _mission(count, service=0, each=2)
+    path, data = out.with_suffix(".json"), team_mission(count, service=0, each=2)
     data["targets"] = [
         target | {"at": [target["at"][0] / 4, target["at"][1] / 4]} for target in data["targets"]
     ]

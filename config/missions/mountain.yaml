@@ -1,6 +1,7 @@
 # Three vehicles check huts, masts and gullies on two peaks, in a westerly wind. The terrain is invented.
 version: 1
 kind: route
+origin: {lat: 46.62, lon: 8.3}
 objective: makespan
 terrain: {file: mountain.asc}
 clearance: 25

@@ -129,17 +129,25 @@ def test_the_team_flies_the_same_plans_watched_or_not():
     }
 
 
-def test_a_battery_to_change_and_a_start_to_give_stand_out_in_turn():
+def test_each_start_that_is_due_stands_out_and_the_simulation_waits_for_it():
     run = Attended(
         route([vehicle(endurance=160)], targets([400, 0], [-400, 0]), flights=2, turnaround=15),
         autostart=False,
     )
-    for kind in ("start", "battery", "start"):
-        run.until(lambda state, kind=kind: [one["kind"] for one in state["alerts"]] == [kind])
-        if kind == "start":
-            assert run.wait(60) and not run.team.is_over
-            run.order(start=True)
+    for _ in range(2):
+        run.until(lambda state: [one["kind"] for one in state["alerts"]] == ["start"])
+        assert run.wait(60) and not run.team.is_over
+        run.order(start=True)
+        run.wait(30)
     assert run.until(lambda state: state["over"] and state["progress"]["share"] == 1)
+
+
+def test_a_real_aircraft_that_waits_for_its_battery_stands_out():
+    run = Attended(TRIO)
+    run.wait(5)
+    sighting = run.station.situation.sightings["uav2"]
+    sighting.fix = sighting.fix._replace(state="turnaround")
+    assert [one["text"] for one in run.state["alerts"]] == ["Change the battery of uav2"]
 
 
 def test_the_downloads_hold_the_tracks_the_ground_searched_and_the_find():

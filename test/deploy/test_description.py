@@ -11,6 +11,7 @@ from pyproj import Geod
 
 from support.missions import EXAMPLES, ROOT
 from uav_planner.deploy.description import Simulation, onboard_processes, simulation_processes
+from uav_planner.deploy.folder import flight_folder
 from uav_planner.deploy.process_control import BAD_INPUT, ProcessControl
 from uav_planner.model.errors import InputError
 from uav_planner.model.world import World
@@ -120,3 +121,16 @@ def test_on_a_companion_only_bad_input_at_the_launch_stops_the_other_nodes(statu
         False
     ]
     assert control.ends_all(replanner, statuses[-1]) == ends_all
+
+
+def test_only_a_launch_between_two_batteries_carries_on_in_the_last_folder(tmp_path):
+    first = flight_folder(tmp_path, "uav1", carry_on=True)
+    (first / "logs").mkdir()
+    (first / "logs/uav1.between").touch()
+    assert (
+        flight_folder(tmp_path, "uav1", carry_on=True)
+        == first
+        != flight_folder(tmp_path, "uav1", carry_on=False)
+    )
+    (first / "logs/uav1.between").unlink()
+    assert flight_folder(tmp_path, "uav1", carry_on=True) != first

@@ -14,6 +14,7 @@ from uav_planner.flight.safe_pilot import SafePilot
 from uav_planner.flight.states import Sign
 from uav_planner.flight.wind_watch import WindWatch
 from uav_planner.model.facts import START, Facts
+from uav_planner.model.plan import tasks_of
 from uav_planner.planning import timetable
 from uav_planner.sim import onboard
 from uav_planner.team import agreement, commands
@@ -188,3 +189,12 @@ def climb_late_over_the_hills(patch):
 def ignore_the_wind(patch):
     patch.setattr(WindWatch, "by_estimate", lambda *_: None)
     patch.setattr(WindWatch, "by_lag", lambda *_: None)
+
+
+@breaks("Nothing dropped")
+def forget_the_later_flights(patch):
+    def set_out(self):
+        self.observe(Facts(finished=tuple(task for one in self.later for task in tasks_of(one.waypoints))))
+        self.later = ()
+
+    patch.setattr(RoutePilot, "_set_out", set_out)

@@ -18,7 +18,7 @@ from uav_planner.team.roster import NEVER
 from uav_planner.team.wire import Entry, Fix, Heartbeat
 
 _MOST_EVENTS, _MOST_POINTS, _MOST_GAPS = 200, 1_000, 100
-_GAP = 15_000  # ms of mission time with no fix, over which a track is broken off
+_GAP = 5_000  # ms with no fix, over which a track is broken off
 _CATCHING_UP = 3_000  # ms after the first fix, in which entries are old ones
 
 
@@ -35,9 +35,9 @@ class Sighting:
 
     def take(self, fix: Fix, now: int) -> None:
         before = (self.fix and self.fix.time) or 0
+        is_joined = self.heard_at is not None and now - self.heard_at < _GAP
         self.fix, self.heard_at = fix, now
         if fix.time is not None:
-            is_joined = fix.time - before < _GAP
             self.gaps.extend([(before, fix.time)] * (not is_joined))
             self.track.add(fix.place, is_joined)
 

@@ -22,7 +22,7 @@ class State(Enum):
     FLYING = "flies its route"
     HOLDING = "hovers, as the team is paused"
     LANDING = "descends to land"
-    LOW = "goes home with no energy to spare"
+    LOW = "goes straight home, short of energy or refused by its autopilot"
     DIVERTING = "flies to the best landing place that its battery can reach"
     FORCED = "lands at the nearest open ground, as its battery is all but flat"
 

@@ -35,6 +35,8 @@ _WORTH_NOISE = 256
 _NEARBY_WITH_WINDOWS = 64
 _ALWAYS_SCAN_ALL = 128  # targets, where there are windows
 _ALWAYS_TRY_ENDS = 12  # vehicles
+# Among more flights than that, a target that fits nearby is tried on a flight of its own once in this many.
+_TRY_NEW_FLIGHT = 8
 
 
 @inlined
@@ -43,6 +45,9 @@ def _admits(problem: Problem, tours: Tours, target: int, route: int) -> bool:
     return bool(
         tours.load[route] + problem.targets.demand[target] <= vehicles.capacity[route]
         and (problem.soft_load or tours.chains.size[first] < vehicles.max_load[route])
+        and not (
+            problem.chained and tours.moving[route] + problem.targets.service[target] > vehicles.budget[route]
+        )
         and (first == route or not vehicles.moves_on[first] or flies(problem, tours, first))
     )
 
@@ -204,7 +209,8 @@ def cheapest_insertion(
     while True:
         count = 0 if whole else _list_nearby(problem, tours, target, nodes)
         alone = count == 0
-        count = _list_by_route(problem, tours, target, nodes, count, whole, ends)
+        if whole or ends or not problem.chained or not below(rng, _TRY_NEW_FLIGHT):
+            count = _list_by_route(problem, tours, target, nodes, count, whole, ends)
         for index in range(count):
             node = nodes[index]
             surcharge = _surcharge(problem, tours, tours.route[node], needed)
@@ -214,7 +220,8 @@ def cheapest_insertion(
         tours.tally[WORK] += count
         if whole or (least < _LOAD_BREACH >> 1 and not alone):
             return best, least
-        whole = True
+        # Among many flights that are nearly full, a look at every node takes long and finds little.
+        whole, ends = ends or not problem.chained, True
 
 
 @kernel

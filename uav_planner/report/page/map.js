@@ -83,6 +83,7 @@ class MissionMap {
     const fence = { pane: "zones", color: "#b38f00", weight: 1.5, dashArray: "8 5", fill: false, interactive: false };
     if (data.geofence.length) L.polygon(data.geofence.map(this.plane.toMap), fence).addTo(this.map);
     for (const zone of data.no_fly) this.zone(zone, "").addTo(this.map);
+    for (const { start, colour } of data.fleet) L.circleMarker(this.plane.toMap(start), { pane: "lines", radius: 4, color: colour, weight: 2, interactive: false }).addTo(this.map);
     for (const site of data.sites) this.sign(site, "site", "H").addTo(this.map);
   }
 
