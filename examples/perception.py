@@ -8,7 +8,7 @@ import contextlib
 import rclpy
 from rclpy.executors import ExternalShutdownException
 
-from uav_planner.model.messages import Question, RevealedPoint
+from uav_planner.msg import Question, RevealedPoint
 
 
 def judge(point: str) -> tuple[float, float]:

@@ -54,7 +54,8 @@ class Display:
         """What is left to fly, each pose stamped with when it is due."""
         pilot, now, self._shown = self._pilot, self._node.get_clock().now(), self._pilot.passed
         scale, poses = self._node.parameter("time_scale"), []
-        for waypoint in (step.waypoint for step in pilot.steps):
+        here = [pilot.progress.position] * bool(pilot.steps and pilot.progress.airborne)
+        for waypoint in (*here, *(step.waypoint for step in pilot.steps)):
             due = now + Duration(seconds=max(from_milli(waypoint.arrive - pilot.time), 0) / scale)
             poses.append(self._pose_of(waypoint, Header(frame_id=FRAME, stamp=due.to_msg())))
         self._route.publish(Path(header=self._header(), poses=poses))
