@@ -14,6 +14,7 @@ from uav_planner.api import simulate
 from uav_planner.console.downloads import DOWNLOADS, shapes_of
 from uav_planner.console.trail import Trail
 from uav_planner.model.geometry import Point
+from uav_planner.team.wire import Command
 
 TRIO = route(team(3, endurance=900), scattered(12), objective="makespan", origin=ORIGIN)
 # The second vehicle hovers halfway, while the first goes beyond the console's range but not beyond
@@ -188,3 +189,70 @@ def test_a_trail_of_any_length_stays_small_and_true():
         and geometry.LineString(trail.pieces[0]).hausdorff_distance(geometry.LineString(spiral[::20]))
         < 80_000  # of 800 m
     )
+
+
+def unheard_for(run, seconds):
+    """The team does not get the console's commands, which are returned."""
+    send, kept = run.team.send_from_console, []
+    run.team.send_from_console = lambda one: kept.append(one) if isinstance(one, Command) else send(one)
+    run.wait(seconds)
+    run.team.send_from_console = send
+    return kept
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "is_paused"),
+    [
+        ({"pause": False}, {"pause": True}, True),
+        ({"pause": True}, {"pause": False}, False),
+        ({"recall": True}, {"pause": True}, True),
+        ({"pause": True}, {"recall": True}, False),
+    ],
+)
+def test_the_repeat_of_a_command_never_undoes_a_later_one(first, second, is_paused):
+    run = Attended(TRIO)
+    run.wait(20)
+    run.order(**first)
+    unheard_for(run, 1)
+    run.order(**second)
+    assert run.wait(10)["paused"] == is_paused
+
+
+def test_a_start_with_no_answer_is_unknown_until_its_receipt_comes():
+    run = Attended(TRIO, autostart=False)
+    run.wait(10)
+    start = run.order(start=True)
+    late = unheard_for(run, 4)
+    assert start.is_taken is None and "may or may not" in start.answer and not unheard_for(run, 1)
+    run.team.send_from_console(late[-1])
+    assert run.wait(2) and start.is_taken
+
+
+def test_a_second_recall_shows_who_lacks_the_first():
+    mission = route(
+        team(2, endurance=900),
+        targets([1500, 0], [100, 0], service=200),
+        objective="makespan",
+        radio={"range": 300},
+    )
+    run = Attended(mission, {"link": {"range": 300}})
+    run.wait(120)
+    for _ in range(2):
+        run.order(recall=True)
+        state = run.wait(4)
+    assert len(state["commands"][1]["lacks"]) == 1
+    run.until(lambda state: not state["commands"][1]["lacks"])
+
+
+def test_withdrawing_a_zone_leaves_one_that_overlaps_it_or_says_that_it_cannot():
+    run = Attended(TRIO)
+    run.wait(10)
+    for half in (20, 90):
+        run.order(
+            zone={"polygon": [[-500 + x * half, y * half] for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))]}
+        )
+    run.wait(3)
+    outer, inner = sorted(run.scene["zones"], key=lambda zone: zone["outline"][0][0])
+    assert (outer["also"], inner["also"]) == (0, 1)
+    run.order(withdraw={"obstacle": outer["at"]})
+    assert run.wait(3) and [zone["outline"] for zone in run.scene["zones"]] == [inner["outline"]]

@@ -87,7 +87,9 @@ def test_openair_has_circles_arcs_feet_and_flight_levels(imported):
             f"areas</name>{placemark('Strip', square(450, 0, 60))}</Document></kml>",
             True,
         ),
-        ("no_fly.kml", f"<kml>{placemark('Search area', square(450, 0, 60))}</kml>", False),
+        ("no_fly.kml", f"<kml>{placemark('Sector B', square(450, 0, 60))}</kml>", True),
+        ("restricted.kml", f"<kml>{placemark('Research centre', square(450, 0, 60))}</kml>", True),
+        ("restricted.kml", f"<kml>{placemark('Search area', square(450, 0, 60))}</kml>", False),
         ("a.kml", f"<kml>{placemark('Unrestricted field', square(450, 0, 60))}</kml>", False),
         ("a.kml", f"<kml>{placemark('non-restricted', square(450, 0, 60))}</kml>", False),
     ],
@@ -231,3 +233,43 @@ def test_the_preview_shows_a_zone_in_red(imported, tmp_path):
         red, green, *_ = np.asarray(Image.open(tmp_path / "p.png"), int).T
         reds.append((red - green > 20).sum())
     assert reds[1] > 5 * reds[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "radius"),
+    [
+        ("radius", "80", 80),
+        ("Radius (km)", "0.08", 80),
+        ("radius_ft", "250", 76.2),
+        ("radius", "0.05 NM", 92.6),
+        ("radius", "wide", None),
+        ("radius [yd]", "80", None),
+    ],
+)
+def test_a_radius_is_read_in_its_unit_or_refused(imported, heading, cell, radius):
+    latitude, longitude = lat_lon(450, 0)
+    mission, said = imported(
+        SITE | {"z.csv": f"name,lat,lon,{heading}\nrestricted mast,{latitude},{longitude},{cell}\n"}
+    )
+    assert (
+        mission["no_fly"][0]["ellipse"]["radii"] == [radius] * 2
+        if radius
+        else "line 2" in said and not mission
+    )
+
+
+def test_a_point_with_a_radius_takes_its_role_from_its_file_and_else_the_radius_is_named(imported):
+    circle = collection(feature("Point", lon_lat(450, 0), name="school", radius=70))
+    assert imported(SITE | {"prohibited.geojson": circle})[0]["no_fly"][0]["ellipse"]["radii"] == [70, 70]
+    assert "the radius of a point to visit" in imported(SITE | {"more.geojson": circle})[1]
+
+
+def test_a_zone_far_from_the_job_but_inside_a_round_geofence_is_kept(imported):
+    fence = collection(feature("Point", lon_lat(0, 0), name="geofence", radius=20_000))
+    zone = collection(feature("Polygon", [square(15_000, 0, 100)]))
+    assert len(imported(SITE | {"a.geojson": fence, "no_fly.geojson": zone})[0]["no_fly"]) == 1
+
+
+def test_a_limit_with_a_point_that_may_mark_thousands_is_no_limit(imported):
+    text = "AC P\nAN P1\nAL GND\nAH 1.500 ft AGL\nV X=33:23:30 S 149:36:00 E\nDC 0.1\n"
+    assert "top" not in imported(SITE | {"air.txt": text})[0]["no_fly"][0]

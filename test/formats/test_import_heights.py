@@ -291,3 +291,23 @@ def test_a_mission_in_a_legacy_code_page_says_so(tmp_path, caplog):
         main(["plan", str(tmp_path / "m.yaml")]) == 0
         and "m.yaml is read in the Western code page" in caplog.text
     )
+
+
+def test_a_height_above_the_sea_that_is_only_a_little_below_home_is_not_taken_as_above_home(imported):
+    mission, said = imported({"a.waypoints": waypoints(row(16, (200, 0), 110, 0), ground=130)})
+    assert flown(mission) == [30] and "left out: the heights of" in said
+
+
+def test_a_second_files_heights_count_from_its_own_home(imported):
+    low, high = (json.loads(qgc(row(16, (x, 0), 40))) for x in (200, 400))
+    high["mission"]["plannedHomePosition"] = [*lat_lon(350, 0), HOME["alt"] + 25]
+    mission, _ = imported({"a.plan": json.dumps(low), "b.plan": json.dumps(high)}, "--vehicles", 1)
+    assert flown(mission) == [40, 65]
+
+
+def test_heights_that_are_not_used_are_named(imported):
+    route = dji(
+        dji_point(90, "<w:executeHeight>70</w:executeHeight>"), "<w:globalRTHHeight>95</w:globalRTHHeight>"
+    )
+    assert "the height of a return home, 95 m" in imported({"a.kml": route})[1]
+    assert "heights of 77 m" in imported({"a.plan": qgc(row(16, (90, 0), 77), survey(300, 50))})[1]

@@ -12,6 +12,7 @@ from uav_planner.model.facts import RECALL, START, Facts, Intent
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Notice, Standing
 from uav_planner.model.mission import Mission
+from uav_planner.team.briefer import mark_of
 from uav_planner.team.ledger import Ledger
 from uav_planner.team.news import Herald
 from uav_planner.team.roster import NEVER
@@ -56,7 +57,8 @@ class Situation:
         self.share_done: float | None = None  # where that is not the share of the targets
         self._tally = tally(mission) if (tally := kind_of(mission).tally) else None
         self._clock: int | None = None
-        self.clock_heard_at = self._resumed_at = NEVER
+        self.clock_heard_at = self._resumed_at = self._paused_at = NEVER
+        self.recall_marks: set[int] = set()
         self._first_heard_at: int | None = None
         self._log_times: dict[tuple[int, int], int] = {}
         self._told: dict[str, str] = {}  # the last word on each subject, which several vehicles may say
@@ -66,6 +68,9 @@ class Situation:
 
     def was_resumed_since(self, then: int) -> bool:
         return self._resumed_at > then
+
+    def is_paused_since(self, then: int) -> bool:
+        return self._paused_at > then and self.ledger.knowledge.changes.paused
 
     def hear(self, heartbeat: Heartbeat, now: int) -> None:
         if heartbeat.clock is not None and heartbeat.seal.sender == heartbeat.origin:
@@ -91,6 +96,8 @@ class Situation:
             )
             self._log_times[log] = max([self._log_times.get(log, 0), *times])
             self._take(facts, now)
+            self.recall_marks |= {mark_of(entry)} if RECALL in facts.commands else set()
+            self._paused_at = now if facts.paused and is_live else self._paused_at
             notices = (
                 *self._herald.notices(facts, self.ledger.knowledge),
                 *self._notices(facts, self.mission.vehicles[entry.author].id),

@@ -96,13 +96,20 @@ class Station:
                     order.holders.add(fix.vehicle)
 
     def order(self, title: str, facts: Facts, via: int | None, now: int) -> Order:
-        for old in self.orders if facts.pauses and not facts.paused else ():
-            if old.is_insistent and old.facts.paused:  # or it would undo this resume
-                old.is_insistent, old.command, old.is_taken = False, None, bool(old.is_taken)
+        for old in self.orders:
+            if old.would_undo(facts) and not old.is_dropped:
+                old.drop("a later command has replaced it")
         self.orders.append(
-            order := Order(next(self._numbers), title, facts, self.situation.time_at(now), via)
+            order := Order(next(self._numbers), title, facts, self.situation.time_at(now), now, via)
         )
         return order
+
+    def _is_held_back(self, recall: Order) -> bool:
+        """A recall ends the pauses that its vehicle knows of, so it is not repeated during a later one."""
+        is_paused_here = any(
+            one.number > recall.number and one.facts.paused and one.is_insistent for one in self.orders
+        )
+        return is_paused_here or self.situation.is_paused_since(recall.given_at)
 
     def tick(self, now: int) -> list[Watch | Command]:
         messages, in_range, situation = list[Watch | Command](), self._in_range(now), self.situation
@@ -113,8 +120,12 @@ class Station:
             order.give_up([*situation.mission.fleet], now)
             if order.is_taken and order.facts.paused and situation.was_resumed_since(order.answered_at):
                 order.is_insistent = False
-            if (via := order.next_via(in_range, now)) is not None:
-                order.command, order.tried[via] = self.gate.seal(Command(via, order.facts)), now
+            if order.recalls and order.is_taken:
+                order.marks |= situation.recall_marks  # a second recall adds no entry of its own
+            if order.recalls and self._is_held_back(order):
+                order.command = None
+            elif (via := order.next_via(in_range, now)) is not None:
+                order.send(self.gate.seal(Command(via, order.facts)), now)
             if order.command and now - order.sent_at >= RESEND:
                 order.sent_at = now
                 messages.append(order.command)

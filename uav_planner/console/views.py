@@ -1,9 +1,10 @@
 """What the page and scripts are given, as plain data in metres and seconds."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
-from shapely import geometry
+from shapely import geometry, ops
 
 from uav_planner.airspace.frame import Frame, place_text
 from uav_planner.airspace.outline import outline_of
@@ -12,9 +13,11 @@ from uav_planner.console.situation import Situation
 from uav_planner.console.station import Station
 from uav_planner.flight.states import State
 from uav_planner.model.facts import RECALL, START, is_called_off, revised
+from uav_planner.model.geometry import Zone
 from uav_planner.model.plan import Waypoint, position_at
 from uav_planner.model.units import MILLI, UNLIMITED, from_milli
 from uav_planner.report.scenery import metres, zone_data
+from uav_planner.team.commands import BESIDE
 from uav_planner.team.lookout import DOUBTFUL, OUT_OF_RANGE
 
 _SILENT_AFTER = 3_500  # ms, which allows for relays
@@ -165,9 +168,27 @@ def order_data(order: Order, names: list[str]) -> Data:
         "lacks": [
             name
             for index, name in enumerate(names)
-            if index not in order.holders and (order.marks or order.is_taken is None)
+            if index not in order.holders and (order.marks or order.is_insistent or order.is_taken is None)
         ],
     }
+
+
+@lru_cache(1)
+def _handles(zones: tuple[Zone, ...]) -> list[Data]:
+    """For each zone, a place that names it in a withdrawal, and how many others that withdraws too."""
+    areas = [geometry.Polygon(outline_of(zone)).buffer(1) for zone in zones]
+    reaches, handles = [area.buffer(BESIDE + 100) for area in areas], []
+    for index, area in enumerate(areas):
+        others = [reach for other, reach in enumerate(reaches) if other != index and reach.intersects(area)]
+        alone = area.difference(ops.unary_union(others))
+        place = (area if alone.is_empty else alone).representative_point()
+        handles.append(
+            {
+                "at": [axis / MILLI for axis in place.coords[0]],
+                "also": sum(one.covers(place) for one in others),
+            }
+        )
+    return handles
 
 
 def map_data(situation: Situation, now: int) -> Data:
@@ -196,14 +217,8 @@ def map_data(situation: Situation, now: int) -> Data:
             if one.id not in changes.cancelled
         ],
         "zones": [
-            zone_data(zone)
-            | {
-                "at": [
-                    axis / MILLI
-                    for axis in geometry.Polygon(outline_of(zone)).buffer(1).representative_point().coords[0]
-                ]
-            }
-            for zone in changes.obstacles
+            zone_data(zone) | handle
+            for zone, handle in zip(changes.obstacles, _handles(changes.obstacles), strict=True)
         ],
         "found": metres(changes.found),
         "lines": {

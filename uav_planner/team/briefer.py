@@ -25,7 +25,7 @@ from uav_planner.team.wire import Briefing, Entry, Fix, Heartbeat, Watch
 # In ms: how long a way to the console counts, and news is repeated; and an autopilot's warning is shown.
 _LASTS, _WARNING_LASTS = 3 * QUIET + QUIET // 2, 10_000
 _MOST_HOPS, _MOST_MARKS, _MOST_CAUTIONS, _LONGEST_TEXT, _ENTRIES_PER_LOG = 8, 8, 6, 200, 128
-_STANDING_EVERY = 10_000
+_STANDING_EVERY = _RECEIPT_LASTS = 10_000
 
 
 def mark_of(entry: Entry) -> int:
@@ -115,7 +115,7 @@ class Briefer:
 
     def answer(self, watch: Watch, now: int) -> Briefing | None:
         self._heard_at[0] = now
-        briefing = Briefing(tuple(receipt for at, receipt in self._receipts if now - at < _LASTS))
+        briefing = Briefing(tuple(receipt for at, receipt in self._receipts if now - at < _RECEIPT_LASTS))
         if watch.via == self._identity.vehicle:
             if now - self._named_at >= _LASTS or watch.seal.nonce != self._console:
                 self._standing_changed_at, self._console = now, watch.seal.nonce

@@ -42,7 +42,8 @@ function ask(text, verb, onDone, fields = []) {
 
 const NUMBER = { type: "number", step: "any", min: 0 };
 const cancelTarget = (/** @type {Target} */ { id }) => ask(`Cancel the target ${id}?`, "Cancel it", () => send({ cancel: [id] }));
-const withdrawZone = (/** @type {Zone} */ { at }) => ask("Withdraw this zone, and let the team fly there?", "Withdraw", () => send({ withdraw: { obstacle: at } }));
+const withdrawZone = (/** @type {Zone} */ { at, also }) =>
+  ask(`Withdraw this zone, and let the team fly there?${also ? `\n\nThat ALSO withdraws ${also} more that it lies in.` : ""}`, "Withdraw", () => send({ withdraw: { obstacle: at } }));
 
 /** Takes places from taps on the map, or from its middle when Enter is pressed. */
 class Picker {

@@ -14,7 +14,7 @@ _WORDS = {
     ELLIPSOID: "above the ellipsoid",
 }
 # In metres. Old versions of Mission Planner marked heights above home as above the sea.
-_LOWEST, _HIGHEST_MISMARKED, _HIGHEST = 0.5, 150, 10_000
+_LOWEST, _SURELY_BELOW, _HIGHEST_MISMARKED, _HIGHEST = 0.5, 100, 150, 10_000
 
 
 def span(values: Sequence[float]) -> str:
@@ -71,8 +71,10 @@ class Heights:
         rise = max(map(site.rise, spots))
         # The files of a team each have a home of their own.
         home = site.rise(file.home) if file.home else 0
+        if not site.terrain and file.home not in (None, site.home) and "ground" in file.settings:
+            home = file.settings["ground"] - (site.setting("ground") or 0)
         taken = metres - {HOME: rise - home, SEA: rise + (site.ground or 0), GROUND: 0}[datum]
-        if datum == SEA and taken < 0 < metres <= _HIGHEST_MISMARKED:
+        if datum == SEA and taken < -_SURELY_BELOW and 0 < metres <= _HIGHEST_MISMARKED:
             self._mismarked.append(metres)
             datum, taken = HOME, metres - rise + home
         if taken < _LOWEST:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from uav_planner.airspace.outline import twice_area
-from uav_planner.formats.assembly.heights import Heights
+from uav_planner.formats.assembly.heights import Heights, span
 from uav_planner.formats.assembly.site import Site, counted, degrees
 from uav_planner.formats.gcs.findings import Area, Findings
 from uav_planner.model.errors import InputError
@@ -104,8 +104,16 @@ class SearchMap:
     def data(self, fence: list[dict[str, float]], altitude: float | None) -> dict[str, object]:
         site, sensor = self._site, self._sensor(altitude)
         if markers := sum(len(file.markers) for file in site.files):
+            stated = [
+                one.height.metres
+                for file in site.files
+                for one in (*file.markers, *file.passed)
+                if one.height
+            ]
+            heights = f" and heights of {span(stated)}" if stated else ""
             site.notes.append(
-                f"left out: {counted(markers, 'point')}, as this is a search; use --kind route to visit them"
+                f"left out: {counted(markers, 'point')}{heights}, "
+                "as this is a search; use --kind route to visit them"
             )
         if not (self._areas or fence):
             raise InputError("--kind", "a search needs an area, and the files hold none")

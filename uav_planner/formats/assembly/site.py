@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from uav_planner.airspace.frame import Frame
-from uav_planner.formats.gcs.findings import Findings, Spot
+from uav_planner.airspace.frame import MAX_RANGE, Frame
+from uav_planner.formats.gcs.findings import Circle, Findings, Spot
 from uav_planner.formats.mission.places import Places
 from uav_planner.formats.mission.terrain import TerrainReader
 from uav_planner.formats.raster.height_models import height_models
@@ -67,6 +67,12 @@ class Site:
         self.home = (homed and homed.home) or next(spot for file in files for spot in file.spots())
         self.frame = Frame(self.home.origin)
         self.job = [self.point(spot) for file in files for spot in file.spots()]
+        for circle in (fence for file in files for fence in file.fences if isinstance(fence, Circle)):
+            (x, y), reach = self.point(circle.centre), round(1000 * min(MAX_RANGE / 2, abs(circle.radius)))
+            self.job += [
+                Point(x + east, y + north)
+                for east, north in ((reach, 0), (-reach, 0), (0, reach), (0, -reach))
+            ]
         # Of the home position, above the sea.
         self.ground = self.setting("ground") if wishes.ground is None else wishes.ground
         self.terrain = self._read_terrain() if wishes.terrain else None

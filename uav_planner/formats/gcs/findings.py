@@ -18,6 +18,7 @@ from uav_planner.model.mission import GIMBAL, HEADING, MOST_PHOTOS, PHOTO
 from uav_planner.model.units import BILLION
 
 _LIMITS = re.compile("floor|ceiling|lower|upper|^top$|(min|max).?alt")
+RADIUS = re.compile(r"radius(?:[ _]?(m|km|ft|nm|met(?:re|er)s|feet)| ?[(\[](\w+)[)\]])?")
 
 
 class Spot(NamedTuple):
@@ -33,6 +34,16 @@ class Spot(NamedTuple):
 # What a height counts from. A flight level counts from a pressure.
 HOME, SEA, GROUND, ELLIPSOID, PRESSURE, UNSTATED = "home", "sea", "ground", "ellipsoid", "pressure", ""
 FOOT = 0.3048
+_METRES_IN = {
+    unit: metres
+    for metres, units in (
+        (1, ",m,metres,meters"),
+        (1000, "km,kilometres,kilometers"),
+        (FOOT, "ft,feet"),
+        (1852, "nm,nmi"),
+    )
+    for unit in units.split(",")
+}
 MOST_VERTICES = 500_000  # in one file
 ORDER = "the order of the waypoints and the legs between them; draw what a route must go round as a zone"
 
@@ -101,6 +112,32 @@ def probability_in(properties: Mapping[str, str], parts: int) -> float | None:
 def number_in(properties: Mapping[str, str], key: str) -> float | None:
     number = cell_number(properties.get(key, ""))
     return None if number is None or abs(number) > LARGEST else float(number)
+
+
+def radius_of(text: str, unit: str, source: object, place: str) -> float | None:
+    """In metres. The text may carry a unit of its own."""
+    if not text.strip():
+        return None
+    digits, own_unit = re.fullmatch(r"(.*?) ?([a-z]*)", text.strip().lower()[:100], re.S).groups()  # type: ignore[union-attr]
+    number, metres = cell_number(digits), _METRES_IN.get(own_unit or unit.lower())
+    if (
+        number is None
+        or not metres
+        or not 0 <= number < LARGEST
+        or re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits)
+    ):
+        found = f"{text[:40]} {unit[:20]}".strip()
+        raise InputError(source, f"expected a radius in m, km, ft or NM, found {found!r}", place)
+    return float(number) * metres
+
+
+def radius_in(properties: Mapping[str, str], source: object, place: str) -> float | None:
+    """From a property such as `radius`, `radius_km` or `Radius (ft)`."""
+    for key, text in properties.items():
+        if match := RADIUS.fullmatch(key):
+            unit = match[1] or match[2] or properties.get("radiusunit") or properties.get("radius_unit", "")
+            return radius_of(text, unit, source, place)
+    return None
 
 
 def marker_of(
@@ -179,8 +216,18 @@ class Findings:
 
     def add_point(self, marker: Marker, folders: Sequence[str] = (), radius: float | None = None) -> None:
         name = marker.name = " ".join(marker.name.split())
-        if self.is_hazard(name, folders) and radius:
-            self.no_fly.append(Barred(Circle(marker.spot, radius), name))
+        role = roles.NO_FLY if self.is_hazard(name, folders) else roles.role_of(name, folders, self.titles)
+        self.left_out["the radius of a point to visit; name it `no-fly` to have it avoided"] += bool(
+            radius and not role
+        )
+        if radius and role:
+            circle = Circle(marker.spot, radius)
+            self.no_fly += [Barred(circle, name)] * (role == roles.NO_FLY)
+            self.fences += [circle] * (role == roles.GEOFENCE)
+            if not self.is_all_barred:
+                self.assumed.append(
+                    f"the circle {name[:60]!r} is a {role}, by its name, its folder's or its file's"
+                )
         elif self.is_hazard(name, folders):
             self.add_line([marker.spot], name, folders)
         elif roles.rank_as_home(name) < roles.rank_as_home(self.home_name):
@@ -212,7 +259,7 @@ class Findings:
             (self.fences if role else self.areas).append(area)
         if role and not self.is_all_barred:
             self.assumed.append(f"{label} is a {role}, by its name, its folder's or its file's")
-        for folder in filter(roles.is_mixed, () if role or self.is_all_barred else (*folders, *self.titles)):
+        for folder in roles.doubtful(() if role or self.is_all_barred else (*folders, *self.titles)):
             self.assumed.append(f"{label} in {folder[:60]!r} is to be searched; to bar it, name it `no-fly`")
 
     def _barred(self, area: Area, properties: Mapping[str, str]) -> Barred:

@@ -11,8 +11,8 @@ from uav_planner.formats.gcs.findings import (
     Spot,
     height_of,
     marker_of,
-    number_in,
     probability_in,
+    radius_in,
 )
 from uav_planner.formats.syntax.field import Field, Node
 
@@ -79,7 +79,7 @@ def _geometry(
             findings.add_point(
                 marker_of(spot, name, height, properties, findings.source),
                 folders,
-                number_in(properties, "radius"),
+                radius_in(properties, findings.source, spot.place),
             )
     elif kind.endswith("polygon"):
         for part in parts:

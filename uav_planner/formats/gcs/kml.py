@@ -12,8 +12,8 @@ from uav_planner.formats.gcs.findings import (
     Spot,
     height_of,
     marker_of,
-    number_in,
     probability_in,
+    radius_in,
 )
 from uav_planner.formats.gcs.xml_tree import text_of, with_ancestors
 from uav_planner.formats.syntax.field import parse_number
@@ -84,7 +84,7 @@ def _take_placemark(placemark: Element, findings: Findings, folders: list[str], 
         findings.add_point(
             marker_of(spot, name, height, properties, findings.source),
             folders,
-            number_in(properties, "radius"),
+            radius_in(properties, findings.source, place),
         )
     polygons = list(placemark.iter("polygon"))
     for polygon in polygons:

@@ -17,7 +17,7 @@ from uav_planner.formats.gcs.findings import (
     Height,
     Spot,
 )
-from uav_planner.formats.syntax.table import cell_number
+from uav_planner.formats.syntax.table import cell_number, point_may_mark_thousands
 from uav_planner.model.errors import InputError
 
 _MILE = 1852
@@ -36,6 +36,8 @@ def _limit(text: str) -> Height | None:
     if not (match := _LIMIT.fullmatch(text.upper().replace("FT.", "FT"))):
         return None
     level, number, unit, datum = match.groups("")
+    if point_may_mark_thousands(number):
+        return None
     metres = float(number) * (100 * FOOT if level else 1 if unit == "M" else FOOT)
     return Height(
         metres,

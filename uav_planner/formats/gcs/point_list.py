@@ -10,11 +10,13 @@ from uav_planner.formats.gcs.findings import (
     GROUND,
     HOME,
     ORDER,
+    RADIUS,
     UNSTATED,
     Findings,
     Marker,
     Spot,
     height_of,
+    radius_in,
 )
 from uav_planner.formats.syntax.table import (
     THOUSANDS_POINT,
@@ -38,7 +40,6 @@ _HEADINGS = {
     "opens": ("opens",),
     "closes": ("closes",),
     "altitude": ("altitude", "alt", "height", "elevation", "ele", "z"),
-    "radius": ("radius",),
     "speed": ("speed",),
 }
 _TIMES = ("service", "opens", "closes")
@@ -88,6 +89,9 @@ def _columns(cells: list[str]) -> dict[str, int]:
     }
     if found["name"] is None:
         found["name"] = next((index for index, name in enumerate(plain) if name.endswith("name")), None)
+    found["radius"] = next(
+        (index for index, cell in enumerate(cells) if RADIUS.fullmatch(cell.lower())), None
+    )
     is_litchi = "actiontype1" in plain
     actions = {
         name: index
@@ -135,6 +139,9 @@ class _Row:
         if self._has_commas and point_may_mark_thousands(cell):
             raise self._fail(f"{cell!r} for {meaning} {THOUSANDS_POINT}")
         return cell_number(cell) if cell else None
+
+    def text(self, meaning: str) -> str:
+        return self._cells.get(meaning, "")
 
     def loose_number(self, meaning: str) -> float:
         """0 for whatever is no number, in a column that may not be needed."""
@@ -236,5 +243,6 @@ def read_point_list(text: str, findings: Findings) -> None:
         if is_litchi:
             row.add_litchi_actions(marker)
             findings.note("speed", float(row.number("speed") or 0))
-        findings.add_point(marker, radius=row.loose_number("radius"))
+        radius = {headings[columns["radius"]].lower(): row.text("radius")} if "radius" in columns else {}
+        findings.add_point(marker, radius=radius_in(radius, source, f"line {line}"))
     findings.left_out[ORDER] += is_litchi and len(findings.markers) > 1

@@ -12,7 +12,7 @@ _BARRED = re.compile(
 )
 # A plain fence within a longer name is more often one on the ground.
 _FENCE = re.compile(r"geo.?fence|inclusion|flight.?(area|boundary)|(^|_)fences?[\d _-]*$", re.I)
-_SEARCHED = re.compile(r"search|segment|sector|survey|assignment", re.I)
+_SEARCHED = re.compile(r"(?<![a-z])(search|segment|sector|survey|assignment)", re.I)
 # The likeliest first: a search's initial planning point is often only where the person was last seen.
 _HOMES = [
     re.compile(rf"({words})([ _-]?(point|site|pad|position))?", re.I)
@@ -21,18 +21,24 @@ _HOMES = [
 NO_HOME = len(_HOMES)
 
 
-def is_mixed(folder: str) -> bool:
+def _is_mixed(folder: str) -> bool:
     """Whether a folder's name speaks both of searching and of keeping out."""
     return bool(_SEARCHED.search(folder) and _BARRED.search(folder))
+
+
+def doubtful(labels: Sequence[str]) -> list[str]:
+    """Those of a shape that is left to be searched which speak of keeping out."""
+    return [label for label in labels if _BARRED.search(label)]
 
 
 def role_of(name: str, folders: Sequence[str], titles: Sequence[str] = ()) -> str:
     """NO_FLY, GEOFENCE or nothing, by a shape's own name, or else by its innermost folder that says.
 
-    The titles of its file count last, and only if nothing nearer speaks of searching.
+    The titles of its file count last, and a doubtful one only if nothing nearer speaks of searching.
     """
-    titles = () if any(map(_SEARCHED.search, (name, *folders))) else titles
-    for label in (name, *(folder for folder in (*folders, *titles) if not is_mixed(folder))):
+    if any(map(_SEARCHED.search, (name, *folders))):
+        titles = [title for title in titles if _SURELY_BARRED.search(title)]
+    for label in (name, *(folder for folder in (*folders, *titles) if not _is_mixed(folder))):
         if _BARRED.search(label):
             return NO_FLY
         if _FENCE.search(label.strip()):
@@ -45,7 +51,7 @@ def marks_a_hazard(name: str, folders: Sequence[str], titles: Sequence[str]) -> 
     if (
         rank_as_home(name) == NO_HOME
         and "target" not in folders
-        and any(_SURELY_BARRED.match(title) for title in titles)
+        and any(_SURELY_BARRED.search(title) and not _is_mixed(title) for title in titles)
     ):
         return True
     return bool(_SURELY_BARRED.search(name)) or role_of("", folders) == NO_FLY

@@ -130,4 +130,7 @@ def read_wpml(root: Element, findings: Findings) -> None:
         route.take(placemark, folder, number)
     if findings.markers and text_of(root, ".//finishaction") == "autoLand":
         findings.landing = findings.markers[-1].spot
+    for tag, what in (("takeoffsecurityheight", "a take-off"), ("globalrthheight", "a return home")):
+        if metres := text_of(root, f".//{tag}"):
+            findings.left_out[f"the height of {what}, {metres[:20]} m"] += 1
     findings.left_out[ORDER] += len(findings.markers) > 1

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import groupby, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_planner.flight.airframe import Step
 from uav_planner.kinds.search.job import SearchJob
@@ -13,7 +14,6 @@ from uav_planner.model.geometry import Point
 from uav_planner.model.mission import Mission, ProbabilityMap
 from uav_planner.model.plan import Waypoint, between
 from uav_planner.model.units import MILLION, ceil_div
-from uav_planner.numerics.compiled import Ints
 
 _ROUNDING = 4  # mm
 # A leg is looked at twice in a swath. The camera stays on over a gap of fewer looks than this.
@@ -28,11 +28,11 @@ def is_on_leg(a: Point, b: Point, c: Point) -> bool:
 
 
 @lru_cache(maxsize=2)
-def _cells_before(chances: ProbabilityMap) -> Ints:
+def _cells_before(chances: ProbabilityMap) -> NDArray[np.int64]:
     return np.pad((chances.grid > 0).cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
 
 
-def _has_ground_to_see(job: SearchJob, places: Ints) -> list[bool]:
+def _has_ground_to_see(job: SearchJob, places: NDArray[np.int64]) -> list[bool]:
     chances, sums = job.map, _cells_before(job.map)
     (west, south), (east, north) = (
         np.clip((places - chances.corner + by) // chances.cell + end, 0, [chances.columns, chances.rows]).T

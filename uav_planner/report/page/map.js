@@ -3,7 +3,7 @@
 /**
  * @typedef {number[]} Place metres east and north
  * @typedef {{id: string, at: Place, state: string}} Target open, reached, done or unserved
- * @typedef {{outline: Place[], top: number | null, faint?: boolean, at?: Place}} Zone
+ * @typedef {{outline: Place[], top: number | null, faint?: boolean, at?: Place, also?: number}} Zone
  * @typedef {{route?: Place[], tracks: Place[][], unheard?: Place[][], seen: Place[][]}} Lines
  * @typedef {{id: string, at: Place, label: string, look: string, expected?: Place | null}} Mark here, silent or lost
  * @typedef {{targets: Target[], zones: Zone[], found: Place[], lines: Record<string, Lines>}} Scene
