@@ -23,6 +23,7 @@ setup(
         "pyyaml>=5.4",
         "scipy>=1.8",
         "shapely>=1.8",
+        "tqdm>=4.57",
         "xstatic-leaflet>=1.9,<2",
     ],
     extras_require={"px4": ["mavsdk>=4,<5"], "gis": ["pyogrio>=0.8", "rasterio>=1.3"]},

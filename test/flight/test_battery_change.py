@@ -1,7 +1,7 @@
 """A real battery counts as changed only when the autopilot shows a new charge."""
 
 import math
-from types import SimpleNamespace
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -26,13 +26,19 @@ NONE = math.nan
         (NONE, 1.0, 400),
     ],
 )
-def test_the_energy_after_a_turnaround(in_flight, afterwards, seconds):
+def test_the_energy_after_a_turnaround(in_flight, afterwards, seconds, monkeypatch):
     mission = load_mission(explore([vehicle(endurance=400)], targets((400, 0)), rounds=2))
-    link, commander = SimpleNamespace(), SimpleNamespace(wish=Wish(), fault="", has_fence=True, flying=None)
-    airframe = Px4Airframe(link, commander, mission, mission.vehicles[0])
+    link = MagicMock(clock=0, events=MagicMock(reasons=[]))
+    commander = MagicMock(
+        wish=Wish(), fault="", trouble="", has_fence=True, flying=None, setup=None, refusals=0
+    )
+    monkeypatch.setattr("uav_planner.flight.px4.airframe.Commander", lambda *_: commander)
+    airframe = Px4Airframe(link, mission, mission.vehicles[0], 1)
 
     def energy(time, airborne, charge):
-        link.read = lambda: Reading(0, Point(0, 0), 0, True, airborne, airborne, "MISSION", 0, charge)
+        link.read = lambda: Reading(
+            0, Point(0, 0), 0, True, airborne, airborne, "MISSION", 0, charge, 0, (0, 0, 0), 0, None
+        )
         return airframe.advance(time * 1000).energy / 1000
 
     energy(0, True, in_flight)

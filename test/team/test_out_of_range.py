@@ -12,7 +12,6 @@ from uav_planner.model.messages import Telemetry
 from uav_planner.model.world import Link, World
 from uav_planner.sim.judges.findings import Limit
 from uav_planner.sim.radio import Radio
-from uav_planner.sim.trials import run_trial
 
 TARGETS = scattered(24, low=-900, high=900)
 WIDE = route(team(4), TARGETS, objective="makespan", radio={"range": 300})
@@ -125,8 +124,10 @@ def test_a_loss_that_nobody_can_know_of_is_warned_of_and_the_operator_can_declar
     assert served(declared) == {"t1", "t2"} and declared["lost"][0]["cause"] == "the operator says so"
 
 
-def test_with_no_range_stated_a_vehicle_that_lands_beyond_the_radio_has_its_work_done_again(flat_and_calm):
-    assert run_trial(41813).findings.excused == {Limit.DISTANT_PAD}
+def test_with_no_range_stated_a_vehicle_that_lands_beyond_the_radio_has_its_work_done_again():
+    vehicles = [*FAR_ENDS["vehicles"], team(3)[2]]
+    mission = route(vehicles, targets((0, 500), (1500, 0), (0, -500)), load={"min": 1})
+    assert visits(fly(mission=mission, range=300, limits=[Limit.DISTANT_PAD])) == {"t1": 1, "t2": 2, "t3": 1}
 
 
 def test_a_vehicle_that_the_operator_declares_lost_goes_home_and_stays_until_it_is_declared_back():

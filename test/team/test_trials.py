@@ -49,6 +49,14 @@ def test_with_no_range_stated_a_dropout_does_not_make_the_team_forget_the_radios
     assert not verdict.broken and not verdict.findings.excused
 
 
+def test_a_task_that_it_only_stood_in_for_is_dropped_with_no_new_round():
+    assert not run_trial(60568).broken
+
+
+def test_a_flight_that_was_planned_for_before_it_can_start_is_retimed():
+    assert not run_trial(60681).broken
+
+
 @pytest.mark.parametrize("name", SABOTAGES)
 def test_each_sabotage_is_caught_within_200_seeds(monkeypatch, name):
     sabotage, promise = SABOTAGES[name]

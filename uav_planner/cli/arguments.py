@@ -333,6 +333,7 @@ _COMMANDS = {
     "sweep": (_sweep, "trade a search's probability against its flight time"),
     "hotspots": (_hotspots, "make a hotspot map from a seed"),
     "faults": (_faults, "fly random missions under random faults, and assert the promises"),
+    "compile": (lambda _: None, "compile all solvers now, so that no plan has to wait for that"),
     "schema": (_schema, "write the JSON Schema of missions, for editors"),
 }
 

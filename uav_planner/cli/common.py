@@ -1,16 +1,12 @@
 """What several commands share."""
 
-import sys
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
+from collections.abc import Sequence
 from pathlib import Path
 
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Settings
-from uav_planner.numerics.compiled import on_compiling
 from uav_planner.planning.solve import with_solver
 
 
@@ -18,18 +14,6 @@ def settings_of(arguments: Namespace, mission: Mission) -> Settings:
     return with_solver(
         mission, Settings(arguments.solver, arguments.effort, arguments.seed, arguments.time_limit)
     )
-
-
-@contextmanager
-def compile_notice() -> Iterator[None]:
-    @cache
-    def announce() -> None:
-        print(
-            "Compiling the solver. This happens once, and takes up to a minute.", file=sys.stderr, flush=True
-        )
-
-    with on_compiling(announce):
-        yield
 
 
 def check_output(output: Path | None, inputs: Sequence[Path]) -> None:

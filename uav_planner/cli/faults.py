@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack
 
-from uav_planner.cli.common import compile_notice
+from uav_planner.cli.waiting import shown_waiting
 from uav_planner.report.terminal import say
 from uav_planner.sim.judges.findings import Check, Limit, Promise
 from uav_planner.sim.trials import Verdict, run_trial, warm_up, write_trial
@@ -34,7 +34,7 @@ def _tally_lines(tally: Counter[object]) -> Iterator[str]:
 
 def run(arguments: Namespace) -> int:
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.missions)
-    with compile_notice():
+    with shown_waiting():
         warm_up()
     failures, plans, started = 0, 0, time.monotonic()
     told, tally = started, Counter[object]()

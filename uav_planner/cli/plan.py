@@ -5,7 +5,8 @@ import sys
 from argparse import Namespace
 
 from uav_planner.airspace.cautions import cautions
-from uav_planner.cli.common import check_output, compile_notice, settings_of
+from uav_planner.cli.common import check_output, settings_of
+from uav_planner.cli.waiting import shown_waiting
 from uav_planner.formats.mission.mission_file import read_mission
 from uav_planner.formats.results.plan_file import json_text, plan_data
 from uav_planner.formats.syntax.text import write_file
@@ -20,7 +21,7 @@ def run(arguments: Namespace) -> int:
     mission = read_mission(arguments.mission, arguments.real)
     for caution in cautions(mission):
         say(f"note: {caution}", sys.stderr)
-    with compile_notice():
+    with shown_waiting(shows_solving=True):
         plan = solve(mission, settings_of(arguments, mission))
     if (arguments.real or mission.origin) and (caution := height_caution(mission, plan)):
         say(f"note: {caution}", sys.stderr)

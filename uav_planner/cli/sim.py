@@ -6,7 +6,8 @@ from argparse import Namespace
 from contextlib import ExitStack, closing
 from dataclasses import asdict
 
-from uav_planner.cli.common import compile_notice, settings_of
+from uav_planner.cli.common import settings_of
+from uav_planner.cli.waiting import shown_waiting
 from uav_planner.deploy.console_address import announcement, console_token, free_port
 from uav_planner.deploy.description import Simulation, simulation_processes, why_not_on_ros
 from uav_planner.deploy.folder import prepare_folder
@@ -101,7 +102,7 @@ def run(arguments: Namespace) -> int:
         )
     processes = [] if obstacle else simulation_processes(simulation, mission, world)
     prepare_folder(simulation.out)
-    with compile_notice():
+    with shown_waiting():
         Planner(mission, settings).warm_up()
     team = f"{len(mission.vehicles)} vehicle{'s' * (len(mission.vehicles) > 1)} on the {mission.kind} mission"
     if obstacle:

@@ -2,7 +2,8 @@
 
 from argparse import Namespace
 
-from uav_planner.cli.common import compile_notice, settings_of
+from uav_planner.cli.common import settings_of
+from uav_planner.cli.waiting import shown_waiting
 from uav_planner.formats.mission.mission_file import read_mission
 from uav_planner.formats.syntax.text import write_file
 from uav_planner.kinds.search.front import is_dominated, sweep_alpha
@@ -25,7 +26,7 @@ def run(arguments: Namespace) -> int:
     settings = settings_of(arguments, mission)
     say(f"{'alpha':>8} {'probability':>12} {'flight time (s)':>16} {'vehicles':>9}")
     trades = []
-    with compile_notice():
+    with shown_waiting():
         for trade in sweep_alpha(mission, settings, arguments.points):
             say(f"{trade.alpha:8.4f} {trade.probability:12.4f} {trade.flight_time:16.1f} {trade.vehicles:9d}")
             trades.append(trade)

@@ -64,7 +64,7 @@ class RoutePilot(SafePilot):
             waypoints[-1].depart - take_off + self.surcharge_of(steps_of(waypoints))
             <= anchor.budget + OVERRUN
         )
-        is_on_time = take_off + self.airframe.tolerance >= anchor.time and waypoints[0].place == anchor.place
+        is_on_time = take_off >= anchor.time and waypoints[0].place == anchor.place
         if is_on_time and is_affordable and not self._crosses_anything(waypoints):
             self.fly(steps_of(waypoints))
         else:
@@ -145,7 +145,10 @@ class RoutePilot(SafePilot):
 
     def compare(self, news: Facts) -> None:
         """Plans that were not adopted together may not be apart."""
-        super().compare(news)
+        # What it only stands in for is dropped when the doubt ends, which costs it no stop on its way.
+        super().compare(
+            replace(news, finished=tuple(task for task in news.finished if task not in self._standing_in))
+        )
         if any(one.task in news.finished for route in self.later for one in route.waypoints if news.finished):
             self.deviate("has a task that another has done")
         latest = [

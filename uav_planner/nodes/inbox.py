@@ -1,8 +1,5 @@
-"""Subscriptions that are read in batches.
-
-Each time that rclpy's executor wakes, it builds its wait set anew, which costs more than the protocol
-spends on a message. A team's heartbeats would wake it five times a second for each vehicle.
-"""
+"""Subscriptions that are read in batches, as a team's heartbeats would wake a node several times a
+second each."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +8,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 
 from uav_planner.nodes.convert import converter
+from uav_planner.nodes.spinner import take
 from uav_planner.nodes.topics import TOPICS, subscribe
 
 
@@ -29,8 +27,6 @@ class Inbox:
         """What has arrived, topic by topic. At most a queue's length of each, so that a flood ends."""
         for kind, subscription in self._subscriptions.items():
             for _ in range(TOPICS[kind][1].depth):
-                with subscription.handle:
-                    taken = subscription.handle.take_message(subscription.msg_type, False)
-                if taken is None:
+                if (message := take(subscription)) is None:
                     break
-                yield converter(kind).from_ros(taken[0])
+                yield converter(kind).from_ros(message)

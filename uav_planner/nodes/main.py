@@ -7,12 +7,13 @@ import traceback
 from importlib import import_module
 
 import rclpy
-from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+from rclpy.executors import ExternalShutdownException
 
 from uav_planner.deploy.description import nodes_of
 from uav_planner.deploy.process_control import BAD_INPUT
 from uav_planner.model.errors import InputError
 from uav_planner.nodes.shell import Shell
+from uav_planner.nodes.spinner import Spinner
 
 _CRASHED = 3
 
@@ -31,11 +32,9 @@ def _spin(name: str, nodes: list[Shell]) -> int:
             for other in nodes_of(nodes[0].mission, one_process=False)
             if other != "mission_planner"
         ]
-    executor = SingleThreadedExecutor()
-    for node in nodes:
-        executor.add_node(node)
+    spinner = Spinner(nodes)
     while (status := getattr(nodes[0], "status", None)) is None:
-        executor.spin_once()
+        spinner.spin_once()
         if not rclpy.ok():
             return 0
     return int(status)

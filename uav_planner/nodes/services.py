@@ -99,6 +99,7 @@ class Services:
     async def _run(self, goal: Any) -> Any:
         self._goal = goal, Future()
         await self._goal[1]
+        self._node.has_tasks = False
         self._goal, (finished, unserved) = None, self._tasks()
         is_recalled = RECALL in self._member.ledger.knowledge.changes.commands
         if goal.is_cancel_requested:
@@ -121,3 +122,4 @@ class Services:
         goal.publish_feedback(feedback)
         if standing.over and not end.done():
             end.set_result(None)
+            self._node.has_tasks = True

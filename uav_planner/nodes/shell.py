@@ -32,6 +32,8 @@ def steady_ms() -> int:
 
 
 class Shell(Node):
+    has_tasks = False  # coroutines that are ready to go on
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._outlets: dict[str, Any] = {}

@@ -4,20 +4,23 @@ A kernel is integer Python that gives the same result with `NUMBA_DISABLE_JIT=1`
 allocates and never lets a value leave 64 bits.
 """
 
+import gc
 import hashlib
 import os
 import re
+import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.types import unliteral
 from numpy.typing import NDArray
+
+from uav_planner.numerics.numba_internals import caching_in, internal_kernel
 
 Ints = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,7 +29,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _cache_root() -> Path:
+def cache_root() -> Path:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return Path(os.environ.get("UAV_PLANNER_CACHE") or user_cache / "uav_planner")
 
@@ -42,7 +45,7 @@ def _cache_folder(package: str) -> str:
                 rb"^(@(entry|kernel|inlined)|[A-Z][A-Z_, ]* = |from numba)", text := path.read_bytes(), re.M
             ):
                 sources.update(text)
-    return str(_cache_root() / sources.hexdigest()[:16])
+    return str(cache_root() / sources.hexdigest()[:16])
 
 
 @contextmanager
@@ -52,39 +55,73 @@ def compiling_alone() -> Iterator[None]:
         with suppress(OSError, ImportError):  # with no cache to share, each compiles for itself
             import fcntl
 
-            _cache_root().mkdir(parents=True, exist_ok=True)
-            fcntl.flock(stack.enter_context((_cache_root() / "lock").open("w")), fcntl.LOCK_EX)
+            cache_root().mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((cache_root() / "lock").open("w")), fcntl.LOCK_EX)
         yield
 
 
+class _Watcher(event.Listener):  # type: ignore[misc]
+    """Times the compiler, and stops the collector meanwhile, which would go over its millions of objects."""
+
+    def __init__(self) -> None:
+        self._depth, self._was_collecting, self._began, self.seconds = 0, False, 0.0, 0.0
+
+    def on_start(self, _: object) -> None:
+        if not self._depth:
+            self._was_collecting, self._began = gc.isenabled(), time.perf_counter()
+            gc.disable()
+        self._depth += 1
+
+    def on_end(self, _: object) -> None:
+        self._depth -= 1
+        if not self._depth:
+            self.seconds += time.perf_counter() - self._began
+            if self._was_collecting:
+                gc.enable()
+
+
+event.register("numba:compile", _watcher := _Watcher())
+
+
+def solving_clock() -> float:
+    """Seconds that stand still while kernels are compiled."""
+    return time.perf_counter() - _watcher.seconds
+
+
 @contextmanager
-def on_compiling(announce: Callable[[], None]) -> Iterator[None]:
-    """Calls `announce` each time that numba has to compile rather than load."""
+def on_compiling(announce: Callable[[bool], None]) -> Iterator[None]:
+    """Calls `announce` with True each time that numba has to compile a kernel, and with False when it has."""
 
     class Listener(event.Listener):
         def on_start(self, _: object) -> None:
-            announce()
+            announce(True)
 
         def on_end(self, _: object) -> None:
-            """Nothing to say."""
+            announce(False)
 
     with event.install_listener("numba:compile", Listener()):
         yield
 
 
-@contextmanager
-def _caching(function: Callable[..., Any]) -> Iterator[None]:
-    """numba reads a global while it decorates; the user's own kernels keep their setting."""
-    theirs = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(function.__module__.rpartition(".")[0])
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = theirs
+def _caching(function: Callable[..., Any]) -> AbstractContextManager[None]:
+    return caching_in(_cache_folder(function.__module__.rpartition(".")[0]))
+
+
+def _with_plain_result(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Machine code returns Python's numbers, and its callers count on those having no limit."""
+
+    @wraps(function)
+    def plain(*arguments: Any) -> Any:
+        result = function(*arguments)
+        return result.item() if isinstance(result, np.generic) else result
+
+    return plain
 
 
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its machine code is kept on disk."""
+    if numba.config.DISABLE_JIT:
+        return cast(Function, _with_plain_result(function))
     with _caching(function):
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
 
@@ -94,22 +131,14 @@ def as_c_function(function: Callable[..., Any], signature: Any) -> Any:
         return numba.cfunc(signature, cache=True, _nrt=False, error_model="numpy")(function)
 
 
-def _internal(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
-    if template := getattr(dispatcher, "get_call_template", None):
-        # Otherwise numba compiles the kernel again for each constant that it is called with.
-        dispatcher.get_call_template = lambda args, kws: template([*map(unliteral, args)], kws)
-    return cast(Function, dispatcher)
-
-
 def kernel(function: Function) -> Function:
     """A kernel that only other kernels call."""
-    return _internal(function)
+    return cast(Function, internal_kernel(function, **_OPTIONS))
 
 
 def inlined(function: Function) -> Function:
     """A small kernel on a hot path."""
-    return _internal(function, forceinline=True)
+    return cast(Function, internal_kernel(function, forceinline=True, **_OPTIONS))
 
 
 def ints(values: Any) -> Ints:

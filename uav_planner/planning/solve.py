@@ -1,6 +1,5 @@
 """The way in to every solver."""
 
-import time
 from dataclasses import replace
 from numbers import Integral, Real
 
@@ -12,6 +11,7 @@ from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, Settings, Share
 from uav_planner.model.snapshot import Snapshot, opening_snapshot
 from uav_planner.model.units import to_milli
+from uav_planner.numerics.compiled import solving_clock
 from uav_planner.planning.check.checker import check
 from uav_planner.planning.isolated import require_milp
 
@@ -41,7 +41,7 @@ def with_solver(mission: Mission, settings: Settings) -> Settings:
 
 def solve(mission: Mission, settings: Settings, snapshot: Snapshot | None = None) -> Plan:
     """A plan that has passed the checker, but for violations that make it no less safe."""
-    started = time.perf_counter()
+    started = solving_clock()
     snapshot = snapshot or opening_snapshot(mission)
     settings = with_solver(mission, settings)
     if snapshot.underway:
@@ -51,4 +51,4 @@ def solve(mission: Mission, settings: Settings, snapshot: Snapshot | None = None
     if faults := [violation for violation in check(mission, plan, snapshot) if not violation.flyable]:
         raise PlanningError(f"the {settings.solver} solver's plan fails the checker: {faults[0]}")
     presumed = tuple(Share(claim.vehicle, claim.tasks) for claim in snapshot.facts.claims if claim.tasks)
-    return replace(plan, presumed=presumed, solve_time=to_milli(time.perf_counter() - started))
+    return replace(plan, presumed=presumed, solve_time=to_milli(solving_clock() - started))

@@ -34,8 +34,7 @@ from uav_planner.kinds.route.tours import (
     save,
     start_of,
 )
-from uav_planner.numerics.compiled import Ints, entry, filled, inlined, kernel
-from uav_planner.numerics.reference import held
+from uav_planner.numerics.compiled import Ints, filled, inlined, kernel
 from uav_planner.numerics.rng import below, exponential, new_rng
 
 _WORK_PER_SHAKE = 120
@@ -93,10 +92,9 @@ def _keep_if_best(problem: Problem, tours: Tours, search: Search) -> bool:
     return True
 
 
-@entry
+@kernel
 def construct(problem: Problem, tours: Tours, search: Search, order: Ints) -> None:
     """Trim each route until it can be flown, then insert the unserved targets in this order."""
-    problem, tours, search = held(problem), held(tours), held(search)
     for turn in range(problem.vehicle_count * (1 + problem.chained)):
         # The last flights go first, and again, as an earlier one that is emptied can strand them.
         route = (2 * problem.vehicle_count - 1 - turn) % problem.vehicle_count if problem.chained else turn
@@ -182,10 +180,9 @@ def _try_shake(problem: Problem, tours: Tours, search: Search, stage: Stage, siz
     return change if rank == 0 and change <= threshold else NO_FIT
 
 
-@entry
+@kernel
 def anneal(problem: Problem, tours: Tours, search: Search, stage: Stage) -> None:
     """Search at one temperature. Shakes grow until one improves the solution."""
-    problem, tours, search = held(problem), held(tours), held(search)
     tally, size = tours.tally, stage.smallest
     until, saved = tally[WORK] + stage.work, 0
     _keep_if_best(problem, tours, search)
@@ -220,10 +217,9 @@ def _absence_of_pool(tours: Tours, search: Search) -> int:
     return total
 
 
-@entry
+@kernel
 def squeeze(problem: Problem, tours: Tours, search: Search, stage: Stage) -> bool:
     """Try to serve every target, leaving out by preference those that were seldom left out."""
-    problem, tours, search = held(problem), held(tours), held(search)
     tally, rng = tours.tally, search.rng
     until = tally[WORK] + stage.work
     while tally[POOLED] and tally[WORK] < until:
@@ -247,10 +243,9 @@ def squeeze(problem: Problem, tours: Tours, search: Search, stage: Stage) -> boo
     return bool(tally[POOLED] == 0)
 
 
-@entry
+@kernel
 def ground_vehicle(problem: Problem, tours: Tours, search: Search, route: int) -> None:
     """Empty an aircraft's flights, from this first one, and allow no other to take its place."""
-    problem, tours, search = held(problem), held(tours), held(search)
     for flight in range(route, problem.vehicles.last[route] + 1):
         cut(problem, tours, start_of(problem, flight), problem.target_count, search.queue, 0)
     retime_touched(problem, tours)

@@ -228,6 +228,8 @@ def _mend(problem: Problem, tours: Tours, spare: Ints) -> None:
 def shake(problem: Problem, tours: Tours, rng: Ints, spare: Ints, size: int, tolerance: int) -> int:
     """Ruin the solution round a seed, and return it; UNSERVED if what is left cannot be flown."""
     seed = below(rng, problem.target_count)
+    while tours.route[seed] == UNSERVED and not tours.tally[POOLED]:  # it is in the other of two `halves`
+        seed = below(rng, problem.target_count)
     if tours.tally[POOLED] and below(rng, 2):
         seed = tours.pool[below(rng, tours.tally[POOLED])]
         # It may be waiting for a vehicle that has no landing site.

@@ -8,9 +8,8 @@ from uav_planner.airspace.motion import HALT, HEADINGS, turn_time
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.route.chains import Chains
 from uav_planner.kinds.route.problem import Problem
-from uav_planner.numerics.compiled import Ints, entry, filled, inlined, kernel
+from uav_planner.numerics.compiled import Ints, filled, inlined, kernel
 from uav_planner.numerics.integers import travel_time
-from uav_planner.numerics.reference import held
 
 UNSERVED = -1
 # What `Tours.tally` counts. Each ms by which a route lands after GOAL costs WEIGHT more. LATE is
@@ -368,10 +367,9 @@ def _empty_route(problem: Problem, tours: Tours, route: int, end_place: int) -> 
     _rechain(problem, tours, route)
 
 
-@entry
+@kernel
 def restore(problem: Problem, tours: Tours, after: Ints) -> None:
     """Become the solution given by each node's successor; an end node holds its place instead."""
-    problem, tours = held(problem), held(tours)
     commit(tours)
     tours.tally[USED] = tours.tally[SHORTFALL] = tours.tally[OVERLOAD] = tours.tally[LATE] = 0
     tours.tally[POOLED] = problem.target_count

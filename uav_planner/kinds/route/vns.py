@@ -4,19 +4,22 @@ It builds a solution, squeezes in what is left out, removes vehicles one by one 
 is the fleet, and anneals. It stops on counted work, never on time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from uav_planner.airspace.legs import MAX_TABLE
 from uav_planner.kinds.route.arrays import first_ends, homeward, outward, successors
 from uav_planner.kinds.route.costs import LAST_LANDING
-from uav_planner.kinds.route.descent import Stage, anneal, construct, ground_vehicle, new_search, squeeze
+from uav_planner.kinds.route.descent import Stage
+from uav_planner.kinds.route.halves import Halves
 from uav_planner.kinds.route.problem import FLEET, MAKESPAN, Problem
-from uav_planner.kinds.route.tours import GOAL, MAX_USED, POOLED, USED, WEIGHT, WORK, new_tours, restore
+from uav_planner.kinds.route.tours import GOAL, MAX_USED, POOLED, USED, WEIGHT, WORK
+from uav_planner.kinds.route.workspace import new_workspace
 from uav_planner.model.units import UNLIMITED, ceil_div
 from uav_planner.numerics.compiled import Ints, ints
 from uav_planner.numerics.integers import PACE_BITS, cooling
+from uav_planner.planning.progress import report_progress
 
 _WORK_PER_TARGET = 2_000_000
 # Temperatures are in 1024ths of the mean leg, so the mission's scale does not matter.
@@ -89,7 +92,8 @@ def _heats(problem: Problem, is_choosing: bool) -> list[int]:
 
 class _Run:
     def __init__(self, problem: Problem, seed: int) -> None:
-        self.problem, self.tours, self.search = problem, new_tours(problem), new_search(problem, seed)
+        self.workspace = new_workspace(problem, seed)
+        self.problem, self.tours, self.search = self.workspace
         self.tally = self.tours.tally
 
     @property
@@ -97,7 +101,7 @@ class _Run:
         return int(self.search.best_score[self.problem.levels + LAST_LANDING])
 
     def resume(self, solution: Ints) -> None:
-        restore(self.problem, self.tours, solution)
+        self.workspace.restore(solution)
         self.tally[MAX_USED] = self.problem.vehicle_count
 
     def _stage(self, work: int, heat: int = 0) -> Stage:
@@ -120,25 +124,21 @@ class _Run:
         order, waiting = _by_bearing(self.problem), int(self.tally[POOLED])
         low, high = int(self.problem.vehicles.earliest.min()), self.makespan
         for _ in range(_BALANCING_STEPS):
-            tight = self.problem._replace(deadline=(low + high) // 2)
-            restore(tight, self.tours, start)
-            construct(tight, self.tours, self.search, order)
-            low, high = (tight.deadline, high) if self.tally[POOLED] > waiting else (low, tight.deadline)
+            deadline = (low + high) // 2
+            tight = self.workspace._replace(problem=self.problem._replace(deadline=deadline))
+            tight.restore(start)
+            tight.construct(order)
+            low, high = (deadline, high) if self.tally[POOLED] > waiting else (low, deadline)
         self.resume(self.search.best)
 
     def squeeze(self, work: int) -> bool:
-        return squeeze(self.problem, self.tours, self.search, self._stage(work))
+        return self.workspace.squeeze(self._stage(work))
 
     def reduce_fleet(self, until: int) -> None:
         while self.tally[USED] > _fewest_vehicles(self.problem) and self.tally[WORK] < until:
             sizes = self.tours.chains.size
             optional = (sizes > 0) & (self.problem.vehicles.airborne == 0)
-            ground_vehicle(
-                self.problem,
-                self.tours,
-                self.search,
-                int(np.argmin(np.where(optional, sizes, UNLIMITED))),
-            )
+            self.workspace.ground_vehicle(int(np.argmin(np.where(optional, sizes, UNLIMITED))))
             if not self.squeeze(until - int(self.tally[WORK])):
                 break
 
@@ -163,24 +163,31 @@ class _Run:
             goal = min(goal, self._mean_landing())
         self.tally[GOAL], self.tally[WEIGHT] = max(goal, floor), weight
 
-    def anneal(self, work: int, hot: int) -> None:
+    def _anneal_at(self, stage: Stage, halves: Halves) -> None:
+        if halves.can_divide:
+            self.resume(halves.anneal(stage))
+            self.workspace.construct()  # which keeps it, if it is the best
+        else:
+            self.workspace.anneal(stage)
+
+    def anneal(self, work: int, hot: int, halves: Halves) -> Iterator[int]:
+        """Yields the work of each stage, once that is done."""
         heats = cooling(hot, _COOL, _HALVINGS)
         floor = min(_longest_errand(self.problem), self.makespan) if self.problem.objective == MAKESPAN else 0
         for number, heat in enumerate(heats):
             if self.problem.objective == MAKESPAN:
                 self._aim(number, floor)
-            anneal(self.problem, self.tours, self.search, self._stage(work // len(heats), heat))
+            self._anneal_at(self._stage(work // len(heats), heat), halves)
+            yield work // len(heats)
         self.resume(self.search.best)
-        anneal(self.problem, self.tours, self.search, self._stage(work // len(heats)))
+        self._anneal_at(self._stage(work // len(heats)), halves)
 
 
 def search_routes(problem: Problem, routes: Sequence[Sequence[int]], work: int, seed: int) -> Ints:
     """The best solution found, in the form of `restore`, starting from these partial routes."""
     run, start = _Run(problem, seed), successors(problem, routes, first_ends(problem))
     run.resume(start)
-    construct(
-        problem, run.tours, run.search, ints(np.lexsort((-problem.targets.remoteness, problem.targets.level)))
-    )
+    run.workspace.construct(ints(np.lexsort((-problem.targets.remoteness, problem.targets.level))))
     if problem.objective == MAKESPAN:
         run.balance(start)
     if run.tally[POOLED]:
@@ -193,8 +200,11 @@ def search_routes(problem: Problem, routes: Sequence[Sequence[int]], work: int, 
         max(work - int(run.tally[WORK]), work // 4),
         _heats(problem, problem.prized and run.tally[POOLED] > 0),
     )
+    halves, done = Halves(run.workspace, seed), work - left
     for hot in heats:
-        run.anneal(left // len(heats), hot)
+        for stage_work in run.anneal(left // len(heats), hot, halves):
+            done += stage_work
+            report_progress(done, work)
     return run.search.best
 
 
@@ -202,5 +212,5 @@ def score_of(problem: Problem, solution: Ints) -> list[int]:
     """Less is better."""
     run = _Run(problem, 0)
     run.resume(solution)
-    construct(problem, run.tours, run.search, ints([]))
+    run.workspace.construct()
     return list(run.search.best_score.tolist())

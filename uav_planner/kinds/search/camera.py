@@ -69,10 +69,11 @@ def _straight_run(waypoints: Sequence[Waypoint]) -> int:
 
 
 def with_lanes(
-    job: SearchJob, waypoints: Sequence[Waypoint], takes_off: bool
+    job: SearchJob, waypoints: Sequence[Waypoint], takes_off: bool, lands: bool = True
 ) -> Iterator[tuple[Waypoint, bool]]:
     """A flight's waypoints, with more where its camera starts and stops; and if that is on up to each."""
-    first, last = _straight_run(waypoints) * takes_off, len(waypoints) - 1 - _straight_run(waypoints[::-1])
+    first = _straight_run(waypoints) * takes_off
+    last = len(waypoints) - 1 - _straight_run(waypoints[::-1]) * lands
     yield waypoints[0], False
     for leg, (before, after) in enumerate(pairwise(waypoints)):
         yield from (
@@ -82,11 +83,13 @@ def with_lanes(
         )
 
 
-def seeing(job: SearchJob, waypoints: Sequence[Waypoint], takes_off: bool) -> list[Sequence[Waypoint]]:
+def seeing(
+    job: SearchJob, waypoints: Sequence[Waypoint], takes_off: bool, lands: bool = True
+) -> list[Sequence[Waypoint]]:
     """The stretches of a flight along which it sees the ground."""
     if not (job.camera and waypoints):
         return [waypoints]
-    legs = groupby(pairwise(with_lanes(job, waypoints, takes_off)), key=lambda leg: leg[1][1])
+    legs = groupby(pairwise(with_lanes(job, waypoints, takes_off, lands)), key=lambda leg: leg[1][1])
     stretches = ([*run] for is_on, run in legs if is_on)
     return [[run[0][0][0], *(end for _, (end, _) in run)] for run in stretches]
 

@@ -3,7 +3,7 @@
 The footprint is a disc as wide as the swath. Ground counts as passed each time the disc comes over it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise
 from math import isqrt
 
@@ -20,6 +20,8 @@ from uav_planner.numerics.compiled import Ints, ints
 
 FACTOR_BITS = 16
 MOST_PASSES = 63
+# With less than this fraction of its probability left, ground is not sent for again.
+DREGS_DIVISOR = 12
 _PER_SWATH = 14
 _FEWEST_SAMPLES, _MOST_SAMPLES = 80_000, 40_000_000
 _PIECE = 12  # swaths; keeps the box round a slanted piece small
@@ -106,16 +108,15 @@ class Coverage:
         )
 
     def left_at(self, xs: Ints, ys: Ints) -> Ints:
-        """What one more pass would find at these places of the map, as if in a whole cell."""
+        """What one more pass would find at these places of the map, as if in a whole cell; 0 for dregs."""
         chances, split = self._job.map, self._split
         rows, columns = (
             (at - edge) * split // chances.cell
             for at, edge in zip((ys, xs), chances.corner[::-1], strict=True)
         )
-        return ints(
-            self._values[rows // split, columns // split] * self._factors[self._passes[rows, columns]]
-            >> FACTOR_BITS
-        )
+        factors = self._factors[self._passes[rows, columns]]
+        factors *= factors * DREGS_DIVISOR > self._factors[0]
+        return ints(self._values[rows // split, columns // split] * factors >> FACTOR_BITS)
 
     def left(self) -> Ints:
         """The probability that is still in each cell."""
@@ -138,16 +139,21 @@ class Coverage:
         pieces = sweeps_of(sweep.vehicle, ends, self.longest_piece, sweep.opens)
         return [self._sweep_piece(piece) for _, piece in pieces]
 
-    def fly(self, tracks: Sequence[tuple[str, Sequence[Waypoint], bool]]) -> tuple[Growth, ...]:
-        """The growth of probability along these (vehicle, waypoints, whether it takes off)."""
+    def fly(
+        self, tracks: Sequence[tuple[str, Sequence[Waypoint], bool]], cut_short: Container[int] = ()
+    ) -> tuple[Growth, ...]:
+        """The growth of probability along these (vehicle, waypoints, whether it takes off).
+
+        `cut_short` numbers those that end in mid-air.
+        """
         longest = max(
             (sum(distance(a.place, b.place) for a, b in pairwise(track)) for _, track, _ in tracks), default=0
         )
         piece = min(max(longest // _GROWTH_POINTS, self._job.swath), self.longest_piece)
         timed = sorted(
             item
-            for vehicle, track, opens in tracks
-            for stretch in seeing(self._job, track, opens)
+            for number, (vehicle, track, opens) in enumerate(tracks)
+            for stretch in seeing(self._job, track, opens, number not in cut_short)
             for item in sweeps_of(vehicle, stretch, piece, opens or bool(self._job.camera))
         )
         start = min((track[0].arrive for _, track, _ in tracks), default=0)

@@ -37,7 +37,10 @@ def _objective_text(_: SearchJob, plan: Plan) -> str:
 
 def _measures(mission: Mission, outcome: Outcome) -> dict[str, object]:
     assert isinstance(mission.job, SearchJob)
-    growth = Coverage(mission.job).fly([(one.vehicle, one.waypoints, True) for one in outcome.flights])
+    growth = Coverage(mission.job).fly(
+        [(one.vehicle, one.waypoints, True) for one in outcome.flights],
+        [number for number, one in enumerate(outcome.flights) if one.lost],
+    )
     return growth_data(growth) | {"found": [[from_milli(x), from_milli(y)] for x, y in outcome.facts.found]}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from uav_planner.airspace.profile import Relief, relief_of
 from uav_planner.kinds.search.coverage import (
+    DREGS_DIVISOR,
     MOST_PASSES,
     Coverage,
     pass_factors,
@@ -93,7 +94,7 @@ def _unseen(lattice: Lattice, masses: Ints, factors: Ints, coverage: Coverage, p
     # What a pass missed, in a corner or under a zone, the next would miss too. Each round would send for it.
     left = np.minimum(left, masses * factors[_passes(lattice, past)] // max(factors[0], 1))
     # Less than this is a sliver between lanes, or the sampling's noise.
-    return ints(np.where((left * 12 > masses) & (lattice.masks > 0), left, 0))
+    return ints(np.where((left * DREGS_DIVISOR > masses) & (lattice.masks > 0), left, 0))
 
 
 class LaneProblem(NamedTuple):

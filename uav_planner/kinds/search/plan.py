@@ -28,7 +28,9 @@ from uav_planner.model.units import BILLION, MILLI, MILLION, ceil_div
 
 # A plan that sees up to this many thousandths less than the best is taken if it is quicker: for each
 # thousandth that it gives up, it has to save this many of the time.
-_AS_GOOD, _TIME_FOR_GROUND = 15, 8
+_AS_GOOD, _TIME_FOR_GROUND = 20, 8
+# Somebody is waiting to be found, so the mean time to a find counts for more than the last landing.
+_FIND_WEIGHT = 2
 
 
 def _mown(flights: Flights, problem: LaneProblem, coverage: Coverage) -> Iterator[Pattern]:
@@ -54,7 +56,7 @@ def _best(plans: Sequence[Plan], since: int) -> Plan:
 
     def slowness(plan: Plan) -> int:
         last = max((route.waypoints[-1].depart for route in plan.routes), default=since)
-        return last - since + max(_mean_find(plan) - since, 0)
+        return last - since + _FIND_WEIGHT * max(_mean_find(plan) - since, 0)
 
     most = max(plans, key=lambda plan: plan.objective)
     whole, time = max(most.growth[-1].probability - most.growth[0].probability, 1), max(slowness(most), 1)

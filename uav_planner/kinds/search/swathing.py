@@ -15,6 +15,7 @@ from uav_planner.model.units import CERTAIN
 from uav_planner.numerics.compiled import Ints, filled, ints
 from uav_planner.numerics.integers import cooling
 from uav_planner.numerics.rng import new_rng
+from uav_planner.planning.progress import report_progress
 
 _WORK_PER_STEP, _MOST_WORK = 180_000, 800_000_000
 # Each first walk gets this fraction of the work, and the best of them the rest.
@@ -29,6 +30,8 @@ _WORTH_A_SHORTCUT = 3
 
 
 class _Annealer:
+    work_done = work_due = 0
+
     def __init__(self, problem: LaneProblem, wanted: Ints, marginal: int, seed: int) -> None:
         self._problem, self._tiles, self._rng = problem, problem.tiles, new_rng(seed)
         first_pass = int(problem.tiles.factors[0])
@@ -87,6 +90,8 @@ class _Annealer:
         for number, heat in enumerate(heats):
             overrun = self._tiles.straight * (28 - 24 * number // len(heats))
             self._each_vehicle(walks, Stage(work, heat, overrun, _EARLY_BONUS))
+            self.work_done += work
+            report_progress(self.work_done, self.work_due)
         prices = walks.prices.copy()
         for heat, discount in ((_COOL, 256), (0, 512)):
             # At the hard limit a low price uses up what is left of each budget.
@@ -145,6 +150,7 @@ def lay_lanes(problem: LaneProblem, settings: Settings) -> dict[int, list[Point]
     steps = min(int(tiles.budgets[vehicles].sum()) // tiles.straight, 4 * len(wanted)) + 100
     work = int(min(_WORK_PER_STEP * steps, _MOST_WORK) * settings.effort)
     annealer = _Annealer(problem, wanted, marginal, settings.seed)
+    annealer.work_due = work
     # Large squares overrun long lanes, and small ones put the likeliest ground first. A lawnmower is
     # hard to better on even ground, where heat would only spoil it.
     starts = [(by_blocks(tiles, wanted, vehicles, 5), _HOT), (by_blocks(tiles, wanted, vehicles, 40), _HOT)]
