@@ -16,7 +16,7 @@ setup(
         "highspy>=1.9",
         "matplotlib>=3.5",
         "mcap>=1.1",
-        "numba>=0.60",
+        "numba>=0.68,<0.69",  # numerics/ uses its private parts
         "numpy>=1.22",
         "pillow>=9",
         "pulp>=3.3,<5",

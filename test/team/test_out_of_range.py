@@ -124,10 +124,11 @@ def test_a_loss_that_nobody_can_know_of_is_warned_of_and_the_operator_can_declar
     assert served(declared) == {"t1", "t2"} and declared["lost"][0]["cause"] == "the operator says so"
 
 
-def test_with_no_range_stated_a_vehicle_that_lands_beyond_the_radio_has_its_work_done_again():
+def test_with_no_range_stated_a_vehicle_that_lands_beyond_the_radio_is_taken_for_lost():
     vehicles = [*FAR_ENDS["vehicles"], team(3)[2]]
     mission = route(vehicles, targets((0, 500), (1500, 0), (0, -500)), load={"min": 1})
-    assert visits(fly(mission=mission, range=300, limits=[Limit.DISTANT_PAD])) == {"t1": 1, "t2": 2, "t3": 1}
+    summary = fly(mission=mission, range=300, limits=[Limit.DISTANT_PAD])
+    assert told(summary, "lost") and served(summary) == {"t1", "t2", "t3"}
 
 
 def test_a_vehicle_that_the_operator_declares_lost_goes_home_and_stays_until_it_is_declared_back():

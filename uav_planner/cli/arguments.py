@@ -215,6 +215,10 @@ def _init(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _compile(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--kind", choices=KINDS, help="only those that this kind of mission needs")
+
+
 def _schema(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="default: standard output")
 
@@ -333,7 +337,7 @@ _COMMANDS = {
     "sweep": (_sweep, "trade a search's probability against its flight time"),
     "hotspots": (_hotspots, "make a hotspot map from a seed"),
     "faults": (_faults, "fly random missions under random faults, and assert the promises"),
-    "compile": (lambda _: None, "compile all solvers now, so that no plan has to wait for that"),
+    "compile": (_compile, "compile the solvers now, so that no plan has to wait for that"),
     "schema": (_schema, "write the JSON Schema of missions, for editors"),
 }
 

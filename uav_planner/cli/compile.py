@@ -13,11 +13,12 @@ from uav_planner.planning.planner import Planner
 from uav_planner.report.terminal import say
 
 
-def run(_: Namespace) -> int:
+def run(arguments: Namespace) -> int:
     with shown_waiting():
         starters = sorted((Path(__file__).parents[1] / "kinds").glob("*/starter.yaml"))
         # A search in steps has kernels of its own.
         for mission in (*map(read_mission, starters), load_mission(hotspot_mission(5, 6, 1, 0))):
-            Planner(mission, Settings()).warm_up()
-    say(f"All kernels are compiled, and kept in {cache_root()}")
+            if arguments.kind in (None, mission.kind):
+                Planner(mission, Settings()).warm_up()
+    say(f"The solvers are compiled, and kept in {cache_root()}")
     return 0
