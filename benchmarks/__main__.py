@@ -7,12 +7,15 @@ from pathlib import Path
 from benchmarks.harness import Options
 
 BENCHMARKS = {
-    "routes": "replan solomon solomon_high homberger multi_depot longest_tour one_tour published milp scale",
+    "routes": "replan solomon solomon_high homberger multi_depot longest_tour one_tour published milp scale"
+    " two_cores",
     "searches": "grids sarenv flat whole_map",
     "explores": "policies distributions rounds budgets decision_time",
     "fields": "small_fields hundred_targets directed_pyvrp many_zones unforecast_wind wide_terrain",
     "jobs": "batteries small_batteries many_batteries orienteering bearings",
     "teams": "recovery false_losses traffic wire twelve",
+    "starting": "first_plan first_command",
+    "auction": "cbba",
     "operators": "national_airspace console_delay console_memory console_traffic",
     "radios": "radio_routes radio_searches radio_explores radio_baselines",
 }

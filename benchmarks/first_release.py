@@ -15,10 +15,10 @@ mission, world, effort = json.load(sys.stdin)
 print(json.dumps(simulate(mission, world, effort=effort)))"""
 
 
-def unpacked(out):
-    folder = out.resolve() / COMMIT
+def unpacked(out, revision=COMMIT):
+    folder = out.resolve() / revision
     if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", COMMIT], cwd=Path(__file__).parents[1])
+        archive = subprocess.check_output(["git", "archive", revision], cwd=Path(__file__).parents[1])
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
     return folder

@@ -1,4 +1,7 @@
-"""PyVRP and OR-Tools on a flat route mission, with their routes put through our checker."""
+"""PyVRP, OR-Tools and VROOM on a flat route mission, with their routes put through our checker."""
+
+import time
+from datetime import timedelta
 
 import numpy as np
 
@@ -13,6 +16,8 @@ from uav_planner.planning.timetable import unhindered
 
 # Tenths of our millimetres would be finer than either solver's penalties are made for.
 _UNIT = 10
+# Of PyVRP's time, where vehicles count. The rest shortens the routes of the smallest fleet found.
+_FOR_THE_FLEET = 0.9
 
 
 class _Posed:
@@ -34,20 +39,60 @@ class _Posed:
         self.fixed_cost = int(self.lengths[0].max()) * 20 if mission.job.objective == "fleet" else 0
 
 
-def _checked(mission, routes):
-    """The vehicles and metres of these (vehicle index, targets), or None if they break a rule."""
+def flown_routes(mission, routes):
+    """These (vehicle index, targets) as flights, or None if they break a rule or leave a target out."""
     instance = instance_of(mission, opening_snapshot(mission))
     flown = tuple(
         unhindered(instance.path(index, Tour(tuple(stops), mission.vehicles[index].start)))
         for index, stops in routes
         if stops
     )
-    objective = len(flown) * BILLION if mission.job.objective == "fleet" else flown_length(flown) * MILLION
-    return (
-        None
-        if check(mission, Plan("route", flown, (), objective))
-        else (len(flown), flown_length(flown) / 1000)
-    )
+    objective = {
+        "fleet": len(flown) * BILLION,
+        "distance": flown_length(flown) * MILLION,
+        "makespan": max((one.waypoints[-1].depart for one in flown), default=0) * MILLION,
+    }[mission.job.objective]
+    return None if check(mission, Plan("route", flown, (), objective)) else flown
+
+
+def checked(mission, routes):
+    """Their vehicles and metres."""
+    flown = flown_routes(mission, routes)
+    return flown and (len(flown), flown_length(flown) / 1000)
+
+
+def _cpu_limit(seconds):
+    """As PyVRP's stopping criterion."""
+    end = time.process_time() + seconds
+    return lambda _: time.process_time() >= end
+
+
+def _with_cpu_time(solve_for, seconds):
+    """For a solver that goes by the wall clock: if other work took some of its time, it runs again
+    with more."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    result = solve_for(seconds)
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    return result if cpu >= 0.95 * min(wall, seconds) else solve_for(seconds * wall / cpu)
+
+
+def _smallest_fleet(data, seconds):
+    """`minimise_fleet` returns no routes, so the last that fitted are kept from its runs."""
+    import pyvrp
+
+    fitted, stop = [], _cpu_limit(seconds)
+
+    class Keeper(pyvrp.IteratedLocalSearchCallbacks):
+        def on_end(self, result):
+            fitted.extend([result.best] * result.is_feasible())
+
+    keeping = pyvrp.SolveParams(ils=pyvrp.IteratedLocalSearchParams(callbacks=Keeper()))
+    fleet = pyvrp.minimise_fleet(data, _cpu_limit(seconds * _FOR_THE_FLEET), params=keeping)
+    if fitted:
+        data = data.replace(vehicle_types=[fleet.replace(num_available=fitted[-1].num_routes())])
+        visits = [[one.idx for one in route.schedule() if one.is_client()] for route in fitted[-1].routes()]
+    start = pyvrp.Solution(data, visits) if fitted else None
+    return pyvrp.solve(data, stop, collect_stats=False, initial_solution=start).best
 
 
 def with_pyvrp(mission, seconds):
@@ -80,12 +125,15 @@ def with_pyvrp(mission, seconds):
         [posed.lengths],
         [posed.lengths * posed.is_timed],
     )
-    best = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), collect_stats=False).best
+    if posed.fixed_cost and len(homes) == 1:
+        best = _smallest_fleet(data, seconds)
+    else:
+        best = pyvrp.solve(data, _cpu_limit(seconds), collect_stats=False).best
     routes = [
         (homes[route.vehicle_type()].pop(), [stop.idx for stop in route.schedule() if stop.is_client()])
         for route in best.routes()
     ]
-    return _checked(mission, routes)
+    return checked(mission, routes)
 
 
 def with_pyvrp_on_our_legs(instance, seconds):
@@ -105,11 +153,46 @@ def with_pyvrp_on_our_legs(instance, seconds):
         [times],
         [np.zeros_like(times)],
     )
-    (route,) = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), collect_stats=False).best.routes()
+    (route,) = pyvrp.solve(data, _cpu_limit(seconds), collect_stats=False).best.routes()
     return [stop.idx for stop in route.schedule() if stop.is_client()]
 
 
+def with_vroom(mission, seconds):
+    """At its highest level of exploration. It may stop sooner, and always finishes its first routes."""
+    import vroom
+
+    posed = _Posed(mission)
+    day = vroom.TimeWindow(0, posed.horizon) if posed.is_timed else None
+
+    def solve_for(limit):
+        problem, costs = vroom.Input(), vroom.VehicleCosts(fixed=posed.fixed_cost)
+        problem.set_durations_matrix("car", posed.lengths.astype(np.uint32))
+        for index, vehicle in enumerate(posed.vehicles):
+            home = posed.depots.index(vehicle.start)
+            problem.add_vehicle(
+                vroom.Vehicle(index, home, home, capacity=[posed.capacity], time_window=day, costs=costs)
+            )
+        for index, (target, window) in enumerate(zip(posed.targets, posed.windows, strict=True)):
+            problem.add_job(
+                vroom.Job(
+                    index,
+                    len(posed.depots) + index,
+                    default_service=target.service // _UNIT,
+                    delivery=vroom.Amount([target.demand // 1000]),
+                    time_windows=[vroom.TimeWindow(*window)] * posed.is_timed,
+                )
+            )
+        return problem.solve(exploration_level=5, nb_threads=1, timeout=timedelta(seconds=limit)).routes
+
+    stops = _with_cpu_time(solve_for, seconds).query("type == 'job'").groupby("vehicle_id")["id"]
+    return checked(mission, [(int(vehicle), [*map(int, targets)]) for vehicle, targets in stops])
+
+
 def with_ortools(mission, seconds):
+    return _with_cpu_time(lambda limit: _ortools_for(mission, limit), seconds)
+
+
+def _ortools_for(mission, seconds):
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     posed = _Posed(mission)
@@ -144,4 +227,4 @@ def with_ortools(mission, seconds):
             stops.append(manager.IndexToNode(index) - depots)
             index = solution.Value(model.NextVar(index))
         routes.append((vehicle, stops))
-    return _checked(mission, routes)
+    return checked(mission, routes)

@@ -1,18 +1,23 @@
 """Route missions. Rivals get the CPU time that our solver took on the same instance."""
 
 import csv
+import os
 import random
 import statistics
 import time
+from unittest.mock import patch
 
 from benchmarks.harness import heading, imported, plan_in_a_process, row, timed
-from benchmarks.rivals import with_ortools, with_pyvrp
+from benchmarks.rivals import with_ortools, with_pyvrp, with_vroom
 from uav_planner.api import load_mission
+from uav_planner.kinds.route import halves
 from uav_planner.model.messages import SolveRequest
 from uav_planner.model.plan import Settings
 from uav_planner.model.world import Event, World
 from uav_planner.planning.measures import flown_length
 from uav_planner.sim.memory import Bench, MemoryTeam
+
+_RIVALS = with_pyvrp, with_ortools, with_vroom
 
 
 def _table(path):
@@ -55,7 +60,7 @@ def replan(options):
             )
 
 
-def _against_records(folder, records, rivals=(with_pyvrp, with_ortools), **settings):
+def _against_records(folder, records, rivals=_RIVALS, **settings):
     results, seconds = {"ours": []} | {rival.__name__.removeprefix("with_"): [] for rival in rivals}, []
     for record in records:
         mission = load_mission(imported(folder / f"{record['name']}.txt"))
@@ -130,7 +135,7 @@ def scattered(count, seed, depots, each):
 
 
 def multi_depot(_):
-    heading("targets", "missions", "ours (m)", "PyVRP", "OR-Tools", "mean CPU (s)")
+    heading("targets", "missions", "ours (m)", "PyVRP", "OR-Tools", "VROOM", "mean CPU (s)")
     for count, seeds in ((100, 4), (200, 3), (500, 2), (1000, 2)):
         lengths, seconds = [], []
         for seed in range(seeds):
@@ -140,7 +145,7 @@ def multi_depot(_):
             lengths.append(
                 [
                     result and result[1]
-                    for result in (_result(plan), with_pyvrp(mission, took), with_ortools(mission, took))
+                    for result in (_result(plan), *(rival(mission, took) for rival in _RIVALS))
                 ]
             )
         ours, *theirs = (None if None in column else sum(column) for column in zip(*lengths, strict=True))
@@ -182,6 +187,7 @@ def one_tour(options):
         ("ours", _result(plan)),
         ("PyVRP", with_pyvrp(mission, took)),
         ("OR-Tools", with_ortools(mission, took)),
+        ("VROOM", with_vroom(mission, took)),
     ):
         row(name, f"{result[1]:.0f}", f"{result[1] / 259045 - 1:.2%}", f"{took:.1f}")
 
@@ -256,3 +262,29 @@ def scale(options):
         plan, seconds, megabytes = plan_in_a_process(scattered(count, 0, count // 250, 2), options.out)
         assert not plan["unserved"]
         row(count, count // 125, f"{seconds:.1f}", f"{megabytes:.0f}", f"{plan['objective'] / count:.1f}")
+
+
+def two_cores(_):
+    """3,000 targets at a quarter of the effort; and with no halves, which is how smaller missions
+    are solved."""
+    heading("solved as", "wall time (s)", "CPU (s)", "metres", "digest")
+    mission = load_mission(scattered(3000, 0, 12, 2))
+    timed(mission, effort=0)
+    for name, threads, fewest in (
+        ("halves, two cores", "2", 0),
+        ("halves, one core", "1", 0),
+        ("whole", "1", 10**6),
+    ):
+        with (
+            patch.dict(os.environ, UAV_PLANNER_THREADS=threads),
+            patch.object(halves, "_FEWEST_TARGETS", fewest),
+        ):
+            started = time.perf_counter()
+            plan, seconds = timed(mission, effort=0.25)
+        row(
+            name,
+            f"{time.perf_counter() - started:.1f}",
+            f"{seconds:.1f}",
+            f"{_result(plan)[1]:.0f}",
+            plan.digest[:8],
+        )

@@ -80,7 +80,7 @@ def test_refused_again_and_again_it_goes_home_or_else_lands(relents):
         assert relents == (math.dist(rig.peer.position, (0, 0, 0)) < 1)
 
 
-def test_it_never_disarms_on_an_old_word_that_it_is_on_the_ground():
+def test_it_flies_its_route_and_never_disarms_on_an_old_word_that_it_is_on_the_ground():
     with flying() as rig:
         rig.until(lambda: rig.peer.armed)
         rig.peer.is_starved, since = True, rig.peer.time
@@ -88,6 +88,9 @@ def test_it_never_disarms_on_an_old_word_that_it_is_on_the_ground():
         assert rig.peer.airborne and not [
             at for at, command in rig.peer.commands if command == 400 and at > since + 1
         ]
+        assert rig.telemetry.airborne
+        rig.until(lambda: rig.telemetry.idle)
+        assert set(rig.finished()) == {"a", "b"} and not rig.telemetry.airborne
 
 
 def test_circles_stay_circles_and_what_does_not_fit_is_named():

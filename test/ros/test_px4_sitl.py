@@ -170,6 +170,31 @@ def test_it_goes_round_a_fence_of_someone_elses(tmp_path, height):
     assert any("a fence from before" in event["text"] for event in summary["events"])
 
 
+def test_it_is_not_disarmed_while_px4_does_not_say_whether_it_has_landed(tmp_path):
+    """From the arming until it has flown 100 m, the last word is that it is on the ground."""
+    mission, rates, armed = lone(targets([220, 0])), [], []
+
+    def starve(onlooker):
+        take = onlooker._take
+
+        def watch(name, message):
+            take(name, message)
+            east = onlooker.tracks[name][-1][1] if onlooker.tracks[name] else 0
+            if message.get_type() == "HEARTBEAT" and message.get_srcComponent() == 1 and east > 5:
+                armed.append(bool(message.base_mode & mav.MAV_MODE_FLAG_SAFETY_ARMED))
+            if (not rates and onlooker.modes) or (len(rates) == 1 and east > 100):
+                rates.append(5 * len(rates))
+                stream = ["stream", "-u", "14580", "-s", "EXTENDED_SYS_STATE", "-r", str(rates[-1])]
+                subprocess.run([Path(PX4, "bin", "px4-mavlink"), *stream], check=True, timeout=10)
+
+        onlooker._take = watch
+
+    summary, onlooker = fly(tmp_path, mission, beside=starve)
+    assert len(summary["adoptions"]) == 1
+    assert rates == [0, 5] and armed and all(armed) and tasks_in(summary["flights"]) == ["t1"]
+    assert_home(mission, onlooker)
+
+
 def test_a_speed_limit_below_the_missions_fails_the_launch_with_its_name(tmp_path, monkeypatch):
     monkeypatch.setenv("PX4_PARAM_MPC_XY_VEL_MAX", "8")
     words = launch("px4_sitl.launch.py", **files(tmp_path, lone(targets([90, 0]))), speedup=6)

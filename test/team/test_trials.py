@@ -14,23 +14,26 @@ from uav_planner.sim.trials import run_trial
 # These seeds are tried first, to save time.
 CAUGHT_BY = {
     "accept_a_plan_and_fly_the_old_one": 0,
+    "climb_late_over_the_hills": 21,
     "count_what_the_lost_meant_to_do_as_done": 2,
     "discard_pause_and_recall": 0,
-    "divert_in_silence": 0,
+    "divert_in_silence": 22,
     "drop_wires": 49,
-    "fly_on_into_an_obstacle": 14,
-    "forget_what_is_finished_out_of_contact": 2,
-    "ignore_losses": 113,
-    "keep_a_start_for_the_next_flight": 26,
-    "keep_a_start_that_had_no_flight": 18,
+    "fly_on_into_an_obstacle": 49,
+    "forget_the_later_flights": 84,
+    "forget_what_is_finished_out_of_contact": 3,
+    "ignore_losses": 30,
+    "ignore_the_wind": 16,
+    "keep_a_start_for_the_next_flight": 70,
+    "keep_a_start_that_had_no_flight": 5,
     "let_a_resume_end_pauses_that_it_never_knew": 47,
     "never_divert": 23,
-    "never_read_the_journal": 5,
-    "plan_the_reserve_away": 17,
+    "never_read_the_journal": 4,
+    "plan_the_reserve_away": 0,
     "remove_the_low_battery_watch": 23,
-    "share_air_out_of_contact": 2,
-    "take_all_silence_for_loss": 4,
-    "take_off_in_a_pause": 83,
+    "share_air_out_of_contact": 49,
+    "take_all_silence_for_loss": 15,
+    "take_off_in_a_pause": 17,
 }
 
 
@@ -72,7 +75,7 @@ def test_every_promise_has_a_sabotage():
 def test_a_failure_prints_its_seed_and_writes_files_that_fly(monkeypatch, tmp_path, capsys):
     with monkeypatch.context() as patch:
         ignore_losses(patch)
-        seed = next(seed for seed in range(200) if run_trial(seed).broken)
+        seed = CAUGHT_BY["ignore_losses"]
         assert main(["faults", "--first-seed", str(seed), "--missions", "1", "--out", str(tmp_path)]) == 1
     assert f"seed {seed} " in capsys.readouterr().out
     assert simulate(tmp_path / f"mission-{seed}.yaml", tmp_path / f"world-{seed}.yaml", effort=0.02)[

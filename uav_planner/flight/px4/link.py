@@ -36,6 +36,7 @@ _AUTOPILOT = 1  # its component id
 _NO_HEADING = 65_535
 # In seconds: a battery or a wind that has not been reported for this long no longer counts.
 _FORGOTTEN = 10.0
+_OFF_THE_GROUND, _STALE = 2_000, 1.0  # mm; seconds
 _RUN_CHECKS, _ASK_EVERY = 401, 3.0  # a command; seconds
 LinkError = mavsdk.MavsdkError
 
@@ -80,6 +81,7 @@ class Link:
         ] = {}  # by message, with when it came
         self.events, self._folder, self._asked_at = Events(), TemporaryDirectory(), -math.inf
         self.clock = 0  # PX4's own, in ms, which in a simulation is the simulator's
+        self._high_at = -math.inf
         self.boots = 0  # that have been seen since the first
 
     def attach(self, seconds: float) -> bool:
@@ -145,6 +147,12 @@ class Link:
         health, is_armed = telemetry.health(), telemetry.armed()
         charges = (battery["battery_remaining"] / 100 for battery in self._recent("BATTERY_STATUS"))
         winds = [(one["wind_y"], one["wind_x"]) for one in self._recent("WIND_COV")]
+        # Its last word may be from before the take-off. Its height then shows that, until it says
+        # more or disarms.
+        if is_armed and abs(position["relative_alt"]) > _OFF_THE_GROUND:
+            self._high_at = heard_at
+        self._high_at = self._high_at if is_armed else -math.inf
+        is_said_to_fly = state.get("landed_state", 0) not in (LandedState.ON_GROUND, LandedState.UNKNOWN)
         return Reading(
             age=now - heard_at,
             place=self._frame.to_point(position["lat"] / 1e7, position["lon"] / 1e7),
@@ -153,8 +161,7 @@ class Link:
             and health.is_home_position_ok
             and (health.is_armable or is_armed),
             is_armed=is_armed,
-            is_airborne=is_armed
-            and state.get("landed_state", 0) not in (LandedState.ON_GROUND, LandedState.UNKNOWN),
+            is_airborne=is_armed and (is_said_to_fly or self._high_at > landed_at + _STALE),
             mode=FlightMode(telemetry.flight_mode()).name,
             item=self._missions.mission_progress().current,
             charge=min((charge for charge in charges if 0 <= charge <= 1), default=math.nan),
