@@ -135,7 +135,7 @@ def console_delay(_):
 def console_memory(_):
     """The console alone is traced, on a recording of an hour's flight at one heartbeat in five seconds."""
     heading("vehicles", *(f"after {minutes} min (MB)" for minutes in (15, 30, 45, 60)))
-    mission, recording = load_mission(team_mission(30, service=250, each=12)), []
+    mission, recording = load_mission(team_mission(30, service=320, each=12)), []
     team = MemoryTeam(mission, World(), Settings(effort=0.02), Bench(speedup=5))
     station = Station([mission], b"", 1 << 40)
 

@@ -15,7 +15,8 @@ from benchmarks.harness import heading, row
 _MISSION = "config/missions/inspection.yaml"
 _CROWDED = """from uav_planner.api import plan
 targets = [{"id": f"t{n}", "at": [300 * n, 200 * (n % 3)]} for n in range(1, 9)]
-plan({"kind": "route", "vehicles": [{"id": "a", "start": [0, 0], "speed": 10, "endurance": 300}], "targets": targets})"""
+vehicles = [{"id": "a", "start": [0, 0], "speed": 10, "endurance": 300}]
+plan({"kind": "route", "vehicles": vehicles, "targets": targets})"""
 
 
 def _cost(command, folder, environment):

@@ -1,4 +1,4 @@
-"""Files written by an earlier release still open. Nothing under stored/v1 may ever be changed."""
+"""Files written by an earlier release still open. Nothing under stored/v1 or v2 may ever be changed."""
 
 import json
 
@@ -12,6 +12,7 @@ from uav_planner.formats.results.plan_file import plan_data, read_plan
 from uav_planner.sim.logs import flight_from_logs
 
 STORED = ROOT / "test" / "stored" / "v1"
+SECOND = STORED.with_name("v2")
 
 
 @pytest.mark.parametrize("name", ["route", "steps", "search", "explore"])
@@ -53,3 +54,26 @@ def test_a_flight_log_opens():
         ("uav1", "uav2", "uav3"),
         ("uav1", "uav3"),
     ]
+
+
+@pytest.mark.parametrize("name", ["route", "search"])
+def test_a_plan_of_the_second_release_opens_whole_and_fits_its_mission(name):
+    plan, stated = read_plan(SECOND / f"{name}.json")
+    assert plan.digest == stated and plan_data(plan) == json.loads((SECOND / f"{name}.json").read_text())
+    assert check(SECOND / f"{name}.yaml", SECOND / f"{name}.json") == []
+
+
+@pytest.mark.parametrize("name", ["commands", "faults"])
+def test_a_world_of_the_second_release_opens(name):
+    world = read_world(SECOND / f"{name}.yaml", load_mission(SECOND / "route.yaml"))
+    assert len(world.events) == 7 and (world.link.fade == 100_000) == (name == "faults")
+
+
+def test_a_journal_and_a_flight_log_of_the_second_release_open_whole():
+    mission, outcome = flight_from_logs([SECOND / "uav1.mcap"])
+    records = records_in((SECOND / "uav1.journal").read_bytes())
+    assert mission == load_mission(SECOND / "route.yaml") and len(outcome.facts.finished) == 5
+    assert {record.mission for record in records} == {mission.digest}
+    told = [entry.facts for record in records for entry in record.entries]
+    for name in ("finished", "intents", "claims", "withdrawn", "winds", "pauses", "losses"):
+        assert any(getattr(facts, name) for facts in told), name

@@ -125,6 +125,12 @@ def test_a_camera_spaces_lanes_and_photographs_by_the_height_and_is_off_on_the_w
     )
 
 
+def test_staying_inside_the_areas_does_not_leave_out_a_corridor():
+    mission = over(field(0, 300, 90), stay_inside=True)
+    mission["map"]["corridors"] = [{"line": [[0, 300], [400, 340]], "width": 30, "probability": 1}]
+    assert plan(mission, effort=0.1)["probability"] > 0.9
+
+
 def test_with_a_camera_the_survivor_photographs_what_a_lost_vehicle_did_not():
     mission = over(field(35), vehicles=team(2), camera=CAMERA)
     assert simulate(mission, lose=["uav2@90"], effort=0.1)["probability"] > 0.96

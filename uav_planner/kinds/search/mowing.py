@@ -132,6 +132,12 @@ def lanes_for(flights: Flights, coverage: Coverage, length: int, is_begun: bool)
         for rows in mower.lanes(part)
         for x, y, u, v in rows.tolist()
     ]
+    if areas := _enclosures(job, airspace):
+        lanes = [
+            one
+            for lane in lanes
+            for one in _clipped(lane, step, lambda at: [any(area.allows(p) for area in areas) for p in at])
+        ]
     for corridor in job.corridors:
         lanes += (
             one for lane in _along(corridor, job.swath) for one in _clipped(lane, step, ground.has_any_at)
@@ -139,12 +145,6 @@ def lanes_for(flights: Flights, coverage: Coverage, length: int, is_begun: bool)
     if not airspace.is_open_air:
         lanes = [
             one for lane in lanes for one in _clipped(lane, step, lambda at: [*map(airspace.allows, at)])
-        ]
-    if areas := _enclosures(job, airspace):
-        lanes = [
-            one
-            for lane in lanes
-            for one in _clipped(lane, step, lambda at: [any(area.allows(p) for area in areas) for p in at])
         ]
     return lanes if job.bounds or len(lanes) <= _MOST_LANES else []
 
