@@ -52,12 +52,21 @@ def test_with_no_range_stated_a_dropout_does_not_make_the_team_forget_the_radios
     assert not verdict.broken and not verdict.findings.excused
 
 
-def test_a_task_that_it_only_stood_in_for_is_dropped_with_no_new_round():
-    assert not run_trial(60568).broken
+RARE_CASES = {
+    "another finishes a task that it only stood in for": 60568,
+    "a flight that was planned for before it can start": 60681,
+    "caught by an obstacle in its climb": 70516,
+    "two payloads at one target": 70623,
+    "a plan for two that are too close already": 70750,
+    "a long slope home after a pause": 70855,
+    "a doubt in the middle of a lane": 70970,
+    "an explorer that landed out of command": 70986,
+}
 
 
-def test_a_flight_that_was_planned_for_before_it_can_start_is_retimed():
-    assert not run_trial(60681).broken
+@pytest.mark.parametrize("case", RARE_CASES)
+def test_a_rare_case_keeps_the_promises(case):
+    assert not run_trial(RARE_CASES[case]).broken
 
 
 @pytest.mark.parametrize("name", SABOTAGES)

@@ -4,6 +4,7 @@ import random
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.flight.airframe import Progress, Step
@@ -128,7 +129,9 @@ class KinematicAirframe:
         self._pass_time(time)
         position = self._position(time)
         track = before, *(one.waypoint for one in self._flown), position
-        self._used += self._true.climbing_surcharge(track) * self.drain
+        climbed = sum(max(b.z - a.z, 0) for a, b in pairwise(track)) if self._vehicle.climb_surcharge else 0
+        # Not rounded to the ms, which would add up over the many ticks of a long slope.
+        self._used += climbed * self._vehicle.climb_surcharge * self.drain // self._vehicle.climb
         if (
             self._coming is not self._true and not arrived
         ):  # the leg to a stop that it has reached stays as flown

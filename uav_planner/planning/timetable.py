@@ -40,21 +40,15 @@ def unhindered(itinerary: Itinerary) -> Route:
 
 
 def _out_first(model: FlightModel, path: Itinerary) -> Itinerary:
-    """A vehicle that an obstacle has caught leaves it before it changes layers."""
+    """A vehicle that an obstacle has caught leaves it before it changes layers, but not below its own."""
     anchor, mission = path.anchor, model.mission
+    own = (mission.given or mission).fleet[anchor.vehicle].altitude
     cruise = [*dropwhile(lambda stop: stop.place == anchor.place and not stop.task, path.cruise)]
-    if (
-        not cruise
-        or cruise[0].task
-        or cruise[0].layer
-        or model.is_below(anchor.place, anchor.height, mission.lowest_layer)
-    ):
+    if not cruise or cruise[0].task or cruise[0].layer or model.is_below(anchor.place, anchor.height, own):
         return path
     if model.level(anchor.place, path.layer, anchor.height) == anchor.height:
         return path
-    cruise[0] = cruise[0]._replace(
-        layer=max(model.layer_of(anchor.place, anchor.height), mission.lowest_layer)
-    )
+    cruise[0] = cruise[0]._replace(layer=max(model.layer_of(anchor.place, anchor.height), own))
     return fly_through(model, anchor, cruise, path.deadline, path.layer)
 
 

@@ -1,6 +1,7 @@
 """What a vehicle's sensors would make of the hidden world."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -32,7 +33,7 @@ class Senses:
     def __init__(self, mission: Mission, world: World) -> None:
         self._mission, self._truth = mission, Truth(world)
         self._obstacles: list[tuple[Event, Boundary, set[str]]] = []  # with who has sensed each
-        self._failures = dict(world.failures)
+        self._failures, self._attempts = dict(world.failures), Counter[str]()
         self._last: dict[str, tuple[Point, int]] = {}
         self._target = world.target if mission.job.swath else None
 
@@ -84,7 +85,8 @@ class Senses:
 
     def result(self, begun: TaskBegun) -> TaskResult | None:
         """None where silence says the same."""
-        is_done = begun.attempt > self._failures.get(begun.task, 0)
+        self._attempts[begun.task] += 1  # its own count, as two vehicles can be at one target
+        is_done = self._attempts[begun.task] > self._failures.get(begun.task, 0)
         if is_done and not self._mission.job.confirm:
             return None
         return TaskResult(begun.task, is_done, "the simulated payload has failed" * (not is_done))

@@ -14,7 +14,7 @@ from uav_planner.kinds.explore.airways import Airways, Hop
 from uav_planner.kinds.explore.job import ExploreJob
 from uav_planner.kinds.explore.values import quantised
 from uav_planner.model.facts import Facts, Intent
-from uav_planner.model.messages import AnchorRequest, Decision, Order, Question
+from uav_planner.model.messages import AnchorRequest, Decision, Flown, Order, Question
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Waypoint
 from uav_planner.model.snapshot import Anchor
@@ -48,6 +48,7 @@ class ExplorePilot(SafePilot):
         self._wait_at = 0  # the count of the step in which it waits at that point
         self._asked = _Asked()
         self._news = self._serial = self._tries = 0
+        self._was_out_of_command = False  # since its last order, so that it may have landed with work left
         self.handlers[Decision] = self._on_decision
         self.signs |= {
             Sign.OVERDUE: lambda: self._is_overdue() and not self.is_left_out,
@@ -63,6 +64,10 @@ class ExplorePilot(SafePilot):
             Action.SKIP_POINT: self._skip_point,
             Action.ASK_AGAIN: self._ask_again,
         }
+
+    def record(self, flown: Sequence[Flown]) -> None:
+        super().record(flown)
+        self._was_out_of_command = self._was_out_of_command or bool(self.progress.fault)
 
     def _is_overdue(self) -> bool:
         return self.state is State.TURNAROUND and self.time > self.batteries.ready_at + PATIENCE
@@ -123,7 +128,8 @@ class ExplorePilot(SafePilot):
         claimed = [waypoint.task for waypoint in self._offered.approach] if self._offered else []
         # It may have turned to another point since its claim, which no plan has dealt to anyone.
         share = tuple(dict.fromkeys([*self._onward[:1], *claimed, *order.share]))
-        self._news += not set(share) <= set(self._share)
+        self._news += self._was_out_of_command or not set(share) <= set(self._share)
+        self._was_out_of_command = False
         self._share, self.is_left_out = share, bool(self._offered and self._offered.grounded)
         self._onward = [point for point in self._onward if point in share]
         return ""

@@ -63,7 +63,10 @@ class SearchPilot(RoutePilot):
         return super().offer(request)
 
     def own_work(self) -> tuple[tuple[str, ...], tuple[Waypoint, ...]]:
-        return (), self.work_left()
+        """From the end of what it has reported, or the lane that it is on would seem to be nobody's."""
+        lanes = self.work_left()
+        is_on_them = self.progress.airborne and self.steps and lanes[:1] == (self.steps[0].waypoint,)
+        return (), (self._mark, *lanes) if self._mark and is_on_them else lanes
 
     def fly(self, steps: Sequence[Step]) -> None:
         here = self.progress.position._replace(depart=self.time) if self.progress.airborne else None

@@ -150,8 +150,22 @@ class _Pair:
             return Limit.FORCED_OUT
         if (self.shares_air or is_crossing) and self._were_split_in_a_round(time):
             return Limit.SPLIT_IN_A_ROUND
-        is_timetabled = plans[0] == plans[1] and not any(evidence.deviation(name, time)[1] for name in names)
+        is_timetabled = self._is_timetabled(time) and self._is_timetabled(self._too_close_since(time))
         return Limit.CROSSING_LAYERS if is_crossing and not is_timetabled else None
+
+    def _is_timetabled(self, time: float) -> bool:
+        evidence, names = self._evidence, self._names
+        one, other = (adopted.plan if (adopted := evidence.adoption(name, time)) else None for name in names)
+        return one == other and not any(evidence.deviation(name, time)[1] for name in names)
+
+    def _too_close_since(self, time: float) -> float:
+        """A plan that comes when two are too close already cannot part them at once."""
+        since, begins = time, max(time - _SETTLING, *(flight.begins for flight in self._flights))
+        while since > begins and (
+            math.dist(*(flight.position(since)[:3] for flight in self._flights)) < self._mission.separation
+        ):
+            since = max(since - _CLOCK, begins)
+        return since
 
     def breaches(self) -> Iterator[tuple[str, Limit | None]]:
         one, other = (track_of(flight.vehicle, flight.waypoints, airborne=False) for flight in self._flights)
