@@ -78,17 +78,8 @@ def _plan_lanes(flights: Flights, settings: Settings) -> Plan:
         options += patterns(problem, [anchor.place for anchor in flights.snapshot.anchors], box)
     if job.alpha and (job.bounds or any(options[0].values())):
         options += _mown(flights, problem, coverage)
-    plans = [_flown(flights, laid, deepcopy(coverage)) for laid in options]
-    anchors = flights.snapshot.anchors
-    best = _best(plans, min(anchor.time for anchor in anchors))
-    laid = options[plans.index(best)]
-    in_the_air = {index: points for index, points in laid.items() if anchors[index].airborne}
-    if flights.snapshot.underway and any(laid[index] for index in laid.keys() - in_the_air.keys()):
-        # Nobody takes off again for the slivers that the first plan would have left as well.
-        fewer, most = _flown(flights, in_the_air, coverage), best.growth[-1].probability
-        if (most - fewer.growth[-1].probability) * MILLI <= _AS_GOOD * most:
-            return fewer
-    return best
+    plans = [_flown(flights, laid, deepcopy(coverage) if len(options) > 1 else coverage) for laid in options]
+    return _best(plans, min(anchor.time for anchor in flights.snapshot.anchors))
 
 
 def _flown(flights: Flights, laid: Pattern, coverage: Coverage) -> Plan:
