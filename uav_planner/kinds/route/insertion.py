@@ -1,4 +1,8 @@
-"""Recreate: put unserved targets back, each where it costs least."""
+"""Recreate: put unserved targets back, each where it costs least.
+
+`plain` says that each vehicle has one flight, and that its legs are in a table of lengths. It is passed as a
+constant, so that the compiler makes a second, leaner copy of the search for that case.
+"""
 
 from uav_planner.airspace.legs import leg
 from uav_planner.airspace.paths import NO_PATH
@@ -40,22 +44,23 @@ _TRY_NEW_FLIGHT = 8
 
 
 @inlined
-def _admits(problem: Problem, tours: Tours, target: int, route: int) -> bool:
-    vehicles, first = problem.vehicles, problem.vehicles.first[route]
+def _admits(problem: Problem, tours: Tours, target: int, route: int, plain: bool) -> bool:
+    vehicles, first = problem.vehicles, route if plain else problem.vehicles.first[route]
+    is_chained = not plain and problem.chained
     return bool(
         tours.load[route] + problem.targets.demand[target] <= vehicles.capacity[route]
         and (problem.soft_load or tours.chains.size[first] < vehicles.max_load[route])
         and not (
-            problem.chained and tours.moving[route] + problem.targets.service[target] > vehicles.budget[route]
+            is_chained and tours.moving[route] + problem.targets.service[target] > vehicles.budget[route]
         )
         and (first == route or not vehicles.moves_on[first] or flies(problem, tours, first))
     )
 
 
 @inlined
-def _surcharge(problem: Problem, tours: Tours, route: int, needed: bool) -> int:
+def _surcharge(problem: Problem, tours: Tours, route: int, needed: bool, plain: bool) -> int:
     """`needed` says that every target still to come is needed by a route below its least load."""
-    vehicles, first = problem.vehicles, problem.vehicles.first[route]
+    vehicles, first = problem.vehicles, route if plain else problem.vehicles.first[route]
     size = tours.chains.size[first]
     breaches = size >= vehicles.max_load[first] or (needed and size >= vehicles.min_load[first])
     return _LOAD_BREACH if breaches else 0
@@ -95,7 +100,7 @@ def _directed_times(problem: Problem, tours: Tours, target: int, node: int) -> t
 
 
 @inlined
-def insertion_cost(problem: Problem, tours: Tours, target: int, node: int, limit: int) -> int:
+def insertion_cost(problem: Problem, tours: Tours, target: int, node: int, limit: int, plain: bool) -> int:
     """The cost of `target` straight after `node`; NO_FIT if it breaks a rule or reaches `limit`."""
     route, following, targets, vehicles = (
         tours.route[node],
@@ -108,15 +113,18 @@ def insertion_cost(problem: Problem, tours: Tours, target: int, node: int, limit
         or tours.timing.due[following] < targets.opens[target] + targets.service[target]
     ):
         return NO_FIT
-    there = leg(problem.legs, vehicles.fleet_class[route], target, node)
-    onward = leg(problem.legs, vehicles.fleet_class[route], target, tours.place[following])
+    if plain:
+        there, onward = problem.legs.table[target, node], problem.legs.table[target, tours.place[following]]
+    else:
+        there = leg(problem.legs, vehicles.fleet_class[route], target, node)
+        onward = leg(problem.legs, vehicles.fleet_class[route], target, tours.place[following])
     cost = there + onward - tours.onward[node]
     if not flies(problem, tours, route):
         cost += tours.length[route]
     if (problem.objective != MAKESPAN and cost >= limit) or max(there, onward) >= NO_PATH:
         return NO_FIT
     budget, next_turn = vehicles.budget[route], 0
-    if problem.legs.directed:
+    if not plain and problem.legs.directed:
         there, onward, next_turn, surcharge = _directed_times(problem, tours, target, node)
         budget -= tours.surcharge[route] + surcharge
     else:
@@ -131,7 +139,7 @@ def insertion_cost(problem: Problem, tours: Tours, target: int, node: int, limit
         landing = _timed_landing(problem, tours, target, node, there, onward + max(next_turn, 0), budget)
     if landing > problem.deadline or moving > budget:
         return NO_FIT
-    if problem.chained:
+    if not plain and problem.chained:
         finish = finish_after(problem, tours.chains, route, moving, landing)
         if finish > problem.deadline:
             return NO_FIT
@@ -146,12 +154,14 @@ def insertion_cost(problem: Problem, tours: Tours, target: int, node: int, limit
 
 
 @inlined
-def _list_nearby(problem: Problem, tours: Tours, target: int, nodes: Ints) -> int:
+def _list_nearby(problem: Problem, tours: Tours, target: int, nodes: Ints, plain: bool) -> int:
     """The nodes after which `target` would be next to one of its neighbours."""
     neighbours, count = problem.targets.neighbours, 0
     for rank in range(1, min(_NEARBY_WITH_WINDOWS if problem.timed else _NEARBY, neighbours.shape[1])):
         neighbour = neighbours[target, rank]
-        if tours.route[neighbour] != UNSERVED and _admits(problem, tours, target, tours.route[neighbour]):
+        if tours.route[neighbour] != UNSERVED and _admits(
+            problem, tours, target, tours.route[neighbour], plain
+        ):
             nodes[count], nodes[count + 1] = neighbour, tours.before[neighbour]
             count += 2
         tours.tally[WORK] += 1
@@ -160,7 +170,7 @@ def _list_nearby(problem: Problem, tours: Tours, target: int, nodes: Ints) -> in
 
 @inlined
 def _list_by_route(
-    problem: Problem, tours: Tours, target: int, nodes: Ints, count: int, whole: bool, ends: bool
+    problem: Problem, tours: Tours, target: int, nodes: Ints, count: int, whole: bool, ends: bool, plain: bool
 ) -> int:
     """Add the start of each empty route; and of the others every node, or the two at the ends."""
     may_open = tours.tally[USED] < tours.tally[MAX_USED]
@@ -169,13 +179,13 @@ def _list_by_route(
     for route in range(problem.vehicle_count):
         node, twin = start_of(problem, route), problem.vehicles.twin[route]
         if not flies(problem, tours, route):
-            first = problem.vehicles.first[route]
+            first = route if plain else problem.vehicles.first[route]
             is_in_use = tours.chains.size[first] > 0 or problem.vehicles.airborne[first]
             if not (may_open or is_in_use) or (twin >= 0 and tours.size[twin] == 0):
                 continue
         elif not (whole or ends):
             continue
-        if not _admits(problem, tours, target, route):
+        if not _admits(problem, tours, target, route, plain):
             continue
         nodes[count] = node
         count += 1
@@ -200,21 +210,21 @@ def _is_near_a_start(problem: Problem, target: int) -> bool:
 
 @inlined
 def cheapest_insertion(
-    problem: Problem, tours: Tours, rng: Ints, nodes: Ints, target: int, needed: bool
+    problem: Problem, tours: Tours, rng: Ints, nodes: Ints, target: int, needed: bool, plain: bool
 ) -> tuple[int, int]:
     """The node to follow and the cost. Looks nearby first, and everywhere if nothing fits there."""
     best, least = UNSERVED, NO_FIT
     whole = problem.timed and problem.target_count <= _ALWAYS_SCAN_ALL
     ends = problem.vehicle_count <= _ALWAYS_TRY_ENDS or _is_near_a_start(problem, target)
     while True:
-        count = 0 if whole else _list_nearby(problem, tours, target, nodes)
+        count = 0 if whole else _list_nearby(problem, tours, target, nodes, plain)
         alone = count == 0
         if whole or ends or not problem.chained or not below(rng, _TRY_NEW_FLIGHT):
-            count = _list_by_route(problem, tours, target, nodes, count, whole, ends)
+            count = _list_by_route(problem, tours, target, nodes, count, whole, ends, plain)
         for index in range(count):
             node = nodes[index]
-            surcharge = _surcharge(problem, tours, tours.route[node], needed)
-            cost = insertion_cost(problem, tours, target, node, least - surcharge)
+            surcharge = _surcharge(problem, tours, tours.route[node], needed, plain)
+            cost = insertion_cost(problem, tours, target, node, least - surcharge, plain)
             if cost < NO_FIT and below(rng, _BLINK):
                 best, least = node, cost + surcharge
         tours.tally[WORK] += count
@@ -239,7 +249,10 @@ def insert_all(
     for index in range(count):
         target = queue[index]
         needed = count - index <= tours.tally[SHORTFALL]
-        node, cost = cheapest_insertion(problem, tours, rng, nodes, target, needed)
+        if len(problem.legs.table) and not problem.chained:
+            node, cost = cheapest_insertion(problem, tours, rng, nodes, target, needed, True)
+        else:
+            node, cost = cheapest_insertion(problem, tours, rng, nodes, target, needed, False)
         if node == UNSERVED:
             failures -= 1
         else:

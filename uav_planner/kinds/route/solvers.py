@@ -31,6 +31,8 @@ from uav_planner.planning.reasons import (
 
 # A step of the search takes longer over directed legs, or where it chooses by value, so fewer are made.
 _SLOW_STEPS_PERCENT = 65
+# Among more flights than this a step takes twice as long, and half as many steps find nearly the same.
+_MANY_FLIGHTS = 32
 
 
 def _is_barred_from(instance: Instance, index: int) -> bool:
@@ -122,6 +124,8 @@ def run_solver(instance: Instance, settings: Settings) -> tuple[Instance, Soluti
     work = work_for(problem.target_count, settings.effort)
     if problem.legs.directed or problem.prized:
         work = work * _SLOW_STEPS_PERCENT // 100
+    if problem.chained and problem.vehicle_count > _MANY_FLIGHTS:
+        work //= 2
     best = search_routes(problem, _remaining_routes(instance), work, settings.seed)
     routes, ends = routes_of(problem, best)
     solution = Solution(tours_of(instance, routes, ends))

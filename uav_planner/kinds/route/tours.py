@@ -239,8 +239,9 @@ def unlink(problem: Problem, tours: Tours, target: int) -> None:
     tours.route[target] = UNSERVED
     _join(problem, tours, route, behind, tours.after[target])
     _set_onward(tours, route, target, 0, 0)
-    _set_surcharge(tours, route, target, 0)
-    _forget(tours, target)
+    if problem.legs.directed:
+        _set_surcharge(tours, route, target, 0)
+        _forget(tours, target)
     _count(problem, tours, route, target, -1)
     tours.pool[tours.tally[POOLED]], tours.pool_slot[target] = target, tours.tally[POOLED]
     tours.tally[POOLED] += 1
