@@ -8,7 +8,7 @@ from benchmarks.harness import Options
 
 BENCHMARKS = {
     "routes": "replan solomon solomon_high homberger multi_depot longest_tour one_tour published milp scale"
-    " two_cores",
+    " flat_speed two_cores",
     "searches": "grids sarenv flat whole_map",
     "explores": "policies distributions rounds budgets decision_time",
     "fields": "small_fields hundred_targets directed_pyvrp many_zones unforecast_wind wide_terrain",
@@ -17,7 +17,7 @@ BENCHMARKS = {
     "starting": "first_plan first_command",
     "auction": "cbba",
     "operators": "national_airspace console_delay console_memory console_traffic",
-    "radios": "radio_routes radio_searches radio_explores radio_baselines",
+    "radios": "radio_routes radio_losses radio_searches radio_explores radio_baselines",
 }
 
 

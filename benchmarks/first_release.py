@@ -24,12 +24,15 @@ def unpacked(out, revision=COMMIT):
     return folder
 
 
+def printed(folder, script, given):
+    """What a script prints with the code in that folder."""
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    return subprocess.check_output(
+        [sys.executable, "-c", script], input=given, text=True, cwd=folder, env=environment
+    )
+
+
 def simulate(folder, mission, world, effort):
     """It knows no `radio` key."""
     given = json.dumps([{key: value for key, value in mission.items() if key != "radio"}, world, effort])
-    environment = os.environ | {"PYTHONPATH": str(folder)}
-    return json.loads(
-        subprocess.check_output(
-            [sys.executable, "-c", _FLY], input=given, text=True, cwd=folder, env=environment
-        )
-    )
+    return json.loads(printed(folder, _FLY, given))

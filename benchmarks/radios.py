@@ -143,7 +143,11 @@ def _table(options, kind, cases, old=None):
 
 
 def radio_routes(options):
-    _table(options, "route", [*_STATED, "soft edge", "dropouts", "one lost"])
+    _table(options, "route", [*_STATED, "soft edge", "dropouts"])
+
+
+def radio_losses(options):
+    _table(options, "route", ["one lost"])
 
 
 def radio_searches(options):

@@ -1,12 +1,15 @@
 """Route missions. Rivals get the CPU time that our solver took on the same instance."""
 
 import csv
+import json
 import os
 import random
 import statistics
 import time
+from pathlib import Path
 from unittest.mock import patch
 
+from benchmarks import first_release
 from benchmarks.harness import heading, imported, plan_in_a_process, row, timed
 from benchmarks.rivals import with_ortools, with_pyvrp, with_vroom
 from uav_planner.api import load_mission
@@ -262,6 +265,27 @@ def scale(options):
         plan, seconds, megabytes = plan_in_a_process(scattered(count, 0, count // 250, 2), options.out)
         assert not plan["unserved"]
         row(count, count // 125, f"{seconds:.1f}", f"{megabytes:.0f}", f"{plan['objective'] / count:.1f}")
+
+
+_TIMING = """import json, sys
+from benchmarks.harness import timed
+data = json.load(sys.stdin)
+runs = [timed(data, effort=0.1) for _ in range(3)]
+print(min(seconds for _, seconds in runs), runs[0][0].objective)"""
+
+
+def flat_speed(options):
+    """Beside the first release, by turns, at a tenth of the effort. The least of six times counts."""
+    heading("mission", f"{first_release.COMMIT} (s)", "now (s)", "time", "objective")
+    codes = first_release.unpacked(options.out), Path(__file__).parents[1]
+    for name, data in {
+        "R101": imported(options.data / "solomon/R101.txt"),
+        "kroA100, makespan": imported(options.data / "tsplib/kroA100.tsp", vehicles=5, objective="makespan"),
+        "1,000 targets": scattered(1000, 0, 4, 6),
+    }.items():
+        runs = [first_release.printed(code, _TIMING, json.dumps(data)).split() for code in codes * 2]
+        (old, was), (new, now) = (min([*map(float, run)] for run in runs[turn::2]) for turn in (0, 1))
+        row(name, f"{old:.2f}", f"{new:.2f}", f"{new / old - 1:+.0%}", f"{now / was - 1:+.2%}")
 
 
 def two_cores(_):
