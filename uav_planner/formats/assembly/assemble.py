@@ -95,7 +95,7 @@ def _barriers(site: Site, airspace: dict[str, Any]) -> Barriers:
     fence = places.polygon(root["geofence"]) if root["geofence"] else ()
     return Barriers(
         Mission(
-            (), Job(), no_fly=tuple(map(places.zone, root["no_fly"])), geofence=fence, margin=PAD_SPACING // 3
+            (), Job(), no_fly=tuple(map(places.zone, root["no_fly"])), geofence=fence, margin=PAD_SPACING // 4
         )
     )
 

@@ -12,7 +12,7 @@ from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point
 from uav_planner.planning.check.zones import Barriers
 
-PAD_SPACING = 15_000  # mm
+PAD_SPACING = 20_000  # mm; real aircraft on closer pads would have to take turns
 _SPEED, _SEARCH_ENDURANCE, _LAYER_SPACING, _RINGS = 10.0, 1500.0, 8, 60
 
 
@@ -54,7 +54,7 @@ class Fleet:
             raise InputError(
                 site.files[0].source, f"there is no open ground near {what}; {cause}", spot.place
             )
-        if (nearest := math.dist(pads[0], site.point(spot))) > 2 * PAD_SPACING:
+        if (nearest := math.dist(pads[0], site.point(spot))) > 1.5 * PAD_SPACING:
             site.notes.append(
                 f"assumed: as {what} is in barred air, the pads are {nearest / 1000:.0f} m from it"
             )
@@ -75,7 +75,7 @@ class Fleet:
             file.landing
             for file in site.files
             if file.landing
-            and math.dist(site.point(file.landing), site.point(file.home or site.home)) > PAD_SPACING / 3
+            and math.dist(site.point(file.landing), site.point(file.home or site.home)) > PAD_SPACING / 4
         ]
         if not landings:
             return [{}] * self._count
@@ -95,7 +95,7 @@ class Fleet:
         )
         site.notes.append(
             f"assumed: {counted(count, 'vehicle')} at {speed:g} m/s, "
-            f"starting {'at' if pads == [(0, 0)] else 'on pads 15 m apart near'} {where}"
+            f"starting {'at' if pads == [(0, 0)] else 'on pads 20 m apart near'} {where}"
         )
         if not wishes.endurance:
             site.notes.append(
