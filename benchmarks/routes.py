@@ -283,7 +283,10 @@ def flat_speed(options):
         "kroA100, makespan": imported(options.data / "tsplib/kroA100.tsp", vehicles=5, objective="makespan"),
         "1,000 targets": scattered(1000, 0, 4, 6),
     }.items():
-        runs = [first_release.printed(code, _TIMING, json.dumps(data)).split() for code in codes * 2]
+        runs = [
+            first_release.printed(code, _TIMING, json.dumps(data, default=float)).split()
+            for code in codes * 2
+        ]
         (old, was), (new, now) = (min([*map(float, run)] for run in runs[turn::2]) for turn in (0, 1))
         row(name, f"{old:.2f}", f"{new:.2f}", f"{new / old - 1:+.0%}", f"{now / was - 1:+.2%}")
 
