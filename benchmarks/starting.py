@@ -49,9 +49,11 @@ def first_plan(options):
 def first_command(options):
     heading("code", "the README's first command (core-min)", "wall time (min)")
     paths = os.environ["PATH"].split(":")
-    ours = ("UAV_PLANNER", "PYTHON", "AMENT", "VIRTUAL_ENV", "LD_LIBRARY_PATH")
+    ours = ("UAV_PLANNER", "PYTHON", "AMENT", "VIRTUAL_ENV", "LD_LIBRARY_PATH", "ROS", "_ROS")
     environment = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
     environment["PATH"] = ":".join(one for one in paths if not Path(one).is_relative_to(sys.prefix))
     for revision, folder in _fresh_copies(options.out / "first_command"):
-        cost = _cost(["scripts/run", "sim", _MISSION, "--lose", "uav2@30"], folder, environment)
+        cost = _cost(
+            ["scripts/run", "sim", _MISSION, "--lose", "uav2@30", "--transport", "ros"], folder, environment
+        )
         row(revision, *(f"{seconds / 60:.1f}" for seconds in cost))
