@@ -55,7 +55,7 @@ def flown_routes(mission, routes):
     return None if check(mission, Plan("route", flown, (), objective)) else flown
 
 
-def checked(mission, routes):
+def _checked(mission, routes):
     """Their vehicles and metres."""
     flown = flown_routes(mission, routes)
     return flown and (len(flown), flown_length(flown) / 1000)
@@ -133,7 +133,7 @@ def with_pyvrp(mission, seconds):
         (homes[route.vehicle_type()].pop(), [stop.idx for stop in route.schedule() if stop.is_client()])
         for route in best.routes()
     ]
-    return checked(mission, routes)
+    return _checked(mission, routes)
 
 
 def with_pyvrp_on_our_legs(instance, seconds):
@@ -185,7 +185,7 @@ def with_vroom(mission, seconds):
         return problem.solve(exploration_level=5, nb_threads=1, timeout=timedelta(seconds=limit)).routes
 
     stops = _with_cpu_time(solve_for, seconds).query("type == 'job'").groupby("vehicle_id")["id"]
-    return checked(mission, [(int(vehicle), [*map(int, targets)]) for vehicle, targets in stops])
+    return _checked(mission, [(int(vehicle), [*map(int, targets)]) for vehicle, targets in stops])
 
 
 def with_ortools(mission, seconds):
@@ -227,4 +227,4 @@ def _ortools_for(mission, seconds):
             stops.append(manager.IndexToNode(index) - depots)
             index = solution.Value(model.NextVar(index))
         routes.append((vehicle, stops))
-    return checked(mission, routes)
+    return _checked(mission, routes)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from uav_planner.formats.assembly.fleet import PAD_SPACING, Fleet
+from uav_planner.formats.assembly.fleet import PAD_MARGIN, Fleet
 from uav_planner.formats.assembly.heights import Heights
 from uav_planner.formats.assembly.outliers import refuse_outliers
 from uav_planner.formats.assembly.search_map import SearchMap
@@ -94,9 +94,7 @@ def _barriers(site: Site, airspace: dict[str, Any]) -> Barriers:
     root, places = Field(to_node(airspace, "import"), "import"), Places(site.home.origin)
     fence = places.polygon(root["geofence"]) if root["geofence"] else ()
     return Barriers(
-        Mission(
-            (), Job(), no_fly=tuple(map(places.zone, root["no_fly"])), geofence=fence, margin=PAD_SPACING // 4
-        )
+        Mission((), Job(), no_fly=tuple(map(places.zone, root["no_fly"])), geofence=fence, margin=PAD_MARGIN)
     )
 
 

@@ -12,7 +12,9 @@ from uav_planner.model.errors import InputError
 from uav_planner.model.geometry import Point
 from uav_planner.planning.check.zones import Barriers
 
-PAD_SPACING = 20_000  # mm; real aircraft on closer pads would have to take turns
+_PAD_SPACING = 20_000  # mm; real aircraft on closer pads would have to take turns
+# In mm: a pad's distance from zones; a landing place this near home is home; a pad moved further is named.
+PAD_MARGIN, _AT_HOME, _FAR_FROM_HOME = 5_000, 5_000, 30_000
 _SPEED, _SEARCH_ENDURANCE, _LAYER_SPACING, _RINGS = 10.0, 1500.0, 8, 60
 
 
@@ -38,7 +40,7 @@ class Fleet:
             ]
             for x, y in sorted(steps, key=lambda step: (abs(step[1]), abs(step[0]), -step[0], -step[1])):
                 if not self._barriers.breach(
-                    pad := Point(centre.x + x * PAD_SPACING, centre.y + y * PAD_SPACING), pad
+                    pad := Point(centre.x + x * _PAD_SPACING, centre.y + y * _PAD_SPACING), pad
                 ):
                     yield pad
 
@@ -54,7 +56,7 @@ class Fleet:
             raise InputError(
                 site.files[0].source, f"there is no open ground near {what}; {cause}", spot.place
             )
-        if (nearest := math.dist(pads[0], site.point(spot))) > 1.5 * PAD_SPACING:
+        if (nearest := math.dist(pads[0], site.point(spot))) > _FAR_FROM_HOME:
             site.notes.append(
                 f"assumed: as {what} is in barred air, the pads are {nearest / 1000:.0f} m from it"
             )
@@ -75,7 +77,7 @@ class Fleet:
             file.landing
             for file in site.files
             if file.landing
-            and math.dist(site.point(file.landing), site.point(file.home or site.home)) > PAD_SPACING / 4
+            and math.dist(site.point(file.landing), site.point(file.home or site.home)) > _AT_HOME
         ]
         if not landings:
             return [{}] * self._count

@@ -12,7 +12,7 @@ from uav_planner.airspace.surface import layer_gap
 from uav_planner.model.facts import revised
 from uav_planner.model.geometry import Point
 from uav_planner.model.mission import pads_of
-from uav_planner.model.plan import Waypoint
+from uav_planner.model.plan import Plan, Waypoint
 from uav_planner.model.units import MILLI, UNLIMITED
 from uav_planner.planning.check.separation import approaches, track_of
 from uav_planner.planning.check.violation import LENGTH_TOLERANCE
@@ -134,9 +134,13 @@ class _Pair:
         is_alone = all(tuple(adopted.adoption.members) == (name,) for adopted in adoptions)
         return is_alone and bool(self._evidence.events("join", name))
 
+    def _plans(self, time: float) -> list[Plan | None]:
+        adoptions = (self._evidence.adoption(name, time) for name in self._names)
+        return [adopted.plan if adopted else None for adopted in adoptions]
+
     def limit(self, time: float) -> Limit | None:
         evidence, names = self._evidence, self._names
-        plans = [adopted.plan if (adopted := evidence.adoption(name, time)) else None for name in names]
+        plans = self._plans(time)
         if any(evidence.is_taken_over(name, time) for name in names):
             return Limit.UNCOMMANDED
         if any(self._is_in_emergency(flight, time) for flight in self._flights):
@@ -154,9 +158,8 @@ class _Pair:
         return Limit.CROSSING_LAYERS if is_crossing and not is_timetabled else None
 
     def _is_timetabled(self, time: float) -> bool:
-        evidence, names = self._evidence, self._names
-        one, other = (adopted.plan if (adopted := evidence.adoption(name, time)) else None for name in names)
-        return one == other and not any(evidence.deviation(name, time)[1] for name in names)
+        one, other = self._plans(time)
+        return one == other and not any(self._evidence.deviation(name, time)[1] for name in self._names)
 
     def _too_close_since(self, time: float) -> float:
         """A plan that comes when two are too close already cannot part them at once."""
