@@ -61,6 +61,12 @@ RARE_CASES = {
     "a long slope home after a pause": 70855,
     "a doubt in the middle of a lane": 70970,
     "an explorer that landed out of command": 70986,
+    "the slowest planner's vehicle opens the next round at once": 72597,
+    "a restart far away, and then a loss": 72785,
+    "a wind that changed during a long hover": 72790,
+    "a battery that recovers as its vehicle diverts": 73252,
+    "a round on a way home with no energy for a stop": 73710,
+    "a doubt among vehicles with spare batteries": 73903,
 }
 
 

@@ -123,6 +123,7 @@ class KinematicAirframe:
             self._pass_time(actual.depart)
             self._flown.append(Flown(actual, not self._airborne, step.revealed))
             self._origin, self._airborne = actual, not self._steps.popleft().lands
+            self._true = self._coming
         if self._flat_at() <= time:
             self._fall(self._flat_at())
             lag, arrived = 0, False
@@ -132,9 +133,8 @@ class KinematicAirframe:
         climbed = sum(max(b.z - a.z, 0) for a, b in pairwise(track)) if self._vehicle.climb_surcharge else 0
         # Not rounded to the ms, which would add up over the many ticks of a long slope.
         self._used += climbed * self._vehicle.climb_surcharge * self.drain // self._vehicle.climb
-        if (
-            self._coming is not self._true and not arrived
-        ):  # the leg to a stop that it has reached stays as flown
+        # The leg to a stop that it has reached stays as flown.
+        if self._coming is not self._true and not arrived:
             self._start_leg_here()
             self._true = self._coming
         endurance = self._vehicle.endurance

@@ -76,12 +76,15 @@ class RoutePilot(SafePilot):
         self.deviate("is not ready for its next flight")
 
     def _spares(self, cut: Cut) -> Spares:
-        """With the battery that it has or awaits, if it is on the ground and may not take off yet."""
+        """With the battery that it has or awaits, if it is on the ground and may not take off yet.
+
+        It offers none in a doubt, which must not cost a flight.
+        """
         batteries, is_waiting = self.batteries, self.state in (State.TURNAROUND, State.PARKED)
         if (
             self.state in _ENDED
             or self.progress.is_refused
-            or (self.keeps and self.later)
+            or self.keeps
             or (is_waiting and not self._is_expected())
         ):
             return Spares()
@@ -195,17 +198,20 @@ class RoutePilot(SafePilot):
         is_kept = request.keeps and self.later
         if is_kept or self.state in _COMMITTED or self._keeps_its_timetable(cut, request.absent):
             return self.cut(max(time, self.steps[-1].waypoint.depart))
-        return self._in_time_for_the_deadline(cut)
+        return self._affordable(cut)
 
-    def _in_time_for_the_deadline(self, cut: Cut) -> Cut:
-        """A stop in the middle of a leg takes an allowance, for which the way home may have no time."""
-        ahead = self._route_after(cut)
-        is_tight = (
-            cut.airborne and ahead and ahead[-1].depart + self.vehicle.allowance > self.mission.deadline
+    def _affordable(self, cut: Cut) -> Cut:
+        """A stop in the middle of a leg takes an allowance, for which the way home may have no
+        time or energy."""
+        ahead, anchor = self._route_after(cut), self.anchor_at(cut)
+        if not (cut.airborne and ahead and self.vehicle.allowance):
+            return cut
+        spent_at = anchor.time + anchor.budget - self.model.climbing_surcharge([cut.at, *ahead])
+        latest = min(self.mission.deadline, spent_at) - self.vehicle.allowance
+        is_tight = ahead[-1].depart > latest and (
+            not self.has_work(ahead, anchor) or self.way_home(anchor)[-1].depart > ahead[-1].depart
         )
-        if is_tight and not self.has_work(ahead, self.anchor_at(cut)):
-            return self.cut(max(cut.at.depart, ahead[0].arrive))
-        return cut
+        return self.cut(max(cut.at.depart, ahead[0].arrive)) if is_tight else cut
 
     def offer(self, request: AnchorRequest) -> Anchor:
         cut = self._cut_for(request)
@@ -254,7 +260,7 @@ class RoutePilot(SafePilot):
             *order.standing_in,
         )
         before = self.later
-        if anchor.spares.number or not self.keeps:
+        if not self.keeps:
             self.later = () if self.is_called_off else order.later
             self._later_after = self.mission.job.flights - anchor.spares.number
         if anchor.grounded and self.later != before:

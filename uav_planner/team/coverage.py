@@ -43,6 +43,12 @@ class Coverage:
             self._beyond.add(vehicle)
             self._is_believed = self._is_believed or is_relayed or len(self._beyond) > 1
 
+    def excuse(self, vehicle: int) -> None:
+        """Its software has restarted, so its silence said nothing about the radio."""
+        self.linked.discard(vehicle)
+        self._beyond.discard(vehicle)
+        self._edge *= bool(self._beyond or self._is_believed)
+
     def meet_again(self, length: int) -> None:
         """A silent vehicle is a member again, this far away."""
         self._has_failed = self._has_failed or length >= _LEAST_RANGE

@@ -54,6 +54,7 @@ class Lookout:
         self._silences: dict[int, _Silence] = {}
         self._members: tuple[int, ...] = ()
         self._gone: set[int] = set()  # former members
+        self._incarnations = [0] * len(self._ids)
         self.absences: tuple[Absence, ...] = ()
         self.is_awaiting = False  # word of a vehicle that still has work
 
@@ -71,7 +72,15 @@ class Lookout:
 
     def hear_directly(self, vehicle: int, here: Waypoint) -> None:
         """From one whose ledger is the same as its own, so that it is known where that vehicle is."""
+        self._note_restart(vehicle)
         self.coverage.hear(vehicle, self._link_length(vehicle, here))
+
+    def _note_restart(self, vehicle: int) -> None:
+        if (incarnation := self._roster.incarnations[vehicle]) != self._incarnations[vehicle]:
+            self._incarnations[vehicle] = incarnation
+            self._gone.discard(vehicle)
+            self._members = tuple(member for member in self._members if member != vehicle)
+            self.coverage.excuse(vehicle)
 
     def _link_length(self, vehicle: int, here: Waypoint) -> int:
         return _gap(here, position_at(self.intent(vehicle).track, here.depart))
@@ -197,6 +206,7 @@ class Lookout:
     def _keep_track(self, now: int, here: Waypoint) -> None:
         roster, time = self._roster, here.depart
         for vehicle, alive_at in enumerate(roster.alive_at):
+            self._note_restart(vehicle)
             if alive_at > self._alive.get(vehicle, (-1, 0))[0]:
                 self._alive[vehicle] = alive_at, time - (now - alive_at)
         for vehicle in sorted(self.coverage.linked):

@@ -153,7 +153,8 @@ class Rounds:
         self._outbox.append(Adopted(self.adoption, plan, now - self._first_opened))
 
     def _has_failed(self, peers: Sequence[Status], now: int) -> bool:
-        is_overtaken = any(
+        # A member can adopt the plan and open the next round before anyone has seen its vote.
+        is_overtaken = not self._is_adopted(peers) and any(
             peer.pledge and (peer.pledge.round, not peer.pledge.keeps) > (self.number, not self._keeps)
             for peer in peers
         )
@@ -172,7 +173,9 @@ class Rounds:
             self.open(peers, now, cause)
         elif self.pledge and not (self._ballot and self._ballot.chosen):
             self._ask_planner(peers, members, now)
-            if self._ballot and self._ballot.pledges == self._pledges(peers):
+            if self._ballot and self._ballot.plan and self._is_adopted(peers):
+                self._order(self._ballot, self._ballot.plan)
+            elif self._ballot and self._ballot.pledges == self._pledges(peers):
                 self._count_votes(self._ballot, peers, now)
 
     def _pledges(self, peers: Sequence[Status]) -> list[Pledge]:
@@ -211,7 +214,7 @@ class Rounds:
                     )
                 )
                 self._order(ballot, best)
-        elif ballot.plan and (len(votes) > len(peers) or self._is_adopted(peers, digest, ballot.plan)):
+        elif ballot.plan and len(votes) > len(peers):
             self._order(ballot, ballot.plan)
 
     def _consider_abstaining(self, ballot: _Ballot, votes: Sequence[Vote], now: int) -> None:
@@ -229,12 +232,12 @@ class Rounds:
                 Notice("planner", "its planner does not answer; it will check the others' plan and fly that")
             )
 
-    def _is_adopted(self, peers: Sequence[Status], snapshot: str, plan: Plan) -> bool:
-        """A member that flies the plan has seen every vote, which spares waiting for lost ones."""
-        return any(
-            peer.adoption and (peer.adoption.snapshot, peer.adoption.digest) == (snapshot, plan.digest)
-            for peer in peers
-        )
+    def _is_adopted(self, peers: Sequence[Status]) -> bool:
+        """Whether a member flies this vehicle's own plan. It has seen every vote, so none need be
+        waited for."""
+        ballot = self._ballot
+        own = ballot and ballot.plan and (ballot.snapshot.digest, ballot.plan.digest)
+        return any(peer.adoption and (peer.adoption.snapshot, peer.adoption.digest) == own for peer in peers)
 
     def _order(self, ballot: _Ballot, plan: Plan) -> None:
         ballot.chosen = plan

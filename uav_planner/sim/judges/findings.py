@@ -42,6 +42,7 @@ class Limit(Enum):
     """What docs/protocol.md says cannot be promised. Nothing else excuses a breach."""
 
     NO_TIME_TO_LAND = "a battery failed with too little left to descend"
+    RECOVERED = "a battery recovered just as its vehicle diverted, which is never called off"
     UNCOMMANDED = "an aircraft could not be commanded"
     EMERGENCY = "a landing away from the pads passed through other layers"
     CROSSING_LAYERS = "two had left their timetable, and one was changing layers in mid-route"

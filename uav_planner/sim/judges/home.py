@@ -21,6 +21,9 @@ _ROUNDING, _REACTION, _CLOCK = 60, 3_000, 500
 _LAST_CHARGE = 0.03
 # A wind that is off the forecast by this many mm/s is noticed within this many ms of flight.
 _CLEAR_CHANGE, _MEASURING = 3_000, 20_000
+_MEASURING_DRAIN = 1_000  # ms
+_END_IN_REACH = "landed away from its end, which it could have reached"
+_SITE_IN_REACH = "landed on open ground, though a free site was in reach"
 
 
 def judge_order(evidence: Evidence, findings: Findings, name: str, order: Order, anchor: Anchor) -> None:
@@ -125,14 +128,27 @@ class _Flight:
             return ""
         lasts = self._lasts(turned, self._vehicle.endurance * _LAST_CHARGE)
         if lasts > self._ample_time(turned.position, self._end):
-            return "landed away from its end, which it could have reached"
+            return _END_IN_REACH
         used = {flight.track[-1].waypoint.place for flight in self._evidence.flights}
         used |= {one.landing.place for one in self._evidence.intents[self._name]}
         pads = {*self._mission.job.landing_sites, *(vehicle.start for vehicle in self._mission.vehicles)}
         for site in set(self._mission.job.landing_sites) - used if landing.place not in pads else ():
             if lasts > self._ample_time(turned.position, site):
-                return "landed on open ground, though a free site was in reach"
+                return _SITE_IN_REACH
         return ""
+
+    def _has_just_recovered(self) -> bool:
+        """Whether its drain eased while it was still measuring the one that made it divert."""
+        evidence, name = self._evidence, self._name
+        told = (
+            since for one, since in evidence.intents[name].items() if one.vehicle == name and one.diverted
+        )
+        turned = min((since for since in told if since >= self._flight.begins), default=UNLIMITED)
+        return any(
+            turned - _MEASURING_DRAIN <= event.at <= turned + _CLOCK
+            and event.amount < evidence.factor("drain", name, event.at - 1) * 1000
+            for event in evidence.events("drain", name)
+        )
 
     def _shortfall(self, end: Point) -> str:
         """From the moment at which even a straight way home would take reserve, it must do nothing else."""
@@ -208,6 +224,8 @@ class _Flight:
 
         def report(check: Check, breach: str) -> None:
             limit = Limit.UNCOMMANDED if self._is_uncommanded and check is Check.SHORTFALL else None
+            if breach in (_END_IN_REACH, _SITE_IN_REACH) and self._has_just_recovered():
+                limit = Limit.RECOVERED
             self._findings.judge(check, breach and f"{self._name} {breach}", limit)
 
         self._judge_wind()
