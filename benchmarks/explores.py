@@ -83,7 +83,7 @@ def _values(mission, seed, distribution="uniform"):
 def fly(mission, values, solver, decision_times=None):
     """The measures of one vehicle's flights."""
     vehicle, recorder, clock = mission.vehicles[0], Recorder(mission, "benchmark"), 0
-    pilot = kind_of(mission).pilot(mission, vehicle, KinematicAirframe(vehicle))
+    pilot = kind_of(mission).pilot(mission, vehicle, KinematicAirframe(mission, vehicle), True)
     policy = policy_for(mission, vehicle.id, Settings(solver), values.__getitem__)
     messages = pilot.handle(Order(1, (), tuple(values)), clock)
     while messages or not pilot.is_idle():

@@ -67,6 +67,7 @@ RARE_CASES = {
     "a battery that recovers as its vehicle diverts": 73252,
     "a round on a way home with no energy for a stop": 73710,
     "a doubt among vehicles with spare batteries": 73903,
+    "the operator reports a wrong wind": 74095,
 }
 
 

@@ -122,8 +122,9 @@ class SafePilot(Pilot):
 
     def _notices_wind(self) -> bool:
         watch, believed = self.wind_watch, self.mission.wind
-        self._noticed = watch.by_estimate(believed)
-        if self._noticed is None and self.progress.lag > self.airframe.tolerance:
+        is_late = self.progress.lag > self.airframe.tolerance
+        self._noticed = watch.by_estimate(believed, is_late)
+        if self._noticed is None and is_late:
             self._noticed = watch.by_lag(believed, self.gauge.pace, self.gauge.velocity)
         return self._noticed is not None
 

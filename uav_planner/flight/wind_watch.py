@@ -2,8 +2,8 @@
 
 1. It goes by the autopilot's estimate, averaged until the difference is well beyond the noise.
 2. With no estimate it goes by its lag: it takes the least change of wind that explains its speed.
-3. It reports what it has itself seen change. It contradicts the team only to say that the wind is stronger,
-   so that vehicles whose estimates differ do not take turns at being right.
+3. It reports what it has itself seen change. It contradicts the team only if the wind is stronger or has made
+   it late, so that vehicles whose estimates differ do not take turns at being right.
 """
 
 import math
@@ -51,8 +51,8 @@ class WindWatch:
         self._own = Wind.towards(velocity, max(self._forecast.gust, _DOUBT))
         return self._own
 
-    def by_estimate(self, believed: Wind) -> Wind | None:
-        samples, is_unread, self._is_unread = self._samples, self._is_unread, False
+    def by_estimate(self, believed: Wind, is_late: bool = False) -> Wind | None:
+        samples, is_unread, self._is_unread = self._samples, self._is_unread or is_late, False
         if not is_unread or len(samples) < _SAMPLES or samples[-1][0] - samples[0][0] < _WINDOW:
             return None
         mean = sum(velocity for _, velocity in samples) / len(samples)
@@ -63,7 +63,7 @@ class WindWatch:
         if _beyond(mean, believed) <= notable:
             return None
         is_news = _beyond(mean, self._own) > notable or abs(mean) > believed.speed + believed.gust + notable
-        return self._report(mean) if is_news else None
+        return self._report(mean) if is_news or is_late else None
 
     def by_lag(self, believed: Wind, pace: int, velocity: complex) -> Wind | None:
         """For a vehicle that is late though it flies as fast as it can, at this velocity over the ground."""
