@@ -71,8 +71,8 @@ def _of_the_radio(mission: Mission) -> Iterator[str]:
     ends = {*mission.job.landing_sites, *(one.end for one in mission.vehicles if isinstance(one.end, Point))}
     if any(one.end == "any" for one in mission.vehicles) or not _are_linked(mission, ends):
         yield (
-            "Vehicles may land beyond each other's radio. One that is lost out of range is then not missed, "
-            "and its work stays undone until the operator declares it lost."
+            "Vehicles may land beyond each other's radio. A vehicle that is lost out of range is then not "
+            "missed, and its work stays undone until the operator declares it lost."
         )
 
 

@@ -11,10 +11,27 @@ from uav_planner.airspace.frame import Frame
 from uav_planner.console.situation import Situation
 from uav_planner.formats.assembly.outlines import polygons_in, without_holes
 from uav_planner.formats.export.maps import Shape, colour_of, kml_text, xml_text
+from uav_planner.model.facts import Facts
+from uav_planner.model.geometry import Point
+from uav_planner.model.mission import Mission
+
+
+class _Lines(NamedTuple):
+    heard: list[list[Point]]
+    unheard: list[list[Point]]
+    seen: list[list[Point]]
 
 
 def shapes_of(situation: Situation) -> Iterator[Shape]:
-    mission, changes = situation.mission, situation.ledger.knowledge.changes
+    """It copies what it needs at once, so that the slow geometry need not hold up the radio."""
+    lines = {
+        name: _Lines([*map(list, one.track.pieces)], one.unheard(), [*map(list, one.seen.pieces)])
+        for name, one in situation.sightings.items()
+    }
+    return _shapes(situation.mission, situation.ledger.knowledge.changes, lines)
+
+
+def _shapes(mission: Mission, changes: Facts, by_vehicle: dict[str, _Lines]) -> Iterator[Shape]:
     assert mission.origin
     frame = Frame(mission.origin)
 
@@ -22,17 +39,15 @@ def shapes_of(situation: Situation) -> Iterator[Shape]:
         positions = [[round(angle, 7) for angle in frame.to_degrees(x, y)[::-1]] + [0] for x, y in places]
         return Shape(role, name, kind, positions, colour, {})
 
-    for name, sighting in situation.sightings.items():
+    for name, (heard, unheard, seen) in by_vehicle.items():
         colour = colour_of(mission, name)
         for title, lines in (
-            (f"{name} track", sighting.track.pieces),
-            (f"{name} track, as planned", sighting.unheard()),
+            (f"{name} track", heard),
+            (f"{name} track, as planned", unheard),
         ):
             yield from (shape("track", title, "LineString", line, colour) for line in lines if line[1:])
         bands = [
-            geometry.LineString(line).buffer(mission.job.swath_of(name) / 2, 4)
-            for line in sighting.seen.pieces
-            if line[1:]
+            geometry.LineString(line).buffer(mission.job.swath_of(name) / 2, 4) for line in seen if line[1:]
         ]
         # CalTopo's shapes have no holes, and ground that was not seen must not show as searched.
         for area in polygons_in(ops.unary_union(bands)):

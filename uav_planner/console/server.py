@@ -5,7 +5,6 @@ import json
 import secrets
 import socket
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -24,6 +23,7 @@ from uav_planner.formats.mission.operator_file import OPERATOR_KEYS, read_operat
 from uav_planner.formats.mission.places import places_of
 from uav_planner.formats.syntax.document import parse_json
 from uav_planner.formats.syntax.field import Field
+from uav_planner.model.clock import steady_ms
 from uav_planner.model.errors import InputError
 from uav_planner.model.mission import Mission
 from uav_planner.report.pages import page_html
@@ -41,10 +41,6 @@ class Service:
     host: str = "127.0.0.1"
     tiles: Tiles | None = None
     tak: TakFeed | None = None
-
-
-def _now() -> int:
-    return time.monotonic_ns() // 1_000_000
 
 
 def _title(wish: Field) -> str:
@@ -91,11 +87,11 @@ class Console:
 
     def hear(self, message: Heartbeat | Update | Briefing) -> None:
         with self._lock:
-            self._station.hear(message, _now())
+            self._station.hear(message, steady_ms())
 
     def tick(self) -> list[Watch | Command]:
         with self._lock:
-            return self._station.tick(_now())
+            return self._station.tick(steady_ms())
 
     def close(self) -> None:
         self._stop.set()
@@ -130,7 +126,7 @@ class Console:
     def _cursors(self, now: datetime) -> Iterator[bytes]:
         with self._lock:
             situation = self._station.situation
-            vehicles = [vehicle_data(situation, name, _now()) for name in situation.mission.fleet]
+            vehicles = [vehicle_data(situation, name, steady_ms()) for name in situation.mission.fleet]
         return (
             cursor_on_target(one, situation.mission.digest[:8], now)
             for one in vehicles
@@ -142,14 +138,14 @@ class Console:
 
     async def _get_state(self, _: web.Request) -> web.Response:
         with self._lock:
-            state = state_data(self._station, _now())
+            state = state_data(self._station, steady_ms())
         if self._service.tak and self._service.tak.problem:
             state["alerts"].append({"kind": "tak", "text": self._service.tak.problem})
         return web.json_response(state)
 
     async def _get_map(self, _: web.Request) -> web.Response:
         with self._lock:
-            data = map_data(self._station.situation, _now())
+            data = map_data(self._station.situation, steady_ms())
         return web.json_response(text=json.dumps(data, separators=(",", ":")))
 
     async def _get_download(self, request: web.Request) -> web.Response:
@@ -157,9 +153,9 @@ class Console:
         with self._lock:
             if not self._station.situation.mission.origin:
                 return refusal(409, "the mission has no `origin`, and so no place on Earth")
-            shapes = [*shapes_of(self._station.situation)]
+            shapes = shapes_of(self._station.situation)
         return web.Response(
-            text=write(shapes), content_type=media_type, headers={"Content-Disposition": "attachment"}
+            text=write([*shapes]), content_type=media_type, headers={"Content-Disposition": "attachment"}
         )
 
     async def _get_tile(self, request: web.Request) -> web.Response:
@@ -184,8 +180,8 @@ class Console:
         except (InputError, UnicodeError) as error:
             return refusal(400, str(error))
         with self._lock:
-            order, until = self._station.order(title, facts, via, _now()), _now() + PATIENCE + 500
-        while order.is_taken is None and _now() < until:
+            order, until = self._station.order(title, facts, via, steady_ms()), steady_ms() + PATIENCE + 500
+        while order.is_taken is None and steady_ms() < until:
             await asyncio.sleep(_POLL)
         with self._lock:
             return web.json_response(

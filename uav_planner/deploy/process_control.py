@@ -11,7 +11,7 @@ from typing import NamedTuple
 from uav_planner.deploy.description import Process
 from uav_planner.model.world import World
 
-_MARK = "\x1efate "
+_MARK = "\x1econtrol "
 _PLANNING = ("replanner", "mission_planner", "online_search")
 # A node that dies is started again after this many seconds, but not for ever.
 RESPAWN_DELAY = 0.5

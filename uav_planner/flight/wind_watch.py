@@ -34,6 +34,7 @@ class WindWatch:
         self._own = forecast  # as it last saw it
         self._samples: deque[tuple[int, complex]] = deque()
         self._is_unread = False
+        self._believed, self._believed_since = forecast, 0
         self._inferred = 0j  # the last change that it took from its lag
         self._is_slow = False  # it has been held back both ways, which no wind does
 
@@ -52,7 +53,12 @@ class WindWatch:
         return self._own
 
     def by_estimate(self, believed: Wind, is_late: bool = False) -> Wind | None:
-        samples, is_unread, self._is_unread = self._samples, self._is_unread or is_late, False
+        samples = self._samples
+        if samples and believed != self._believed:
+            self._believed, self._believed_since = believed, samples[-1][0]
+        # Samples from before the team's last word may be of the wind that blew before it.
+        is_late = is_late and bool(samples) and samples[0][0] >= self._believed_since
+        is_unread, self._is_unread = self._is_unread or is_late, False
         if not is_unread or len(samples) < _SAMPLES or samples[-1][0] - samples[0][0] < _WINDOW:
             return None
         mean = sum(velocity for _, velocity in samples) / len(samples)

@@ -3,9 +3,10 @@
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from uav_planner.flight.states import State
+from uav_planner.model.clock import steady_ms
 from uav_planner.model.messages import Notice, Telemetry
 from uav_planner.model.units import UNLIMITED, from_milli
-from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.nodes.shell import Shell
 from uav_planner.team.lookout import OUT_OF_RANGE
 from uav_planner.team.member import Member
 from uav_planner.team.news import absence_text

@@ -4,9 +4,10 @@ from pathlib import Path
 
 from uav_planner.formats.mission.world_file import read_world
 from uav_planner.kind import kind_of
+from uav_planner.model.clock import steady_ms
 from uav_planner.model.errors import InputError
 from uav_planner.model.world import World
-from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.nodes.shell import Shell
 from uav_planner.planning.planner import Planner
 from uav_planner.sim.senses import Truth
 from uav_planner.wiring import INPUTS

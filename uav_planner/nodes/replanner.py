@@ -11,13 +11,14 @@ from uav_planner.airspace.cautions import cautions
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.results.flight_log import FlightLog
 from uav_planner.formats.results.journal import Journal, counted_incarnation, next_incarnation
+from uav_planner.model.clock import steady_ms
 from uav_planner.model.messages import Adopted, Decision, Notice, Question, Receipt, Tick
 from uav_planner.model.plan import Plan
 from uav_planner.model.units import from_milli, to_milli
 from uav_planner.nodes.health import Health
 from uav_planner.nodes.inbox import Inbox
 from uav_planner.nodes.services import Services
-from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.nodes.shell import Shell
 from uav_planner.nodes.topics import radio_topic
 from uav_planner.planning.check.heights import height_caution
 from uav_planner.team.gate import Identity

@@ -1,6 +1,5 @@
 """What all nodes share: declared parameters, and topics that carry the model's own types."""
 
-import time
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from pathlib import Path
@@ -25,10 +24,6 @@ from uav_planner.wiring import OUTPUTS
 
 # Nodes that share a process share the mission.
 _read_mission = lru_cache(maxsize=1)(read_mission)
-
-
-def steady_ms() -> int:
-    return time.monotonic_ns() // 1_000_000
 
 
 class Shell(Node):

@@ -17,13 +17,14 @@ from uav_planner.flight.kinematic import KinematicAirframe
 from uav_planner.formats.mission.names import safe_names
 from uav_planner.formats.syntax.text import write_file
 from uav_planner.kind import kind_of
+from uav_planner.model.clock import steady_ms
 from uav_planner.model.errors import InputError
 from uav_planner.model.facts import Facts
 from uav_planner.model.geometry import Point, Zone
 from uav_planner.model.messages import Course, Sensed, Tick, Weather
 from uav_planner.model.units import to_milli
 from uav_planner.nodes.display import Display
-from uav_planner.nodes.shell import Shell, steady_ms
+from uav_planner.nodes.shell import Shell
 from uav_planner.nodes.state import FRAME
 from uav_planner.nodes.topics import STREAM
 from uav_planner.planning.planner import warm_flight_model

@@ -39,6 +39,7 @@ from uav_planner.nodes.topics import CONSOLE, radio_topic, topic_of
 from uav_planner.report.results import write_results
 from uav_planner.report.terminal import progress_line, say, tell
 from uav_planner.sim.director import LINGER, Director
+from uav_planner.sim.lockstep import Lockstep
 from uav_planner.team.gate import command_for
 from uav_planner.team.wire import Briefing, Command, Heartbeat, Update, Watch
 
@@ -74,7 +75,7 @@ class WorldNode(Shell):
         # Each step of the clock wakes every node, and real time needs few.
         self._calm_step = _ROUND_STEP if 0 < self._speedup <= 1 else _CALM_STEP
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10) if self._keeps_time else None
-        self._least_behind: dict[str, int] = {}
+        self._lockstep = Lockstep()
         self._nonces: dict[int, int] = {}
         self._operator_nonce, self._serial = secrets.randbits(64), count(1)
         self._in_the_air: list[tuple[float, int, object, str]] = []  # messages, by when they arrive
@@ -118,8 +119,6 @@ class WorldNode(Shell):
     def _take(self, vehicle: str, message: object) -> None:
         if isinstance(message, Telemetry) and message.time is not None and not self._keeps_time:
             self._director.time = max(self._director.time, message.time)
-        if isinstance(message, Telemetry) and message.time is None:
-            self._least_behind.pop(vehicle, None)  # its node has been restarted
         self._director.take(vehicle, message)
 
     def _send_later(self, delay: float, message: object, topic: str) -> None:
@@ -153,25 +152,23 @@ class WorldNode(Shell):
     def inflict(self, event: Event) -> None:
         print(control_line(event.action, event.vehicle), flush=True)
 
+    def _reported_times(self) -> dict[str, int]:
+        reports = ((name, self._director.recorder.telemetry.get(name)) for name in self._director.alive)
+        return {name: report.time for name, report in reports if report and report.time is not None}
+
     def _has_caught_up(self) -> bool:
-        """Whether all have reported on the present moment, so that a busy computer only runs slower."""
         director = self._director
-        has_caught_up = not director.is_asking
-        for name in director.alive:
-            if (report := director.recorder.telemetry.get(name)) and report.time is not None:
-                # A vehicle that took its time from a heartbeat stays behind by that heartbeat's age.
-                behind = director.time - report.time
-                least = self._least_behind[name] = min(behind, self._least_behind.get(name, behind))
-                has_caught_up = has_caught_up and behind <= least + COUNTDOWN // 5
-        return has_caught_up
+        return self._lockstep.has_caught_up(director.time, self._reported_times()) and not director.is_asking
 
     def _next_step(self, waited: float) -> int:
         director = self._director
         calm = director.is_calm()
         if not director.has_begun or waited < (self._calm_step if calm else _ROUND_STEP):
             return 0
-        if not self._has_caught_up() and waited < _LONGEST_WAIT:
-            return 0
+        if not self._has_caught_up():
+            if waited < _LONGEST_WAIT:
+                return 0
+            self._lockstep.accept(director.time, self._reported_times())
         # While the team is finding a loss or agreeing on a plan, time runs as it would in the field.
         duration = from_milli(max(director.horizon, director.time))
         speedup = self._speedup or max(duration / _CHOSEN_DURATION, 1.0)

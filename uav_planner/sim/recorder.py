@@ -45,9 +45,8 @@ class Recorder:
         self.planner_failures: dict[str, str] = {}
         self.lost: set[str] = set()
         self.knowledge = Knowledge()
-        self._orders: dict[str, Knowledge] = defaultdict(
-            Knowledge
-        )  # the pauses and losses that each has heard of
+        # The pauses and losses that each vehicle has heard of.
+        self._orders: dict[str, Knowledge] = defaultdict(Knowledge)
         self._flights: dict[str, Flight] = {}  # the latest of each vehicle
         self._moved_at: dict[str, int] = {}
         self._told: dict[tuple[str, str], int] = {}

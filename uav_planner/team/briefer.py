@@ -74,7 +74,7 @@ class Briefer:
                 self._carried.pop(fix.vehicle, None)  # one as near has passed it on already
                 self._carried |= {fix.vehicle: fix} if is_further else {}
 
-    def _fix(self, telemetry: Telemetry, problem: str, now: int) -> Fix:
+    def own_fix(self, telemetry: Telemetry, problem: str, now: int) -> Fix:
         # The cautions are for the checklist, and would fill the radio in flight.
         cautions = [*telemetry.cautions] * (not telemetry.airborne) + [self._warning[0]] * (
             now - self._warning[1] < _WARNING_LASTS
@@ -93,25 +93,19 @@ class Briefer:
             tuple(self._marks),
         )
 
-    def has_news(self, telemetry: Telemetry, problem: str, now: int) -> bool:
+    def is_news(self, fix: Fix) -> bool:
         """Whether more than its place and its charge have changed since its last heartbeat."""
-        if not self.hops(now):
-            return False
-        fix, told = self._fix(telemetry, problem, now), self._told
+        told = self._told
         return (
             told is None
             or fix._replace(time=told.time, place=told.place, z=told.z, charge=told.charge) != told
         )
 
-    def with_fixes(self, heartbeat: Heartbeat, telemetry: Telemetry, problem: str, now: int) -> Heartbeat:
-        carried, self._carried, self._told = self._carried, {}, None
-        if not (hops := self.hops(now)):
-            return heartbeat
+    def with_fixes(self, heartbeat: Heartbeat, fix: Fix, now: int) -> Heartbeat:
         self._serial += 1
-        self._told = self._fix(telemetry, problem, now)
-        return replace(
-            heartbeat, hops=hops, fixes=tuple((carried | {self._told.vehicle: self._told}).values())
-        )
+        self._told = fix._replace(serial=self._serial)
+        carried, self._carried = self._carried | {fix.vehicle: self._told}, {}
+        return replace(heartbeat, hops=self.hops(now), fixes=tuple(carried.values()))
 
     def answer(self, watch: Watch, now: int) -> Briefing | None:
         self._heard_at[0] = now

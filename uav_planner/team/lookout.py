@@ -3,7 +3,7 @@
 1. A silent vehicle is presumed to fly what it last said it would.
 2. Where that puts it beyond the radio or behind a hill, it is out of range, and nothing changes.
 3. Where it should be heard, it is in doubt; and once it has been so for DOUBT, it is lost.
-4. One that says that it cannot fly is lost at once. One that is heard again is back.
+4. A vehicle that says that it cannot fly is lost at once. A vehicle that is heard again is back.
 5. The operator's word on a loss stands until the operator takes it back.
 """
 
@@ -63,7 +63,7 @@ class Lookout:
         return tuple([absence.vehicle for absence in self.absences if absence.state == DOUBTFUL])
 
     def intent(self, vehicle: int) -> Intent:
-        """One that has told of none stands at its start."""
+        """A vehicle that has told of none stands at its start."""
         name = self._ids[vehicle]
         if intent := self._knowledge.intents.get(name):
             return intent
@@ -71,7 +71,7 @@ class Lookout:
         return Intent(name, 0, 0, False, (Waypoint(*start, self._mission.ground(start), 0, 0),))
 
     def hear_directly(self, vehicle: int, here: Waypoint) -> None:
-        """From one whose ledger is the same as its own, so that it is known where that vehicle is."""
+        """From a vehicle whose ledger is the same as its own, so that its place is known."""
         self._note_restart(vehicle)
         self.coverage.hear(vehicle, self._link_length(vehicle, here))
 
@@ -181,7 +181,7 @@ class Lookout:
         )
 
     def _judge_heard(self, vehicle: int, time: int) -> str:
-        """Of one that is heard and yet no member."""
+        """Why a vehicle that is heard, and yet no member, is lost, if it is."""
         silence = self._silences.setdefault(vehicle, _Silence(time, was_sudden=False))
         silence.heard_since = time if silence.heard_since is None else silence.heard_since
         silence.is_doubtful = silence.is_doubtful and time - silence.heard_since < LONGEST_PROBATION + TIMEOUT

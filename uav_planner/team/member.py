@@ -32,6 +32,7 @@ from uav_planner.team.ledger import Ledger
 from uav_planner.team.lookout import Lookout
 from uav_planner.team.news import Herald
 from uav_planner.team.pulse import Pulse
+from uav_planner.team.readiness import Readiness
 from uav_planner.team.roster import Roster
 from uav_planner.team.rounds import Rounds
 from uav_planner.team.timing import JOIN_TIMEOUT, LISTEN, TIMEOUT, SteadyTime
@@ -73,9 +74,6 @@ class Member:
         self._herald = Herald(mission)
         self._status = Status(self._me, identity.incarnation)
         self.standing = Standing((), 0, settled=False, over=False)
-        self._telemetry: Telemetry | None = None
-        self._telemetry_at = 0
-        self._speaking = self._planner_is_warm = False
         self._waiting_since: int | None = None
         self._handlers: dict[type, Callable[[Any], None]] = {
             Tick: self._on_tick,
@@ -92,6 +90,9 @@ class Member:
         }
         records = [record for record in journal if record.mission == mission.digest]
         self._clearance = Clearance(self._me, options.autostart, records)
+        self._readiness = Readiness(
+            self._ids[self._me], knowledge, self.gate, self._clearance, options.join_timeout
+        )
         for record in records:
             for entry in record.entries:
                 self._briefer.note(self.ledger.add(entry))
@@ -107,27 +108,30 @@ class Member:
         return messages
 
     def _send(self, message: Heartbeat | Update | Briefing | None) -> None:
-        if message and self._speaking:
+        if message and self._readiness.is_speaking:
             self._outbox.append(self.gate.seal(message))  # type: ignore[type-var]
 
     def _on_tick(self, _: Tick) -> None:
         now, roster = self._time.now, self._roster
         roster.beat(now)
         clock = self._clock.mission_time(now)
-        if not self._speaking and now >= LISTEN:
+        if not self._readiness.is_speaking and now >= LISTEN:
             # A twin speaks up only to keep a team on the ground; it must not unsettle one in flight.
-            self._speaking = clock is None if self.gate.has_twin else not self.gate.hears_own_id(now)
+            self._readiness.is_speaking = (
+                clock is None if self.gate.has_twin else not self.gate.hears_own_id(now)
+            )
         if here := self._here():
             self._watch(here)
         if not self._advance() and self.rounds.is_open:
             self._send(Update((self._status,)))
-        if self._speaking:
+        if self._readiness.is_speaking:
             self._beat(clock)
 
     def _beat(self, clock: int | None) -> None:
         now, roster = self._time.now, self._roster
-        telemetry = self._telemetry if self._briefer.hops(now) else None
-        has_news = telemetry and self._briefer.has_news(telemetry, self._problem(), now)
+        telemetry = self._readiness.telemetry if self._briefer.hops(now) else None
+        fix = telemetry and self._briefer.own_fix(telemetry, self._readiness.problem(now), now)
+        has_news = fix and self._briefer.is_news(fix)
         if not (self._pulse.is_due(now) or has_news):
             return
         silences = roster.silences(now)
@@ -140,16 +144,7 @@ class Member:
             self.ledger.holdings,
             clock,
         )
-        self._send(
-            self._briefer.with_fixes(heartbeat, telemetry, self._problem(), now) if telemetry else heartbeat
-        )
-
-    def _problem(self) -> str:
-        """Why it can take no route, for a console."""
-        if not self._telemetry or self._time.now - self._telemetry_at > TIMEOUT:
-            return "no word from its vehicle node"
-        is_compiling = not (self._is_able() or self._is_dismissed())
-        return self._telemetry.fault or self._refusal() or "its planner is not ready yet" * is_compiling
+        self._send(self._briefer.with_fixes(heartbeat, fix, now) if fix else heartbeat)
 
     def _on_watch(self, watch: Watch) -> None:
         if self.gate.admits(watch, self._time.now):
@@ -157,7 +152,7 @@ class Member:
 
     def _here(self) -> Waypoint | None:
         """Its own position, with the mission time, once that runs."""
-        time, telemetry = self._clock.mission_time(self._time.now), self._telemetry
+        time, telemetry = self._clock.mission_time(self._time.now), self._readiness.telemetry
         return (
             Waypoint(*telemetry.place, telemetry.height, time, time)
             if telemetry and time is not None
@@ -195,7 +190,7 @@ class Member:
         if self._clearance.follows(heartbeat, self.ledger.knowledge.changes):
             self._take_start()
         if (
-            self._telemetry
+            self._readiness.telemetry
             and (time := self._clock.correction(heartbeat.origin, heartbeat.clock, now)) is not None
         ):
             self._outbox.append(SetClock(time))
@@ -281,7 +276,11 @@ class Member:
             self._outbox.append(Receipt(0, 0, *self._obey(request.facts)))
 
     def _on_telemetry(self, telemetry: Telemetry) -> None:
-        before, self._telemetry, self._telemetry_at = self._telemetry, telemetry, self._time.now
+        before, self._readiness.telemetry, self._readiness.telemetry_at = (
+            self._readiness.telemetry,
+            telemetry,
+            self._time.now,
+        )
         self._clock.read(telemetry, self._time.now)
         self._outbox.extend(telemetry.notices)
         self._briefer.read(telemetry, self._time.now)
@@ -297,13 +296,14 @@ class Member:
     def _on_answer(self, answer: Answer) -> None:
         was_open = self.rounds.is_open
         self.rounds.take_answer(answer, self._peers(self._roster.members()), self._time.now)
-        if was_open and not self.rounds.is_open and self._telemetry:
+        self._readiness.has_plan = self.rounds.adoption is not None
+        if was_open and not self.rounds.is_open and self._readiness.telemetry:
             # The last telemetry is about the old route.
-            self._telemetry = replace(self._telemetry, deviation="", idle=False)
+            self._readiness.telemetry = replace(self._readiness.telemetry, deviation="", idle=False)
         self._advance()
 
     def _on_solved(self, solved: Solved) -> None:
-        self._planner_is_warm = True
+        self._readiness.is_planner_warm = True
         if solved.error:
             self._outbox.append(Notice("failure", f"its planner failed: {solved.error}"))
         self.rounds.take_plan(solved, self._time.now)
@@ -314,37 +314,6 @@ class Member:
             status for member in members if member != self._me and (status := self._roster.statuses[member])
         ]
 
-    def _refusal(self) -> str:
-        has_flown = self.rounds.adoption or (self._telemetry and self._telemetry.airborne)
-        return "" if has_flown else self.gate.refusal(self._time.now) or self._clearance.refusal
-
-    def _is_able(self) -> bool:
-        telemetry, now = self._telemetry, self._time.now
-        if (
-            not (telemetry and self._speaking)
-            or telemetry.fault
-            or now - self._telemetry_at > TIMEOUT
-            or self._refusal()
-            or self._is_dismissed()
-        ):
-            return False
-        return self._planner_is_warm or telemetry.time is not None or now > 6 * self._options.join_timeout
-
-    def _is_dismissed(self) -> bool:
-        return self.ledger.knowledge.changes.is_lost(self._ids[self._me], by_operator=True)
-
-    def _may_be_started(self) -> bool:
-        telemetry = self._telemetry
-        return bool(
-            telemetry
-            and not (
-                telemetry.airborne
-                or telemetry.fault
-                or telemetry.state in ("down", "turnaround")
-                or self._is_dismissed()
-            )
-        )
-
     def _may_begin(self, peers: list[Status]) -> bool:
         """Whether a vehicle with no plan may ask for one."""
         now = self._time.now
@@ -354,14 +323,14 @@ class Member:
             self._waiting_since = now
         if len(peers) + 1 == len(self._ids) or any(peer.pledge for peer in peers):
             return True
-        # One that has restarted in flight, and hears nobody, is on its own after a time-out.
+        # A vehicle that has restarted in flight, and hears nobody, is on its own after a time-out.
         in_flight = self._clock.mission_time(now) is not None
         return now - self._waiting_since > (2 * TIMEOUT if in_flight else self._options.join_timeout)
 
     def _advance(self) -> bool:
         """Act on all that is known. Returns whether its status changed, and so was sent."""
-        rounds, now, telemetry = self.rounds, self._time.now, self._telemetry
-        members, able = self._roster.members(), self._is_able()
+        rounds, now, telemetry = self.rounds, self._time.now, self._readiness.telemetry
+        members, able = self._roster.members(), self._readiness.is_able(now)
         peers, names = self._peers(members), tuple([self._ids[member] for member in members])
         cause = Cause("it is not able to fly")
         if telemetry and able:
@@ -380,7 +349,7 @@ class Member:
 
     def _publish_status(self, members: tuple[int, ...], able: bool) -> bool:
         rounds, old = self.rounds, self._status
-        idle = self._telemetry is None or self._telemetry.idle
+        idle = self._readiness.telemetry is None or self._readiness.telemetry.idle
         status = Status(
             self._me,
             old.incarnation,
@@ -393,7 +362,7 @@ class Member:
             rounds.pledge,
             rounds.vote,
             rounds.adoption,
-            self._may_be_started(),
+            self._readiness.may_be_started(),
         )
         if status == old and old.version:
             return False
@@ -406,8 +375,10 @@ class Member:
 
     def _report(self, members: tuple[str, ...], peers: list[Status], agreed: bool) -> None:
         settled = agreed and all(peer.adoption and not peer.open_pledge for peer in peers)
-        is_idle = bool(self._telemetry and self._telemetry.idle) and all(peer.idle for peer in peers)
-        if (refusal := self._refusal()) and refusal != self.standing.refusal:
+        is_idle = bool(self._readiness.telemetry and self._readiness.telemetry.idle) and all(
+            peer.idle for peer in peers
+        )
+        if (refusal := self._readiness.refusal(self._time.now)) and refusal != self.standing.refusal:
             self._outbox.append(Notice("refused", f"will not take off: {refusal}"))
         for name in members if self.rounds.adoption else ():
             if name not in self.standing.members:

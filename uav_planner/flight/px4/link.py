@@ -76,9 +76,8 @@ class Link:
             result = error
         if result != mavsdk.ConnectionResult.SUCCESS:
             raise InputError("autopilot", f"cannot open {url!r}: {getattr(result, 'name', result)}")
-        self._latest: dict[
-            tuple[str, object], tuple[float, dict[str, Any]]
-        ] = {}  # by message, with when it came
+        # By message, with when it came.
+        self._latest: dict[tuple[str, object], tuple[float, dict[str, Any]]] = {}
         self.events, self._folder, self._asked_at = Events(), TemporaryDirectory(), -math.inf
         self.clock = 0  # PX4's own, in ms, which in a simulation is the simulator's
         self._high_at = -math.inf

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from uav_planner.formats.assembly.fleet import PAD_MARGIN, Fleet
+from uav_planner.formats.assembly.fleet import LAYER_SPACING, PAD_MARGIN, Fleet
 from uav_planner.formats.assembly.heights import Heights
 from uav_planner.formats.assembly.outliers import refuse_outliers
 from uav_planner.formats.assembly.search_map import SearchMap
@@ -121,7 +121,7 @@ def assemble(files: Sequence[Findings], wishes: Wishes) -> tuple[dict[str, Any],
     targets = [] if search else _targets(site, heights, with_extras=kind == "route")
     # Between its points a flight is as high as the highest of them, as the ground there is not known.
     altitude = heights.highest if wishes.altitude is None else wishes.altitude
-    stack = 8 * ((wishes.vehicles or 1) - 1) * (kind == "explore" and bool(altitude))
+    stack = LAYER_SPACING * ((wishes.vehicles or 1) - 1) * (kind == "explore" and bool(altitude))
     ceiling = _ceiling(site, (altitude or 0) + stack)
     zoning = Zoning(site, ceiling)
     airspace = {key: value for key, value in (("no_fly", zoning.zones), ("geofence", zoning.bounds)) if value}

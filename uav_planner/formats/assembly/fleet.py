@@ -15,7 +15,7 @@ from uav_planner.planning.check.zones import Barriers
 _PAD_SPACING = 20_000  # mm; real aircraft on closer pads would have to take turns
 # In mm: a pad's distance from zones; a landing place this near home is home; a pad moved further is named.
 PAD_MARGIN, _AT_HOME, _FAR_FROM_HOME = 5_000, 5_000, 30_000
-_SPEED, _SEARCH_ENDURANCE, _LAYER_SPACING, _RINGS = 10.0, 1500.0, 8, 60
+_SPEED, _SEARCH_ENDURANCE, LAYER_SPACING, _RINGS = 10.0, 1500.0, 8, 60
 
 
 class Fleet:
@@ -92,9 +92,7 @@ class Fleet:
         pads, speed = self._pads(site.home, where), self._speed()
         endurance = wishes.endurance or (None if self._visits_all else _SEARCH_ENDURANCE)
         # Those that would be above the ceiling share the layers below it, if they have a timetable.
-        layers = (
-            max(int(ceiling - (altitude or 0)) // _LAYER_SPACING + 1, 1) if self._has_timetable else count
-        )
+        layers = max(int(ceiling - (altitude or 0)) // LAYER_SPACING + 1, 1) if self._has_timetable else count
         site.notes.append(
             f"assumed: {counted(count, 'vehicle')} at {speed:g} m/s, "
             f"starting {'at' if pads == [(0, 0)] else 'on pads 20 m apart near'} {where}"
@@ -111,7 +109,7 @@ class Fleet:
             | (
                 {}
                 if altitude is None
-                else {"altitude": round(altitude + index % layers * _LAYER_SPACING * bool(altitude), 2)}
+                else {"altitude": round(altitude + index % layers * LAYER_SPACING * bool(altitude), 2)}
             )
             for index, (pad, end) in enumerate(zip(pads, self._ends(), strict=True))
         ]

@@ -25,9 +25,8 @@ def span(values: Sequence[float]) -> str:
 class Heights:
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._taken: dict[str, list[tuple[float, float]]] = defaultdict(
-            list
-        )  # as stated and as taken, by datum
+        # As stated and as taken, by datum.
+        self._taken: dict[str, list[tuple[float, float]]] = defaultdict(list)
         self._left: dict[str, list[float]] = defaultdict(list)  # by why
         self._mismarked: list[float] = []
         self._places_too_low: list[str] = []

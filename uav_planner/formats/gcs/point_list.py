@@ -56,6 +56,7 @@ _SECONDS_IN = {
 _MOST_NAMED = 8  # columns
 # Litchi's actions by their numbers, and what it holds that is not taken.
 _STAY, _TAKE_PHOTO, _RECORD, _STOP, _TURN, _TILT = range(6)
+_LITCHI_NONE = (0, -1, 0.2)  # what it writes for no point, no interval and no curve
 _LITCHI = ("heading", "gimbalmode", "gimbalpitchangle", "altitudemode", "rotationdir", "poi")
 _BESIDE = {
     "curvesize": "a curve",
@@ -170,11 +171,7 @@ class _Row:
             elif kind is not None and kind >= 0 and not (kind in known and marker.act(*known[int(kind)])):  # type: ignore[arg-type]
                 self._findings.left_out[f"Litchi's action {kind}"] += 1
         for column, what in _BESIDE.items():
-            self._findings.left_out[what] += self.loose_number(column) not in (
-                0,
-                -1,
-                0.2,
-            )  # its words for none
+            self._findings.left_out[what] += self.loose_number(column) not in _LITCHI_NONE
 
 
 def _time_unit(heading: str, source: object) -> Decimal:

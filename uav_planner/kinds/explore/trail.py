@@ -18,6 +18,10 @@ LONGEST_CHAIN = 24
 SIZE, LENGTH, UNKNOWNS, KNOWN_COST, KNOWN_GAIN = range(5)
 _OFF = -1
 _NEARBY = 10
+# A move is drawn from _LOTS lots. Those from _DROPS on drop points. Of the rest, one that names a point off
+# the trail takes it in; otherwise those below _RELOCATES reverse a stretch, and the others move one. The two
+# lowest bits of the lot choose the side and the extent.
+_LOTS, _DROPS, _RELOCATES = 16, 13, 6
 
 
 class Field(NamedTuple):
@@ -198,20 +202,21 @@ def _few(rng: Ints) -> int:
 @kernel
 def _try_move(field: Field, trail: Trail, least: int) -> None:
     rng, end = trail.rng, trail.totals[SIZE] - 1
-    position, kind = below(rng, end), below(rng, 16)
+    position, kind = below(rng, end), below(rng, _LOTS)
     other = field.neighbours[trail.places[position], below(rng, min(_NEARBY, field.neighbours.shape[1]))]
+    # Any point at all; rarely on a long trail, where it is slow to place.
     if kind == 0 and below(rng, 8 + end) < 8:
         other = below(rng, field.points)
         position = _cheapest_position(field, trail, other)
     slot = trail.slots[other]
-    if kind >= 13:
+    if kind >= _DROPS:
         _exchange(field, trail, position, min(position + 1 + _few(rng), end), _OFF, 0, least)
     elif slot == _OFF:
         if other < field.points and field.states[other] != CLOSED:
             dropped = _few(rng) if kind & 2 else 0
             before = max(position - 1 - dropped, 0) if kind & 1 else position
             _exchange(field, trail, before, min(before + 1 + dropped, end), other, _few(rng), least)
-    elif kind < 6:
+    elif kind < _RELOCATES:
         _untwist(field, trail, min(position, slot) - (kind & 1), max(position, slot) - (kind & 1), least)
     elif kind & 1:
         _relocate(field, trail, slot, slot + _few(rng) - 1, position - (kind >> 1 & 1), least)

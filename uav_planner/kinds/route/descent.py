@@ -11,6 +11,7 @@ from uav_planner.kinds.route.costs import (
     write_rank,
     write_score,
 )
+from uav_planner.kinds.route.edits import commit, roll_back, save
 from uav_planner.kinds.route.insertion import NO_FIT, insert_all, order_queue
 from uav_planner.kinds.route.problem import FLEET, MAKESPAN, Problem
 from uav_planner.kinds.route.shakes import cut, shake
@@ -27,13 +28,10 @@ from uav_planner.kinds.route.tours import (
     WEIGHT,
     WORK,
     Tours,
-    commit,
     end_of,
-    retime_touched,
-    roll_back,
-    save,
     start_of,
 )
+from uav_planner.kinds.route.windows import retime_touched
 from uav_planner.numerics.compiled import Ints, filled, inlined, kernel
 from uav_planner.numerics.rng import below, exponential, new_rng
 

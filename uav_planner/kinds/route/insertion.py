@@ -8,6 +8,7 @@ from uav_planner.airspace.legs import leg
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.route.chains import finish_after
 from uav_planner.kinds.route.costs import makespan_cost, route_cost
+from uav_planner.kinds.route.edits import link
 from uav_planner.kinds.route.problem import MAKESPAN, Problem
 from uav_planner.kinds.route.tours import (
     MAX_USED,
@@ -18,12 +19,10 @@ from uav_planner.kinds.route.tours import (
     Tours,
     directed_leg,
     flies,
-    link,
     passing_time,
-    retime,
-    retime_chain,
     start_of,
 )
+from uav_planner.kinds.route.windows import retime, retime_chain
 from uav_planner.numerics.compiled import Ints, inlined, kernel
 from uav_planner.numerics.integers import travel_time
 from uav_planner.numerics.rng import below
@@ -34,8 +33,14 @@ _LOAD_BREACH = 1 << 50
 # One fit in this many is overlooked, so that the same ruin can be rebuilt in other ways.
 _BLINK = 64
 _NEARBY = 20
-# In the order of insertion, a worth is multiplied by this plus a random amount of up to about as much.
-_WORTH_NOISE = 256
+# In the order of insertion, a worth is multiplied by this plus a random amount, of up to a step for each lot.
+_WORTH_NOISE, _NOISE_STEP = 256, 64
+# The order of insertion is drawn from _RULES lots. Each rule has those from its own number up to the next
+# rule's, and the lowest leave the order random. The last three rules need windows.
+_HEAVIEST, _FURTHEST, _NEAREST, _TIGHTEST, _CLOSES_FIRST, _OPENS_LAST, _RULES = 4, 7, 10, 11, 13, 15, 16
+_LEVEL_IGNORED, _WORTH_IGNORED = 8, 4  # in one order of this many
+# A sorting key holds, from the top: the priority's level, the rule's value, and random bits for ties.
+_LEVEL_SHIFT, _LARGEST_KEY, _TIE_BITS = 46, 1 << 34, 10
 _NEARBY_WITH_WINDOWS = 64
 _ALWAYS_SCAN_ALL = 128  # targets, where there are windows
 _ALWAYS_TRY_ENDS = 12  # vehicles
@@ -277,26 +282,28 @@ def insert_all(
 @kernel
 def order_queue(problem: Problem, rng: Ints, queue: Ints, keys: Ints, count: int) -> None:
     """Sort by a rule drawn at random; higher priority nearly always goes first."""
-    targets, rule = problem.targets, below(rng, 16 if problem.timed else 11)
-    by_level, by_worth = below(rng, 8) > 0, problem.prized and below(rng, 4) > 0
+    targets, rule = problem.targets, below(rng, _RULES if problem.timed else _TIGHTEST)
+    by_level, by_worth = below(rng, _LEVEL_IGNORED) > 0, problem.prized and below(rng, _WORTH_IGNORED) > 0
     for index in range(count):
-        target, key = queue[index], below(rng, 1 << 10)
+        target, key = queue[index], 0
+        tie_break = below(rng, 1 << _TIE_BITS)
         if by_worth:
-            key -= min(targets.worth[target] * (_WORTH_NOISE + below(rng, rule << 6 | 1)), 1 << 34) << 10
-        elif rule >= 15:
-            key += -targets.opens[target] << 10
-        elif rule >= 13:
-            key += min(targets.closes[target], 1 << 34) << 10
-        elif rule >= 11:
-            key += min(targets.closes[target] - targets.opens[target], 1 << 34) << 10
-        elif rule >= 10:
-            key += min(targets.remoteness[target], 1 << 34) << 10
-        elif rule >= 7:
-            key -= min(targets.remoteness[target], 1 << 34) << 10
-        elif rule >= 4:
-            key -= min(targets.demand[target], 1 << 34) << 10
-        if by_level:
-            key += targets.level[target] << 46
+            key = -min(
+                targets.worth[target] * (_WORTH_NOISE + below(rng, rule * _NOISE_STEP + 1)), _LARGEST_KEY
+            )
+        elif rule >= _OPENS_LAST:
+            key = -targets.opens[target]
+        elif rule >= _CLOSES_FIRST:
+            key = min(targets.closes[target], _LARGEST_KEY)
+        elif rule >= _TIGHTEST:
+            key = min(targets.closes[target] - targets.opens[target], _LARGEST_KEY)
+        elif rule >= _NEAREST:
+            key = min(targets.remoteness[target], _LARGEST_KEY)
+        elif rule >= _FURTHEST:
+            key = -min(targets.remoteness[target], _LARGEST_KEY)
+        elif rule >= _HEAVIEST:
+            key = -min(targets.demand[target], _LARGEST_KEY)
+        key = (key << _TIE_BITS) + tie_break + by_level * (targets.level[target] << _LEVEL_SHIFT)
         slot = index
         while slot > 0 and keys[slot - 1] > key:
             queue[slot], keys[slot] = queue[slot - 1], keys[slot - 1]

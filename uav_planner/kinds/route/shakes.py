@@ -7,21 +7,10 @@ first rewire the routes at the seed, which no removal of a few targets could do.
 from uav_planner.airspace.legs import leg
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.route.costs import touched_are_flyable
+from uav_planner.kinds.route.edits import link, move_end, unlink
 from uav_planner.kinds.route.problem import Problem
-from uav_planner.kinds.route.tours import (
-    MAX_USED,
-    POOLED,
-    TOUCHED,
-    UNSERVED,
-    USED,
-    Tours,
-    end_of,
-    link,
-    move_end,
-    retime_touched,
-    start_of,
-    unlink,
-)
+from uav_planner.kinds.route.tours import MAX_USED, POOLED, TOUCHED, UNSERVED, USED, Tours, end_of, start_of
+from uav_planner.kinds.route.windows import retime_touched
 from uav_planner.numerics.compiled import Ints, kernel
 from uav_planner.numerics.rng import below
 

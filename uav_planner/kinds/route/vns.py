@@ -4,7 +4,7 @@ It builds a solution, squeezes in what is left out, removes vehicles one by one 
 is the fleet, and anneals. It stops on counted work, never on time.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -34,8 +34,6 @@ _AMBITIONS = cooling(40, 2, _HALVINGS)
 _WEIGHTS = cooling(40, 3, _HALVINGS)[::-1]
 _PUSHES = range(0, 3 * len(_AMBITIONS) // 4 + 1, 4)
 _BALANCING_STEPS = 10
-# While not all is served, the search may give up worth for cost, at this share of what it has paid so far.
-_PRICE_PERCENT = 100
 
 
 def work_for(targets: int, effort: float) -> int:
@@ -115,8 +113,9 @@ class _Run:
             temperature = temperature * int(self.problem.vehicles.pace.min()) >> PACE_BITS
         price = 0
         if self.problem.prized and self.tally[POOLED] and heat:
+            # While not all is served, the search may give up worth for cost, at the price paid so far.
             worth = int(self.problem.targets.worth[self.tours.route[:count] >= 0].sum())
-            price = max((temperature << 10) // heat * len(legs) * _PRICE_PERCENT // (100 * max(worth, 1)), 1)
+            price = max((temperature << 10) // heat * len(legs) // max(worth, 1), 1)
         return Stage(work, temperature, mean_leg // 2, _SMALLEST_SHAKE, _LARGEST_SHAKE, price)
 
     def balance(self, start: Ints) -> None:
@@ -170,15 +169,15 @@ class _Run:
         else:
             self.workspace.anneal(stage)
 
-    def anneal(self, work: int, hot: int, halves: Halves) -> Iterator[int]:
-        """Yields the work of each stage, once that is done."""
+    def anneal(self, work: int, hot: int, halves: Halves, progress: tuple[int, int]) -> None:
+        """`progress` is the work done before this annealing, and that of the whole search."""
         heats = cooling(hot, _COOL, _HALVINGS)
         floor = min(_longest_errand(self.problem), self.makespan) if self.problem.objective == MAKESPAN else 0
         for number, heat in enumerate(heats):
             if self.problem.objective == MAKESPAN:
                 self._aim(number, floor)
             self._anneal_at(self._stage(work // len(heats), heat), halves)
-            yield work // len(heats)
+            report_progress(progress[0] + work * (number + 1) // len(heats), progress[1])
         self.resume(self.search.best)
         self._anneal_at(self._stage(work // len(heats)), halves)
 
@@ -200,11 +199,9 @@ def search_routes(problem: Problem, routes: Sequence[Sequence[int]], work: int, 
         max(work - int(run.tally[WORK]), work // 4),
         _heats(problem, problem.prized and run.tally[POOLED] > 0),
     )
-    halves, done = Halves(run.workspace, seed), work - left
-    for hot in heats:
-        for stage_work in run.anneal(left // len(heats), hot, halves):
-            done += stage_work
-            report_progress(done, work)
+    halves, each = Halves(run.workspace, seed), left // len(heats)
+    for number, hot in enumerate(heats):
+        run.anneal(each, hot, halves, (work - left + number * each, work))
     return run.search.best
 
 

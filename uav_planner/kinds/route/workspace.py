@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from uav_planner.kinds.route import descent
 from uav_planner.kinds.route.descent import Search, Stage, new_search
+from uav_planner.kinds.route.edits import restore
 from uav_planner.kinds.route.problem import Problem
-from uav_planner.kinds.route.tours import Tours, new_tours, restore
+from uav_planner.kinds.route.tours import Tours, new_tours
 from uav_planner.numerics.compiled import Ints, entry, ints
 from uav_planner.numerics.reference import held
 

@@ -19,9 +19,9 @@ from uav_planner.kinds.search.coverage import (
 from uav_planner.kinds.search.efforts import EFFORT_BITS, UP, efforts_of, surface_heights, weigh_distances
 from uav_planner.kinds.search.flights import Flights
 from uav_planner.kinds.search.grid import Lattice
-from uav_planner.kinds.search.lanes import Tiles
 from uav_planner.kinds.search.seeding import round_trips
 from uav_planner.kinds.search.tiles import distances_from, tiles_of
+from uav_planner.kinds.search.walks import Tiles
 from uav_planner.model.facts import Sweep
 from uav_planner.model.geometry import Point
 from uav_planner.model.snapshot import Snapshot

@@ -1,10 +1,9 @@
 """Kernels that anneal each vehicle's walk over the tiles.
 
-A walk is a list of tiles, each beside the one before. It earns the probability that it finds, and pays its
-vehicle's price for each millimetre and for each turn. The price rises where the walk runs over its budget,
-and falls where it falls short.
+A walk earns the probability that it finds, and pays its vehicle's price for each millimetre and for each
+turn. The price rises where the walk runs over its budget, and falls where it falls short.
 
-Every move draws a *draft*, a new stretch of tiles, and `_try_draft` puts it in place of an old stretch if it
+Every move draws a draft, and `_try_draft` puts it in place of an old stretch if it
 earns more than it costs, give or take the heat. Ratios are in fixed point, where _ONE stands for 1.
 """
 
@@ -12,23 +11,29 @@ from typing import NamedTuple
 
 from uav_planner.airspace.paths import NO_PATH
 from uav_planner.kinds.search.coverage import FACTOR_BITS, MOST_PASSES
-from uav_planner.kinds.search.efforts import effort
 from uav_planner.kinds.search.grid import EAST, NORTH
+from uav_planner.kinds.search.walks import (
+    DIAGONAL_FIRST,
+    EAST_FIRST,
+    FAILED,
+    LONGEST_DRAFT,
+    Tiles,
+    Walks,
+    corner_length,
+    direction_between,
+    draw_line,
+    ends_length,
+    step_length,
+)
 from uav_planner.numerics.compiled import Ints, entry, inlined, kernel
 from uav_planner.numerics.reference import held
 from uav_planner.numerics.rng import below, exponential
 
-LONGEST_DRAFT = 4096  # tiles
 PARTS = 32  # into which a walk is cut, to estimate what a delay holds up
-_FAILED = -1
 _BITS = 10
 _ONE = 1 << _BITS
 # What a turn of 0, 45, 90, 135 and 180 degrees costs, as a share of a straight step.
 _TURNS = (0, 200, 330, 700, 1100)
-_TURN_SHARES = (0, 392, 725, 947, 1024)  # of the time for a stop, as the flight model charges them
-_DIRECTIONS = (5, 6, 7, 4, -1, 0, 3, 2, 1)  # by 3 * north + east + 4
-# The orders in which a line makes up its two distances.
-_EAST_FIRST, _NORTH_FIRST, _DIAGONAL_FIRST, _DIAGONAL_LAST = range(4)
 # A move may overrun the budget by this many times the stage's `overrun`, and is then dear but not barred.
 _MOST_OVERRUNS = 8
 _BARRED = 1 << 62
@@ -42,42 +47,6 @@ _WORK_PER_MOVE = 12
 _ALWAYS_REVERSED = 24  # a stretch of more tiles than this is tried less often, as it costs more to try
 
 
-class Tiles(NamedTuple):
-    """The map and the vehicles. Tiles are numbered row by row from the south-west."""
-
-    values: Ints  # by tile: the probability still in it
-    masks: Ints  # by tile: a bit for each direction in which it can be left
-    xs: Ints  # by tile: its column
-    ys: Ints
-    columns: int
-    rows: int
-    factors: Ints  # by earlier passes: the share of a tile's value that the next finds
-    straight: int  # mm between the centres of two tiles side by side
-    is_level: bool
-    heights: Ints  # by tile: of the surface
-    efforts: Ints  # by vehicle: what wind and slopes make of a step, see `efforts_of`
-    distances: Ints  # by place and tile: the length flown to or from off the lattice
-    entries: Ints  # by vehicle: its row in that
-    exits: Ints
-    budgets: Ints  # by vehicle, mm
-    corners: Ints  # by vehicle: the mm that it could fly in the time allowed for a stop
-
-
-class Walks(NamedTuple):
-    """A solution, with room to work in."""
-
-    tiles: Ints  # by vehicle and position
-    sizes: Ints  # by vehicle: the positions in use
-    lengths: Ints  # by vehicle: mm, with what the corners take
-    prices: Ints  # by vehicle: the probability that a straight step must find to pay
-    passes: Ints  # by tile, of all walks
-    visitor: Ints  # by tile: the position at which some walk last passed it
-    ahead: Ints  # what the walk being annealed finds from each of its PARTS on
-    draft: Ints
-    rng: Ints
-    work: Ints  # one counter, in about the time that it takes to visit a tile
-
-
 class Stage(NamedTuple):
     """One temperature of the annealing."""
 
@@ -88,28 +57,8 @@ class Stage(NamedTuple):
 
 
 @inlined
-def _direction(tiles: Tiles, start: int, end: int) -> int:
-    return _DIRECTIONS[3 * (tiles.ys[end] - tiles.ys[start]) + tiles.xs[end] - tiles.xs[start] + 4]
-
-
-@inlined
 def _turn(first: int, second: int) -> int:
     return _TURNS[min((first - second) & 7, (second - first) & 7)] if min(first, second) >= 0 else 0
-
-
-@inlined
-def _corner(tiles: Tiles, vehicle: int, first: int, second: int) -> int:
-    share = _TURN_SHARES[min((first - second) & 7, (second - first) & 7)] if min(first, second) >= 0 else 0
-    return int(tiles.corners[vehicle] * share >> _BITS)
-
-
-@inlined
-def _step(tiles: Tiles, vehicle: int, tile: int, direction: int) -> int:
-    level = tiles.efforts[vehicle, direction]
-    if tiles.is_level:
-        return int(level)
-    rise = tiles.heights[tile + NORTH[direction] * tiles.columns + EAST[direction]] - tiles.heights[tile]
-    return effort(tiles.efforts[vehicle], level, rise)
 
 
 @inlined
@@ -125,34 +74,11 @@ def _leave(tiles: Tiles, walks: Walks, tile: int) -> int:
 
 
 @inlined
-def _draw_line(tiles: Tiles, draft: Ints, count: int, x: int, y: int, style: int) -> int:
-    """Extend a draft of `count` tiles to (x, y). Returns its new count, or _FAILED."""
-    if count == _FAILED or not (0 <= x < tiles.columns and 0 <= y < tiles.rows):
-        return _FAILED
-    tile = draft[count - 1]
-    dx, dy = x - tiles.xs[tile], y - tiles.ys[tile]
-    if count + abs(dx) + abs(dy) >= LONGEST_DRAFT:
-        return _FAILED
-    while dx or dy:
-        east, north = min(max(dx, -1), 1), min(max(dy, -1), 1)
-        if east and north and (style == _EAST_FIRST or (style == _DIAGONAL_LAST and abs(dx) > abs(dy))):
-            north = 0
-        elif east and north and (style == _NORTH_FIRST or (style == _DIAGONAL_LAST and abs(dy) > abs(dx))):
-            east = 0
-        if not tiles.masks[tile] >> _DIRECTIONS[3 * north + east + 4] & 1:
-            return _FAILED
-        tile, dx, dy = tile + north * tiles.columns + east, dx - east, dy - north
-        draft[count] = tile
-        count += 1
-    return count
-
-
-@inlined
 def _heading(tiles: Tiles, walks: Walks, vehicle: int, position: int) -> int:
     """The direction in which a position is left, or -1 beyond the walk."""
     if position < 0 or position + 1 >= walks.sizes[vehicle]:
         return -1
-    return _direction(tiles, walks.tiles[vehicle, position], walks.tiles[vehicle, position + 1])
+    return direction_between(tiles, walks.tiles[vehicle, position], walks.tiles[vehicle, position + 1])
 
 
 @inlined
@@ -201,13 +127,6 @@ def _splice(walks: Walks, vehicle: int, first: int, last: int, count: int) -> No
     walks.work[0] += (size - first) >> 3  # to shift a tile is quicker than to visit it
 
 
-@inlined
-def _ends(tiles: Tiles, vehicle: int, head: int, tail: int) -> int:
-    """The length flown to a first tile and from a last one, where these are not -1."""
-    entering = tiles.distances[tiles.entries[vehicle], head] if head >= 0 else 0
-    return int(entering + (tiles.distances[tiles.exits[vehicle], tail] if tail >= 0 else 0))
-
-
 @kernel
 def _try_draft(
     tiles: Tiles, walks: Walks, stage: Stage, vehicle: int, first: int, last: int, count: int, bonus: int
@@ -215,11 +134,11 @@ def _try_draft(
     """Put the draft in place of the positions from `first` to `last`, if that is good enough."""
     draft, size = walks.draft, walks.sizes[vehicle]
     walks.work[0] += count + last - first
-    if count == _FAILED or size + count - (last - first + 1) > walks.tiles.shape[1]:
+    if count == FAILED or size + count - (last - first + 1) > walks.tiles.shape[1]:
         return
     opens, closes = first == 0, last == size - 1
-    added = _ends(tiles, vehicle, draft[0] if opens else -1, draft[count - 1] if closes else -1)
-    added -= _ends(
+    added = ends_length(tiles, vehicle, draft[0] if opens else -1, draft[count - 1] if closes else -1)
+    added -= ends_length(
         tiles, vehicle, walks.tiles[vehicle, 0] if opens else -1, walks.tiles[vehicle, last] if closes else -1
     )
     arriving, leaving = _heading(tiles, walks, vehicle, first - 1), _heading(tiles, walks, vehicle, last)
@@ -228,15 +147,17 @@ def _try_draft(
     for position in range(first, last + 1):
         gain -= _leave(tiles, walks, walks.tiles[vehicle, position])
         direction = _heading(tiles, walks, vehicle, position)
-        added -= _corner(tiles, vehicle, heading, direction)
-        added -= _step(tiles, vehicle, walks.tiles[vehicle, position], direction) if position < last else 0
+        added -= corner_length(tiles, vehicle, heading, direction)
+        added -= (
+            step_length(tiles, vehicle, walks.tiles[vehicle, position], direction) if position < last else 0
+        )
         turns, heading = turns - _turn(heading, direction), direction
     heading = arriving
     for index in range(count):
         gain += _enter(tiles, walks, draft[index])
-        direction = _direction(tiles, draft[index], draft[index + 1]) if index + 1 < count else leaving
-        added += _corner(tiles, vehicle, heading, direction)
-        added += _step(tiles, vehicle, draft[index], direction) if index + 1 < count else 0
+        direction = direction_between(tiles, draft[index], draft[index + 1]) if index + 1 < count else leaving
+        added += corner_length(tiles, vehicle, heading, direction)
+        added += step_length(tiles, vehicle, draft[index], direction) if index + 1 < count else 0
         turns, heading = turns + _turn(heading, direction), direction
     luck = (walks.prices[vehicle] * stage.heat >> _BITS) * exponential(walks.rng) >> _BITS
     worth = _with_early_bonus(tiles, walks, stage, vehicle, (first + last) >> 1, gain, added)
@@ -282,9 +203,9 @@ def _reroute(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
     if below(rng, 3):  # two in three are pushed aside: mostly by a tile or two, and else by up to 16
         direction, push = 2 * below(rng, 4), _span(rng, 1 if below(rng, 4) else 4)
         east, north = EAST[direction] * push, NORTH[direction] * push
-        count = _draw_line(tiles, draft, count, tiles.xs[start] + east, tiles.ys[start] + north, _EAST_FIRST)
-        count = _draw_line(tiles, draft, count, tiles.xs[stop] + east, tiles.ys[stop] + north, below(rng, 2))
-    count = _draw_line(
+        count = draw_line(tiles, draft, count, tiles.xs[start] + east, tiles.ys[start] + north, EAST_FIRST)
+        count = draw_line(tiles, draft, count, tiles.xs[stop] + east, tiles.ys[stop] + north, below(rng, 2))
+    count = draw_line(
         tiles, draft, count, tiles.xs[stop], tiles.ys[stop], below(rng, 2 if below(rng, 3) else 4)
     )
     _try_draft(tiles, walks, stage, vehicle, first, last, count, 0)
@@ -306,7 +227,7 @@ def _move_end(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
     x = tiles.xs[tile] + (below(rng, 2 * reach + 1) - reach if below(rng, 3) else 0)
     y = tiles.ys[tile] + (below(rng, 2 * reach + 1) - reach if below(rng, 3) else 0)
     walks.draft[0] = tile
-    count = _draw_line(tiles, walks.draft, 1, x, y, below(rng, 4))
+    count = draw_line(tiles, walks.draft, 1, x, y, below(rng, 4))
     if at_head:
         _flip(walks.draft, count)
     _try_draft(
@@ -336,7 +257,7 @@ def _reverse(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
     if last < end:
         last += 1
         stop = walks.tiles[vehicle, last]
-        count = _draw_line(tiles, draft, count, tiles.xs[stop], tiles.ys[stop], _DIAGONAL_FIRST)
+        count = draw_line(tiles, draft, count, tiles.xs[stop], tiles.ys[stop], DIAGONAL_FIRST)
     _try_draft(
         tiles, walks, stage, vehicle, first, last, count, earlier // (end + 1) * stage.early_bonus >> _BITS
     )
@@ -364,46 +285,3 @@ def anneal(tiles: Tiles, walks: Walks, stage: Stage, vehicle: int) -> None:
             _reverse(tiles, walks, stage, vehicle)
         else:
             _reroute(tiles, walks, stage, vehicle)
-
-
-@kernel
-def _flood(tiles: Tiles, start: int, goal: int, towards: Ints, queue: Ints) -> bool:
-    """Breadth first from `goal`; each tile reached points towards it."""
-    for tile in range(len(towards)):
-        towards[tile] = _FAILED
-    towards[goal], queue[0], taken, count = goal, goal, 0, 1
-    while taken < count and towards[start] == _FAILED:
-        tile, taken = queue[taken], taken + 1
-        for direction in (0, 2, 4, 6, 1, 3, 5, 7):
-            other = tile + NORTH[direction] * tiles.columns + EAST[direction]
-            if tiles.masks[tile] >> direction & 1 and towards[other] == _FAILED:
-                towards[other], queue[count], count = tile, other, count + 1
-    return bool(towards[start] != _FAILED)
-
-
-@entry
-def lay(tiles: Tiles, walks: Walks, vehicle: int, goals: Ints, towards: Ints, queue: Ints) -> None:
-    """Begin a walk through these tiles, for as long as its budget lasts."""
-    tiles, walks = held(tiles), held(walks)
-    here, size, heading = goals[0], 1, -1
-    flown = _ends(tiles, vehicle, here, -1)
-    walks.tiles[vehicle, 0] = here
-    for goal in goals[1:]:
-        walks.draft[0] = here
-        count = _draw_line(tiles, walks.draft, 1, tiles.xs[goal], tiles.ys[goal], _DIAGONAL_LAST)
-        if count == _FAILED and not _flood(tiles, here, goal, towards, queue):
-            continue
-        index = 1
-        while here != goal and size < walks.tiles.shape[1]:
-            tile = towards[here] if count == _FAILED else walks.draft[index]
-            direction = _direction(tiles, here, tile)
-            step = _step(tiles, vehicle, here, direction) + _corner(tiles, vehicle, heading, direction)
-            if flown + step + _ends(tiles, vehicle, -1, tile) > tiles.budgets[vehicle]:
-                break
-            walks.tiles[vehicle, size] = here = tile
-            flown, size, index, heading = flown + step, size + 1, index + 1, direction
-        if here != goal:
-            break
-    for position in range(size):
-        walks.passes[walks.tiles[vehicle, position]] += 1
-    walks.sizes[vehicle], walks.lengths[vehicle] = size, flown + _ends(tiles, vehicle, -1, here)

@@ -5,7 +5,7 @@ from math import isqrt
 import numpy as np
 
 from uav_planner.airspace.paths import NO_PATH
-from uav_planner.kinds.search.lanes import Tiles
+from uav_planner.kinds.search.walks import Tiles
 from uav_planner.numerics.compiled import Ints, filled, ints
 
 _FIRST_BLOCKS = 10

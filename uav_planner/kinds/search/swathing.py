@@ -7,8 +7,9 @@ import numpy as np
 from uav_planner.kinds.search.coverage import FACTOR_BITS, MOST_PASSES
 from uav_planner.kinds.search.efforts import UP
 from uav_planner.kinds.search.lane_problem import LaneProblem
-from uav_planner.kinds.search.lanes import LONGEST_DRAFT, PARTS, Stage, Walks, anneal, lay
+from uav_planner.kinds.search.lanes import PARTS, Stage, anneal
 from uav_planner.kinds.search.seeding import best_tiles, by_blocks, by_strips, round_trips
+from uav_planner.kinds.search.walks import LONGEST_DRAFT, Walks, lay
 from uav_planner.model.geometry import Point
 from uav_planner.model.plan import Settings
 from uav_planner.model.units import CERTAIN

@@ -48,7 +48,7 @@ def _judge_zones(evidence: Evidence, findings: Findings, flight: TrueFlight) -> 
         # Where a clock drifts, a turn may seem to come a moment after its cause.
         since = min(since + _CLOCK * bool(evidence.events("drift")), until)
         stretch, barriers = _stretch(flight, since, until), Barriers(evidence.mission, zones)
-        # One that an obstacle has caught may leave it in a straight line.
+        # A vehicle that an obstacle has caught may leave it in a straight line.
         caught, is_caught = 0, any(flight.begins <= one.since <= since for one in known)
         while is_caught and caught < len(stretch) - 1 and barriers.breach_in_flight(*[stretch[caught]] * 2):
             caught += 1

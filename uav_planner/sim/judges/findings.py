@@ -48,7 +48,7 @@ class Limit(Enum):
     CROSSING_LAYERS = "two had left their timetable, and one was changing layers in mid-route"
     FORCED_OUT = "a vehicle in shared air was late, or forced off its route"
     SPLIT_IN_A_ROUND = "two that share air lost contact just as they took a new plan"
-    OWN_CLOCK = "one that had heard nobody flew by a mission clock of its own, in shared air"
+    OWN_CLOCK = "a vehicle that had heard nobody flew by a mission clock of its own, in shared air"
     UNCONFIRMED = "a lost vehicle was due at a pad beyond the radio of those who were left"
     RANGE_UNKNOWN = (
         "with no range stated, a silence was taken for a loss before anyone had come back from afar"

@@ -61,7 +61,7 @@ class OnePlan:
         if group <= evidence.team.without_planner() or any(map(evidence.director.recorder.is_paused, group)):
             return True
         pilots = [evidence.team.vehicles[name].pilot for name in group]
-        # One that keeps to its timetable in shared air cannot give a task up.
+        # A vehicle that keeps to its timetable in shared air cannot give a task up.
         free = [pilot for pilot in pilots if not (pilot.air.shares_layer or pilot.air.pad_partners)]
         ahead = [step.waypoint.task for pilot in free for step in pilot.steps if step.waypoint.task]
         return len(ahead) == len(set(ahead)) and all(self._is_up_to_date(name, group) for name in group)

@@ -29,9 +29,8 @@ class _Given:
     time: int
     surely: dict[str, int]  # since when each vehicle must have known of it
     perhaps: set[str]
-    in_contact: dict[str, int] = field(
-        default_factory=dict
-    )  # with one that knows: since when, in steady time
+    # Since when, in steady time, each has been in contact with a vehicle that knows.
+    in_contact: dict[str, int] = field(default_factory=dict)
     ended: int = UNLIMITED
 
 
@@ -141,7 +140,7 @@ class StayDown:
             ),
             None,
         )
-        # One that an obstacle has caught first leaves it.
+        # A vehicle that an obstacle has caught first leaves it.
         if (
             since >= until
             or FreeSpace(
