@@ -68,6 +68,9 @@ RARE_CASES = {
     "a round on a way home with no energy for a stop": 73710,
     "a doubt among vehicles with spare batteries": 73903,
     "the operator reports a wrong wind": 74095,
+    "new work for a vehicle that descends in a shared column": 75241,
+    "two at one target, and then at one pad": 75652,
+    "only one of two has seen a vehicle come back": 75807,
 }
 
 

@@ -192,7 +192,8 @@ class RoutePilot(SafePilot):
             return self.cut(time)
         time = max(time, self._end_of_own_work()) if request.keeps else time
         cut = self.cut(time)
-        if self.air.pad_partners.intersection(request.absent):
+        # In a shared column it cannot turn back, as another vehicle may be above it or below.
+        if self.air.pad_partners.intersection(request.absent if self.deviation else self.mission.fleet):
             while cut.airborne and self.needs_turn(cut.at):
                 cut = self.cut(cut.at.depart + _LOOK_AHEAD)
         is_kept = request.keeps and self.later

@@ -1,6 +1,6 @@
 """From paths to separated, timed routes, for every kind of mission."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import dropwhile
 from typing import NamedTuple
@@ -13,8 +13,9 @@ from uav_planner.airspace.own_air import absent_from, own_airs
 from uav_planner.airspace.separation import Blocked, separate
 from uav_planner.airspace.surface import highest_layer, layer_gap
 from uav_planner.airspace.turns import taking_turns
+from uav_planner.model.facts import Intent
 from uav_planner.model.mission import Mission
-from uav_planner.model.plan import Route, Waypoint
+from uav_planner.model.plan import Route, Waypoint, position_at
 from uav_planner.model.snapshot import Snapshot
 from uav_planner.model.units import UNLIMITED
 from uav_planner.planning.later_flights import flights_among
@@ -23,6 +24,9 @@ from uav_planner.planning.later_flights import flights_among
 PathAt = Callable[[int, int], Itinerary | None]
 # Takes work from a blocked vehicle. False if it has none left to give up.
 Shorten = Callable[[int, Blocked], bool]
+
+# In ms: how long two vehicles that are too close are given to part, tried in turn.
+_PARTING_TIMES = 1_000, 2_000, 4_000, 8_000, 16_000, 32_000
 
 
 class Timetable(NamedTuple):
@@ -137,6 +141,26 @@ class _Paths:
                     self.paths[index] = self._path(index, self._heights[index])
 
 
+def _since(time: int, vehicle: str, waypoints: Sequence[Waypoint]) -> Intent:
+    is_airborne = waypoints[0].depart <= time < waypoints[-1].depart
+    ahead = [one._replace(arrive=max(one.arrive, time)) for one in waypoints if one.depart > time]
+    return Intent(vehicle, time, 0, is_airborne, (*[position_at(waypoints, time)] * is_airborne, *ahead))
+
+
+def _apart_soonest(mission: Mission, snapshot: Snapshot, path: Itinerary, routes: Sequence[Route]) -> Route:
+    """A vehicle that cannot be separated at first still gives way to the others on the rest of its route."""
+    tracks = [
+        *((anchor.vehicle, anchor.approach) for anchor in snapshot.anchors if anchor.approach),
+        *((intent.vehicle, intent.track) for intent in snapshot.facts.intents),
+        *((route.vehicle, route.waypoints) for route in routes),
+    ]
+    for delay in _PARTING_TIMES:
+        others = [_since(path.anchor.time + delay, *track) for track in tracks]
+        if not isinstance(timed := separate([path], (), others, mission.separation, 0), Blocked):
+            return timed[0]
+    return unhindered(path)
+
+
 def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shorten) -> Timetable:
     """Vehicles wait for each other, and for what absent ones are known to fly.
 
@@ -159,7 +183,9 @@ def draw_up(mission: Mission, snapshot: Snapshot, path_at: PathAt, shorten: Shor
         if not isinstance(outcome, Blocked):
             break
         team.unblock(outcome)
-    routes = outcome + [unhindered(path) for index in team.exempt if (path := team.paths[index])]
+    routes = outcome
+    for path in filter(None, (team.paths[index] for index in team.exempt)):
+        routes.append(_apart_soonest(mission, snapshot, path, routes))
     return Timetable(
         tuple(sorted(routes, key=lambda route: route.vehicle)),
         tuple(anchors[index].vehicle for index in sorted({*team.exempt, *team.in_shared_air})),

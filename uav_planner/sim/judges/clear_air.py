@@ -138,14 +138,25 @@ class _Pair:
         adoptions = (self._evidence.adoption(name, time) for name in self._names)
         return [adopted.plan if adopted else None for adopted in adoptions]
 
+    def _is_named_unseparated(self, time: float) -> bool:
+        """By a plan that one of them holds, or still flies as it has not got to the next one's anchor."""
+        evidence = self._evidence
+        for name in self._names:
+            for _, adopted in reversed([one for one in evidence.adoptions[name] if one[0] <= time]):
+                if not set(self._names).isdisjoint(adopted.plan.unseparated):
+                    return True
+                anchors = evidence.snapshots[adopted.adoption.snapshot].anchors
+                if any(anchor.vehicle == name and anchor.time <= time for anchor in anchors):
+                    break
+        return False
+
     def limit(self, time: float) -> Limit | None:
         evidence, names = self._evidence, self._names
-        plans = self._plans(time)
         if any(evidence.is_taken_over(name, time) for name in names):
             return Limit.UNCOMMANDED
         if any(self._is_in_emergency(flight, time) for flight in self._flights):
             return Limit.EMERGENCY
-        if any(plan and name in plan.unseparated for name in names for plan in plans):
+        if self._is_named_unseparated(time):
             return Limit.UNSEPARATED
         if self.shares_air and any(self._began_alone(name, time) for name in names):
             return Limit.OWN_CLOCK

@@ -32,6 +32,7 @@ from uav_planner.model.wind import CALM, Wind
 from uav_planner.model.world import Event
 from uav_planner.planning.check.heights import Ground
 from uav_planner.sim.memory import MemoryTeam
+from uav_planner.team.wire import Record
 
 # A pilot sees that its link is back on its next tick, at most this many ms later.
 _TICK = 200
@@ -94,6 +95,7 @@ class Evidence:
         self.told: dict[str, list[tuple[int, Facts]]] = defaultdict(list)  # every change
         self._zones: dict[str, dict[Zone, Known]] = defaultdict(dict)
         self._reports: dict[str, list[Known]] = defaultdict(list)  # as its perception made them
+        self.losses: list[tuple[int, str, str]] = []  # when a vehicle found another lost, and those two
         self.met_again: dict[str, int] = {}  # when each first got a member back from afar
         self._members: dict[str, tuple[set[str], set[str]]] = {}  # now, and ever
         self._latest: dict[str, TrueFlight] = {}
@@ -151,6 +153,9 @@ class Evidence:
             self._take_members(name, set(message.members), time)
         elif isinstance(message, Sensed):
             self._reports[name] += [Known(_with_width(zone), time) for zone in message.facts.obstacles]
+        elif isinstance(message, Record):
+            own = (entry for entry in message.entries if self.mission.vehicles[entry.author].id == name)
+            self.losses += [(time, name, loss.vehicle) for entry in own for loss in entry.facts.losses]
         elif isinstance(message, SolveRequest):
             self.snapshots[message.snapshot.digest] = message.snapshot
         elif isinstance(message, Adopted):

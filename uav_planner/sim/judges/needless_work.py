@@ -33,15 +33,9 @@ def _has_landed_afar(evidence: Evidence, name: str, finder: str, time: int) -> b
 
 def _limit(evidence: Evidence) -> Limit | None:
     """By the first time that one vehicle held another lost."""
-    losses = [
-        (time, finder, loss.vehicle)
-        for finder, told in evidence.told.items()
-        for time, facts in told
-        for loss in facts.losses
-    ]
-    if evidence.mission.radio_range or not losses:
+    if evidence.mission.radio_range or not evidence.losses:
         return None
-    time, finder, name = min(losses)
+    time, finder, name = min(evidence.losses)
     if time < evidence.met_again.get(finder, UNLIMITED):
         return Limit.RANGE_UNKNOWN
     return Limit.DISTANT_PAD if _has_landed_afar(evidence, name, finder, time) else None
