@@ -138,3 +138,11 @@ def test_zones_far_from_the_job_change_nothing():
     ]
     mission = route(team(2), scattered(6))
     assert plan(mission | {"no_fly": far}, effort=0.1)["routes"] == plan(mission, effort=0.1)["routes"]
+
+
+@pytest.mark.parametrize("height", [29.2, 29.6, 29.9])
+def test_a_leg_from_a_target_just_under_the_layer_on_a_summit_keeps_the_clearance(height):
+    values = [[40 * (row == column == 15) for column in range(31)] for row in range(31)]
+    terrain = {"values": values, "cell": 10, "corner": [-5, -5]}
+    mission = route([vehicle(altitude=30)], targets([150, 150], height=height), terrain=terrain)
+    assert not check(mission, plan(mission, effort=0.02))

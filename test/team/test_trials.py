@@ -71,6 +71,9 @@ RARE_CASES = {
     "new work for a vehicle that descends in a shared column": 75241,
     "two at one target, and then at one pad": 75652,
     "only one of two has seen a vehicle come back": 75807,
+    "two ways home that meet, in a pause": 77689,
+    "an anchor just under the layer, on a summit": 78268,
+    "a search with more batteries than it needs": 78427,
 }
 
 

@@ -113,7 +113,16 @@ def floor_at(relief: Relief, x: int, y: int, layer: int) -> int:
 def level_at(relief: Relief, x: int, y: int, z: int, layer: int) -> int:
     """The z at which a leg in this layer leaves a place or gets to it: `z` itself, if that will do."""
     floor = floor_at(relief, x, y, layer)
-    return z if floor - relief.sag <= z <= floor + relief.tolerance + relief.sag else floor
+    if floor - relief.sag <= z < floor:
+        # A leg can sag so far between two of its points. But z may as well be on a climb from a summit, and
+        # then it is below the floor all round.
+        for side in range(9):
+            if (
+                floor_at(relief, x + (side % 3 - 1) * relief.step, y + (side // 3 - 1) * relief.step, layer)
+                <= z
+            ):
+                return z
+    return z if floor <= z <= floor + relief.tolerance + relief.sag else floor
 
 
 @kernel

@@ -16,6 +16,7 @@ from uav_planner.model.messages import AnchorRequest, Order
 from uav_planner.model.mission import Mission, Vehicle
 from uav_planner.model.plan import Route, Share, Waypoint, tasks_of
 from uav_planner.model.snapshot import Anchor, Spares
+from uav_planner.model.units import UNLIMITED
 from uav_planner.team.timing import DOUBT
 
 # In these states it flies its route to the ground, whatever the team would like.
@@ -27,6 +28,8 @@ _ENDED = (State.DIVERTING, State.FORCED, State.DOWN)
 _LOOK_AHEAD, _RESUME_WAIT = 250, 4_000
 # A meeting that no plan can prevent calls for a round no more often than this, in ms.
 _WARN_EVERY = 10_000
+# In a pause, the vehicle with the newer route gives way. The other does if that has not helped after this.
+_SECOND_TO_GIVE_WAY = 3_000
 
 
 class RoutePilot(SafePilot):
@@ -39,11 +42,12 @@ class RoutePilot(SafePilot):
         self._offered: tuple[int, Cut, Anchor] | None = None
         self._shelved: tuple[Waypoint, ...] = ()  # the work that a pause has put off
         self._standing_in: tuple[str, ...] = ()  # tasks of its route that stay those of a vehicle in doubt
-        self._warned_until = 0
+        self._warned_until, self._gives_way_at = 0, UNLIMITED
         self.later: tuple[Route, ...] = ()
         self._later_after = 0  # changes of battery
         self._unloaded = 0  # tasks finished on earlier batteries
         self.signs |= {
+            Sign.IN_THE_WAY: self._must_give_way,
             Sign.FLIGHT_DUE: lambda: self.later and self._later_after <= self.batteries.changes,
             Sign.OVERDUE: lambda: self.later and (self.state is State.DOWN or not self._is_expected()),
         }
@@ -159,9 +163,20 @@ class RoutePilot(SafePilot):
             for one in news.intents
             if one.vehicle != self.vehicle.id and one == self.knowledge.intents[one.vehicle]
         ]
-        if latest and not self.is_idle() and self.time >= self._warned_until and self._is_to_meet(latest):
+        if not latest or self.is_idle() or not self._is_to_meet(latest):
+            return
+        own = self.knowledge.intents.get(self.vehicle.id)
+        is_newest = own and all((own.time, own.vehicle) > (one.time, one.vehicle) for one in latest)
+        self._gives_way_at = min(self._gives_way_at, self.time + _SECOND_TO_GIVE_WAY * (not is_newest))
+        if self.time >= self._warned_until:
             self._warned_until = self.time + _WARN_EVERY
             self.deviate("is on course to meet another vehicle")
+
+    def _must_give_way(self) -> bool:
+        if not (self.knowledge.changes.paused and self.time >= self._gives_way_at and self.may_leave()):
+            return False
+        self._gives_way_at = UNLIMITED
+        return not self.is_descending() and self._is_to_meet(self.others())
 
     def _keeps_its_timetable(self, cut: Cut, absent: Sequence[str]) -> bool:
         """In a shared layer that is all that an absent vehicle can count on. Over a shared pad it is the

@@ -45,6 +45,7 @@ class Sign(Enum):
     BARRED = auto()  # its route crosses something new
     PAUSED = auto()  # and it can stop where it is without being in another's way
     RESUMED = auto()
+    IN_THE_WAY = auto()  # of another vehicle, in a pause, when no round can part them
     HOLD_OVER = auto()  # it could not afford to hover any longer
     RECALLED = auto()  # and it has no way home from the team
     REFUSED = auto()  # the autopilot will not fly its route
@@ -121,6 +122,8 @@ WHILE_COMMANDED = (
     Rule({HOLDING}, Sign.BARRED, Action.HOLD),
     Rule({LANDING, LOW}, Sign.BARRED, Action.GO_HOME),
     Rule({DIVERTING, FORCED}, Sign.BARRED, Action.DIVERT),
+    Rule({HOLDING}, Sign.IN_THE_WAY, Action.HOLD),
+    Rule({LOW}, Sign.IN_THE_WAY, Action.GO_HOME),
     # The operator's word.
     Rule({FLYING, LANDING}, Sign.PAUSED, Action.HOLD, HOLDING),
     Rule({HOLDING}, Sign.RESUMED, Action.GO_ON, FLYING),

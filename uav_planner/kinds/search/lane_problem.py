@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache, partial
+from itertools import groupby
 from math import isqrt
 from typing import NamedTuple
 
@@ -113,13 +114,35 @@ def _hardest_step(tiles: Tiles, index: int) -> int:
     return max(int(efforts[:UP:2].max()), rise * int(efforts[UP:].max()) >> EFFORT_BITS)
 
 
+def _steps_to_see_all(tiles: Tiles) -> int:
+    """Ample, with the ways from lane to lane."""
+    passes = int((tiles.factors * _LEAST_PASS_DIVISOR > tiles.factors[0]).sum())
+    return passes * int(np.count_nonzero(tiles.values > 0)) * 3 // 2
+
+
+def _needed_flights(flights: Flights, tiles: Tiles, able: list[int]) -> list[int]:
+    """Without the later flights, where the earlier ones have range enough for the whole map."""
+    kept, steps_left = list[int](), _steps_to_see_all(tiles)
+
+    def number(index: int) -> int:
+        return index - flights.of_vehicle[index].start
+
+    for _, group in groupby(sorted(able, key=number), key=number):
+        if kept and steps_left <= 0:
+            break
+        for index in group:
+            kept.append(index)
+            spare = int(tiles.budgets[index]) - int(round_trips(tiles, index)[tiles.values > 0].max())
+            steps_left -= max(spare, 0) // (_hardest_step(tiles, index) + int(tiles.corners[index]) // 2)
+    return sorted(kept)
+
+
 def _useful_budget(tiles: Tiles, index: int, sharers: int) -> int:
     """The range, less the allowances that every walk has, and no more than the map has use for."""
     reach = int(tiles.budgets[index])
     trips = round_trips(tiles, index)[tiles.values > 0]
-    passes = int((tiles.factors * _LEAST_PASS_DIVISOR > tiles.factors[0]).sum())
     # With no limit to share the work out by, each takes an equal part.
-    steps = passes * len(trips) * 3 // 2 // (sharers if reach == _FAR else 1) + 8
+    steps = _steps_to_see_all(tiles) // (sharers if reach == _FAR else 1) + 8
     corner = int(tiles.corners[index])
     ample = 2 * int(trips[trips <= reach].max()) + steps * (2 * _hardest_step(tiles, index) + corner)
     return max(min(reach - _FIXED_ALLOWANCES * corner, ample), int(trips.min()))
@@ -198,6 +221,7 @@ def lane_problem_of(flights: Flights, coverage: Coverage) -> LaneProblem:
         corners=ints([one.allowance * one.speed // MILLI for one in flights.vehicles]),
     )
     vehicles = [index for index in indices if tiles.values[round_trips(tiles, index) <= ranges[index]].any()]
+    vehicles = _needed_flights(flights, tiles, vehicles)
     budgets = [_useful_budget(tiles, index, len(vehicles)) if index in vehicles else -1 for index in indices]
     time_price = 0
     if team_time(flights) and job.alpha:
