@@ -161,10 +161,3 @@ def test_the_most_value_is_served_within_each_priority(solver, seed):
 def test_a_bad_value_or_action_is_refused_with_its_place(keys, cause):
     with pytest.raises(InputError, match=cause):
         load_mission(route([vehicle()], targets([90, 0], **keys)))
-
-
-def test_a_search_that_one_battery_can_finish_takes_no_second():
-    values = [[8, 8, 4, 1, 1], [7, 7, 4, 7, 5], [6, 2, 8, 6, 2], [8, 7, 5, 9, 4]]
-    mission = search([vehicle(endurance=3000, allowance=8)], values, 60, flights=3, turnaround=10, margin=5)
-    result = plan(mission, effort=0.02)
-    assert len(result["routes"]) == 1 and result["probability"] > 0.9

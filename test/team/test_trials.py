@@ -74,6 +74,7 @@ RARE_CASES = {
     "two ways home that meet, in a pause": 77689,
     "an anchor just under the layer, on a summit": 78268,
     "a search with more batteries than it needs": 78427,
+    "an explorer runs short of energy while it is out of contact": 80247,
 }
 
 

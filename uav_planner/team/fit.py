@@ -55,7 +55,7 @@ class Fit:
         members = {anchor.vehicle for anchor in snapshot.anchors}
         self._planned_doubts = {name for pledge in pledges for name in pledge.doubtful} - members
         self._own_doubts &= self._planned_doubts
-        self._surveyed = None
+        self._surveyed, self._misfit = None, ""
         if pledges[0].keeps:
             return
         self._planned_for = self._bearing_of(snapshot.facts.changes)

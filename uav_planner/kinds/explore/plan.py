@@ -23,6 +23,7 @@ from uav_planner.planning.reasons import GROUNDED, IMPOSSIBLE, NO_TURN, OVER_A_P
 
 # Shares need only be roughly even, as each vehicle plans its own travel.
 _DIVIDING_EFFORT = 0.1
+_TOO_FAR = IMPOSSIBLE[-1]
 
 
 def _round_trips(mission: Mission, airways: Airways, anchor: Anchor, points: list[Target]) -> Ints:
@@ -40,6 +41,21 @@ def _round_trips(mission: Mission, airways: Airways, anchor: Anchor, points: lis
         if trip <= min(cruise, UNLIMITED - 1)
     }
     return ints([by_id.get(point.id, UNLIMITED) for point in points])
+
+
+def _unaffordable(
+    mission: Mission, airways: list[Airways], snapshot: Snapshot, points: list[Target]
+) -> set[str]:
+    """The points that no member can reach from where it is, with the energy that it has left."""
+    if not (points and snapshot.underway):
+        return set()
+    trips = [
+        _round_trips(mission, ways, anchor, points)
+        for ways, anchor in zip(airways, snapshot.anchors, strict=True)
+    ]
+    return {
+        point.id for point, least in zip(points, np.min(trips, axis=0), strict=True) if least >= UNLIMITED
+    }
 
 
 def _on_its_pad(airways: Airways, take_off: int) -> Waypoint:
@@ -142,6 +158,10 @@ def plan_shares(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
     in_reach = {
         point.id: column for point, column in zip(points, trips.T, strict=True) if column.min() < UNLIMITED
     }
+    costly = [point for point, column in zip(points, (trips > left).T, strict=True) if column.all()]
+    # These stay nobody's, so that the next vehicle to join is asked.
+    given_up = _unaffordable(mission, airways, snapshot, costly) & in_reach.keys()
+    in_reach = {task: column for task, column in in_reach.items() if task not in given_up}
     tours = _tours(mission, snapshot, [point for point in points if point.id in in_reach], settings)
     shares = {
         name: [task for task in tours.get(name, ()) if in_reach[task][index] < UNLIMITED]
@@ -156,7 +176,10 @@ def plan_shares(mission: Mission, snapshot: Snapshot, settings: Settings) -> Pla
         {point.id: point for point in points},
     )
     unserved = tuple(
-        Unserved(point.id, _why_out_of_reach(mission, airspace, airways, point))
+        Unserved(
+            point.id,
+            _TOO_FAR if point.id in given_up else _why_out_of_reach(mission, airspace, airways, point),
+        )
         for point in points
         if point.id not in in_reach
     )
