@@ -131,6 +131,17 @@ def test_with_no_range_stated_a_vehicle_that_lands_beyond_the_radio_is_taken_for
     assert told(summary, "lost") and served(summary) == {"t1", "t2", "t3"}
 
 
+def test_with_no_range_stated_a_dropout_can_hide_a_later_loss_for_a_while():
+    events = (
+        {"at": 70, "partition": [["uav1"], ["uav2"]]},
+        {"at": 76, "heal": True},
+        {"at": 100, "lose": "uav2"},
+    )
+    mission = route(team(2), targets((0, -600), (20, 600), service=300), objective="makespan")
+    summary = fly(*events, mission=mission, limits=[Limit.FALSE_EDGE])
+    assert told(summary, "out of range") and summary["lost"] and served(summary) == {"t1", "t2"}
+
+
 def test_a_vehicle_that_the_operator_declares_lost_goes_home_and_stays_until_it_is_declared_back():
     events = {"at": 40, "lost": "uav2", "via": "uav3"}, {"at": 150, "back": "uav2", "via": "uav4"}
     out, back = fly(events[0], mission=WIDE), fly(*events, mission=WIDE)

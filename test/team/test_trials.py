@@ -75,6 +75,7 @@ RARE_CASES = {
     "an anchor just under the layer, on a summit": 78268,
     "a search with more batteries than it needs": 78427,
     "an explorer runs short of energy while it is out of contact": 80247,
+    "a dropout that looks like the radio's edge, and then a loss": 80656,
 }
 
 

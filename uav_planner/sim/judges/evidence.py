@@ -97,6 +97,7 @@ class Evidence:
         self._reports: dict[str, list[Known]] = defaultdict(list)  # as its perception made them
         self.losses: list[tuple[int, str, str]] = []  # when a vehicle found another lost, and those two
         self.met_again: dict[str, int] = {}  # when each first got a member back from afar
+        self.furthest_return: dict[str, float] = defaultdict(float)  # of a member to each, in mm
         self._members: dict[str, tuple[set[str], set[str]]] = {}  # now, and ever
         self._latest: dict[str, TrueFlight] = {}
         for name, vehicle in team.vehicles.items():
@@ -167,7 +168,9 @@ class Evidence:
             math.dist(self.now[name].position[:3], self.now[one].position[:3])
             for one in (members - now) & ever
         )
-        if any(2 * gap > self.director.radio.link.range for gap in gaps):
+        gap = max(gaps, default=0)
+        self.furthest_return[name] = max(self.furthest_return[name], gap)
+        if 2 * gap > self.director.radio.link.range:
             self.met_again.setdefault(name, time)
         self._members[name] = members, ever | members
 

@@ -54,6 +54,7 @@ class Limit(Enum):
         "with no range stated, a silence was taken for a loss before anyone had come back from afar"
     )
     DISTANT_PAD = "with no range stated, a vehicle that had landed beyond the radio was taken for lost"
+    FALSE_EDGE = "with no range stated, a dropout was taken for the radio's edge, and hid a later loss"
     UNSEPARATED = "the plan itself named a vehicle as unseparated"
 
 

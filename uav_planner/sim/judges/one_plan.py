@@ -6,11 +6,12 @@ from uav_planner.model.messages import Adopted
 from uav_planner.model.plan import position_at
 from uav_planner.planning.check.checker import check
 from uav_planner.sim.judges.evidence import Evidence
-from uav_planner.sim.judges.findings import Check, Findings, at
+from uav_planner.sim.judges.findings import Check, Findings, Limit, at
 
 # In ms of steady time. Those who can hear each other agree within this long of the last disturbance.
 AGREEMENT_TIME = 40_000
 _OFF_ITS_ROUTE = 100  # mm
+_AFAR = 100_000  # mm: a dropout from here on may have been the radio's edge
 
 
 class OnePlan:
@@ -28,7 +29,14 @@ class OnePlan:
                 if not violation.flyable:
                     self._findings.judge(Check.ZONES, f"{name} adopted a plan with {violation}")
 
-    def _is_up_to_date(self, name: str, group: set[str]) -> bool:
+    def _may_be_beyond_a_false_edge(self, name: str, other: str) -> bool:
+        """Whether the first may take the other for out of range, which ends once that is due to land."""
+        evidence = self._evidence
+        intents = [intent for intent in evidence.intents[name] if intent.vehicle == other]
+        is_out = bool(intents) and evidence.director.time <= intents[-1].due
+        return is_out and evidence.furthest_return[name] >= _AFAR
+
+    def _is_up_to_date(self, name: str, group: set[str], but_for_false_edges: bool) -> bool:
         """Whether a vehicle's plan, and those that it rests on, knew of all that it has been told."""
         evidence = self._evidence
         if (adopted := evidence.adoption(name)) is None:
@@ -44,15 +52,16 @@ class OnePlan:
         # Where the radio reaches everywhere, whoever is silent should have been heard.
         director = evidence.director
         audible = {other for other, heard in director.radio.reach(director.alive).items() if name in heard}
+        gone = set(adopted.adoption.members) - audible
         counts_on_nobody_gone = (
-            set(adopted.adoption.members) <= audible
+            all(but_for_false_edges and self._may_be_beyond_a_false_edge(name, other) for other in gone)
             or not director.radio.is_static
             or evidence.mission.radio_range
             or evidence.mission.terrain
         )
         return bool(is_informed and counts_on_nobody_gone) and not any(map(told.is_lost, group))
 
-    def _is_agreed(self, group: set[str]) -> bool:
+    def _is_agreed(self, group: set[str], but_for_false_edges: bool = False) -> bool:
         """Plans made apart are one plan if they fit together: no two are flying to the same task.
 
         Nothing is planned in a pause, nor by those who have no planner among them.
@@ -64,7 +73,9 @@ class OnePlan:
         # A vehicle that keeps to its timetable in shared air cannot give a task up.
         free = [pilot for pilot in pilots if not (pilot.air.shares_layer or pilot.air.pad_partners)]
         ahead = [step.waypoint.task for pilot in free for step in pilot.steps if step.waypoint.task]
-        return len(ahead) == len(set(ahead)) and all(self._is_up_to_date(name, group) for name in group)
+        return len(ahead) == len(set(ahead)) and all(
+            self._is_up_to_date(name, group, but_for_false_edges) for name in group
+        )
 
     def _judge_position(self, name: str) -> None:
         evidence, now = self._evidence, self._evidence.director.time
@@ -101,8 +112,10 @@ class OnePlan:
         if is_agreed or circumstances != self._circumstances:
             self._agreed_at, self._circumstances = evidence.team.now, circumstances
         if evidence.team.now - self._agreed_at > AGREEMENT_TIME:
-            self._findings.judge(
-                Check.AGREEMENT, f"no agreement for {AGREEMENT_TIME // 1000} s, {at(director.time)}"
-            )
+            is_excused = all(self._is_agreed(group, but_for_false_edges=True) for group in groups.values())
+            breach = f"no agreement for {AGREEMENT_TIME // 1000} s, {at(director.time)}"
+            self._findings.judge(Check.AGREEMENT, breach, Limit.FALSE_EDGE if is_excused else None)
+            if is_excused:
+                self._agreed_at = evidence.team.now
         for name in able:
             self._judge_position(name)
