@@ -76,6 +76,7 @@ RARE_CASES = {
     "a search with more batteries than it needs": 78427,
     "an explorer runs short of energy while it is out of contact": 80247,
     "a dropout that looks like the radio's edge, and then a loss": 80656,
+    "all reach the edge of an unstated range at once": 81288,
 }
 
 

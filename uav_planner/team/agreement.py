@@ -18,7 +18,11 @@ from uav_planner.team.wire import Pledge, Vote
 
 def stood_in_for(mission: Mission, pledges: Sequence[Pledge]) -> set[str]:
     """Those in doubt whose tasks the members put after their own. Only a route can be added to like that."""
-    return {name for pledge in pledges if pledge.keeps and mission.job.visits_all for name in pledge.doubtful}
+    names = {
+        name for pledge in pledges if pledge.keeps and mission.job.visits_all for name in pledge.doubtful
+    }
+    suspects_own_radio = len(pledges) == 1 and len(names) > 1
+    return set() if suspects_own_radio else names
 
 
 def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> Snapshot | None:
