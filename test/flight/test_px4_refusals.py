@@ -1,6 +1,7 @@
 """What PX4 holds from before, what it refuses, and what its fence has room for."""
 
 import math
+import time
 
 import pytest
 
@@ -122,6 +123,19 @@ def test_a_failsafe_that_flies_straight_home_is_named_and_the_emptiest_battery_c
         no_fly=[{"polygon": box(300, 300)}], prepare=lambda peer: setattr(peer, "other_battery", 60)
     ) as rig:
         assert "NAV_RCL_ACT" in rig.telemetry.cautions[0] and rig.telemetry.energy == 540_000
+
+
+def test_a_battery_that_is_never_reported_is_warned_of_but_not_one_whose_first_report_is_still_to_come():
+    def is_warned():
+        return any("no battery" in caution for caution in rig.telemetry.cautions)
+
+    with connected(prepare=lambda peer: setattr(peer, "reports_battery", False)) as rig:
+        rig.until(lambda: rig.airframe._link.read())
+        linked_at = time.monotonic()
+        rig.until(is_warned)
+        assert time.monotonic() - linked_at > 4  # twice PX4's interval
+        rig.peer.reports_battery = True
+        rig.until(lambda: not is_warned())
 
 
 def test_a_pause_stops_it_ahead_of_where_it_was():

@@ -53,6 +53,7 @@ class Px4Peer:
         self.error, self.touchdown = (0, 0), 0  # of its position, and seconds to be sure of the ground
         self.refused = set()  # the kinds of upload for which it has no room
         self.version, self.parameters, self.other_battery = (1, 15), dict(_PARAMETERS), None
+        self.reports_battery = True
         self.is_starved = self.refuses_all = False  # of its landed state; and missions
         self.acted = []  # the commands of a mission that are no flight
         self._current, self._speed, self._charge = 0, 5.0, 100.0
@@ -158,7 +159,8 @@ class Px4Peer:
             0,
             0,
         )
-        send.battery_status_send(0, 0, 0, 2000, [4000] * 4 + [65535] * 6, 0, 0, 0, round(self._charge))
+        if self.reports_battery:
+            send.battery_status_send(0, 0, 0, 2000, [4000] * 4 + [65535] * 6, 0, 0, 0, round(self._charge))
         send.home_position_send(*place, 0, 0, 0, [1, 0, 0, 0], 0, 0, 0)
         send.mission_current_send(self._current)
 

@@ -24,6 +24,8 @@ from uav_planner.model.wind import Wind
 
 # In seconds. PX4's health flickers when it first comes good, and arming just then can fail.
 _LINK_TIMEOUT, _HEALTHY_FOR = 2.0, 2.0
+# In seconds. PX4 reports its battery only every 2 s, so a new link has no charge at first.
+_CHARGE_TIMEOUT = 5.0
 # In mm.
 _AT_A_STOP, _AT_A_TURN, _IN_ITS_COLUMN, _OFF_ITS_PAD = 2_000, 3_000, 5_000, 15_000
 # In ms.
@@ -60,7 +62,7 @@ class Px4Airframe:
         self._arrived_at: int | None = None
         self._used = self._sampled_at = 0
         self._charge, self._charge_to_beat = 1.0, math.inf  # the last seen; and what shows a new battery
-        self._unhealthy_at = -math.inf
+        self._unhealthy_at, self._charge_due = -math.inf, monotonic() + _CHARGE_TIMEOUT
         self._fencing, self._crossed = Fencing(mission), tuple[Zone, ...]()
         self._setup: Setup | None = None
         self._unfit, self._cautions = "", tuple[str, ...]()
@@ -185,8 +187,9 @@ class Px4Airframe:
         )
         crossed, self._crossed = self._crossed, ()
         has_charge = bool(reading and not math.isnan(reading.charge))
-        is_ready = self._setup and not fault
-        blind = [_NO_CHARGE] * bool(is_ready and not has_charge)
+        if has_charge or reading is None or reading.age > _LINK_TIMEOUT:
+            self._charge_due = monotonic() + _CHARGE_TIMEOUT
+        blind = [_NO_CHARGE] * bool(self._setup and not fault and monotonic() > self._charge_due)
         return Progress(
             self._reported,
             self._airborne,
