@@ -1,6 +1,7 @@
 """Silence is not loss."""
 
 import math
+import random
 from collections import Counter
 
 import pytest
@@ -45,6 +46,16 @@ def test_a_range_that_is_stated_wrongly_or_not_at_all_is_learned(stated, fade):
     mission = WIDE | {"radio": stated and {"range": stated}}
     summary = fly(mission=mission, range=300, fade=fade, loss=0.1)
     assert visits(summary) == Counter(ALL) and last_landing(summary) <= 1.01 * last_landing(fly(mission=WIDE))
+
+
+def test_nobody_goes_on_standing_in_for_a_doubt_whose_holder_has_flown_out_of_range():
+    rng = random.Random(16)
+    places = [[rng.randint(-1500, 1500) for _ in "xy"] for _ in range(60)]
+    vehicles = [{"id": f"uav{number}", "start": [20 * number, 0], "speed": 10} for number in range(1, 5)]
+    tasks = [{"id": f"t{index}", "at": at, "service": 10} for index, at in enumerate(places)]
+    mission = load_mission(route(vehicles, tasks, objective="makespan", radio={"range": 1040}))
+    summary = simulate(mission, {"seed": 16, "link": {"range": 800, "loss": 0.1}}, effort=0.25)
+    assert told(summary, "doubtful") and set(visits(summary).values()) == {1}
 
 
 def test_a_dropout_of_twenty_seconds_costs_nothing_and_launches_nobody():

@@ -13,6 +13,7 @@ from uav_planner.model.messages import Adoption
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan
 from uav_planner.model.snapshot import Snapshot
+from uav_planner.team.agreement import stood_in_for
 from uav_planner.team.ledger import Ledger
 from uav_planner.team.ownership import Ownership
 from uav_planner.team.wire import Pledge, Status
@@ -36,6 +37,7 @@ class Fit:
         self.deferred: tuple[str, ...] = ()  # the lost whose work is to wait
         self._planned_doubts: set[str] = set()  # of any member
         self._own_doubts: set[str] = set()  # those of them that this vehicle has had
+        self._doubters: dict[str, set[str]] = {}  # by vehicle that the plan stands in for
         self._given_up: dict[str, set[str]] = {}  # by task: those who could not serve it
         self._disputed: set[tuple[str, ...]] = set()  # claims that a plan has had its chance to settle
         self._surveyed: object = None
@@ -55,6 +57,10 @@ class Fit:
         members = {anchor.vehicle for anchor in snapshot.anchors}
         self._planned_doubts = {name for pledge in pledges for name in pledge.doubtful} - members
         self._own_doubts &= self._planned_doubts
+        self._doubters = {
+            name: {pledge.anchor.vehicle for pledge in pledges if name in pledge.doubtful}
+            for name in stood_in_for(self._mission, pledges) - members
+        }
         self._surveyed, self._misfit = None, ""
         if pledges[0].keeps:
             return
@@ -99,12 +105,14 @@ class Fit:
                 return f"{loss.vehicle} is back"
         return ""
 
-    def _doubts_have_changed(self, changes: Facts) -> str:
+    def _doubts_have_changed(self, changes: Facts, members: tuple[str, ...]) -> str:
         self._own_doubts.update(self.doubtful)
         for name in self.doubtful:
             if name not in self._planned_doubts:
                 return f"{name} is in doubt"
-        for name in sorted((self._own_doubts & self._planned_doubts).difference(self.doubtful)):
+        # Whoever had a doubt calls it off, but cannot once it has left the team.
+        inherited = {name for name, doubters in self._doubters.items() if doubters.isdisjoint(members)}
+        for name in sorted(((self._own_doubts & self._planned_doubts) | inherited).difference(self.doubtful)):
             if name in self.deferred or not changes.is_lost(name):
                 return f"{name} is no longer in doubt"
         return ""
@@ -139,4 +147,4 @@ class Fit:
             return Cause(
                 afresh or "another flies a plan that this one has missed", not afresh and all(missed)
             )
-        return Cause(self._doubts_have_changed(changes), keeps=True)
+        return Cause(self._doubts_have_changed(changes, members), keeps=True)
