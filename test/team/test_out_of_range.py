@@ -48,13 +48,30 @@ def test_a_range_that_is_stated_wrongly_or_not_at_all_is_learned(stated, fade):
     assert visits(summary) == Counter(ALL) and last_landing(summary) <= 1.01 * last_landing(fly(mission=WIDE))
 
 
-def test_nobody_goes_on_standing_in_for_a_doubt_whose_holder_has_flown_out_of_range():
-    rng = random.Random(16)
+def dropouts(seed):
+    rng = random.Random(seed)
+    for start in range(30, 680, 50):
+        at = start + rng.randint(0, 25)
+        yield {"at": at, "partition": [[f"uav{rng.randint(1, 4)}"]]}
+        yield {"at": at + rng.randint(4, 20), "heal": True}
+
+
+UNENDED_DOUBTS = {
+    "its holder flies out of range": (16, 1040, []),
+    "its vehicle's new claim comes while the round is solved": (19, 800, [*dropouts(19)]),
+}
+
+
+@pytest.mark.parametrize("case", UNENDED_DOUBTS)
+def test_nobody_goes_on_standing_in_after_a_doubt(case):
+    seed, stated, events = UNENDED_DOUBTS[case]
+    rng = random.Random(seed)
     places = [[rng.randint(-1500, 1500) for _ in "xy"] for _ in range(60)]
     vehicles = [{"id": f"uav{number}", "start": [20 * number, 0], "speed": 10} for number in range(1, 5)]
     tasks = [{"id": f"t{index}", "at": at, "service": 10} for index, at in enumerate(places)]
-    mission = load_mission(route(vehicles, tasks, objective="makespan", radio={"range": 1040}))
-    summary = simulate(mission, {"seed": 16, "link": {"range": 800, "loss": 0.1}}, effort=0.25)
+    mission = load_mission(route(vehicles, tasks, objective="makespan", radio={"range": stated}))
+    world = {"seed": seed, "link": {"range": 800, "loss": 0.1}, "events": events}
+    summary = simulate(mission, world, effort=0.25)
     assert told(summary, "doubtful") and set(visits(summary).values()) == {1}
 
 

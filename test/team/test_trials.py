@@ -77,6 +77,7 @@ RARE_CASES = {
     "an explorer runs short of energy while it is out of contact": 80247,
     "a dropout that looks like the radio's edge, and then a loss": 80656,
     "all reach the edge of an unstated range at once": 81288,
+    "an explorer with spare batteries is given one distant point": 89512,
 }
 
 

@@ -25,6 +25,15 @@ def stood_in_for(mission: Mission, pledges: Sequence[Pledge]) -> set[str]:
     return set() if suspects_own_radio else names
 
 
+def tasks_stood_in_for(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> set[str]:
+    """By the claims that the round was planned on, as a newer one may have come while it was solved."""
+    names = stood_in_for(mission, pledges)
+    facts = ledger.facts_in(pledge.holdings for pledge in pledges) if names else None
+    return {
+        task for claim in (facts.claims if facts else ()) if claim.vehicle in names for task in claim.tasks
+    }
+
+
 def snapshot_of(mission: Mission, pledges: Sequence[Pledge], ledger: Ledger) -> Snapshot | None:
     """The same for every member that holds these pledges; None while it lacks facts that they name."""
     facts = ledger.facts_in(pledge.holdings for pledge in pledges)

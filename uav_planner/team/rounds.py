@@ -27,7 +27,7 @@ from uav_planner.model.messages import (
 from uav_planner.model.mission import Mission
 from uav_planner.model.plan import Plan, tasks_of
 from uav_planner.model.snapshot import Column, Snapshot
-from uav_planner.team.agreement import best_plan, snapshot_of, stood_in_for
+from uav_planner.team.agreement import best_plan, snapshot_of, tasks_stood_in_for
 from uav_planner.team.fit import Cause, Fit
 from uav_planner.team.ledger import Ledger
 from uav_planner.team.timing import BEAT, EXCHANGE, MOST_RETRIES, RETRY
@@ -242,12 +242,10 @@ class Rounds:
     def _order(self, ballot: _Ballot, plan: Plan) -> None:
         ballot.chosen = plan
         vehicle = self._ids[self._me]
-        route, claims = plan.route_of(vehicle), self._ledger.knowledge.claims
-        theirs = {
-            task
-            for name in stood_in_for(self._mission, ballot.pledges) & claims.keys()
-            for task in claims[name].tasks
-        }
+        route, theirs = (
+            plan.route_of(vehicle),
+            tasks_stood_in_for(self._mission, ballot.pledges, self._ledger),
+        )
         flights = plan.flights_of(vehicle)
         standing_in = tuple(task for one in flights for task in tasks_of(one.waypoints) if task in theirs)
         self._outbox.append(Order(self.number, route, plan.share_of(vehicle), standing_in, flights[1:]))

@@ -84,9 +84,11 @@ class OnlineSearch:
             self._passed.add(revealed.point)
             self._mark([revealed.point])
         here = territory.index_of.get(question.point, territory.origin)
-        choice = self._policy.choose(
-            View(territory, here, question.budget, question.later, question.flight, self._values), revealed
-        )
+        view = View(territory, here, question.budget, question.later, question.flight, self._values)
+        choice = self._policy.choose(view, revealed)
+        if view.later and not (question.point or choice.onward):
+            # It would leave everything to later flights, and none follows a flight that is not flown.
+            choice = self._policy.choose(view._replace(later=0), None)
         onward = tuple(territory.points[point].id for point in choice.onward[:_ONWARD])
         payoff, cost = (revealed.payoff / BILLION, from_milli(revealed.cost)) if revealed else (0.0, 0.0)
         search = bool(choice.search) and question.point not in self._done
