@@ -78,6 +78,7 @@ RARE_CASES = {
     "a dropout that looks like the radio's edge, and then a loss": 80656,
     "all reach the edge of an unstated range at once": 81288,
     "an explorer with spare batteries is given one distant point": 89512,
+    "a clock that is set during the climb into a pause": 91089,
 }
 
 

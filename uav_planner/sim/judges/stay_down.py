@@ -7,7 +7,7 @@ from uav_planner.airspace.own_air import own_airs
 from uav_planner.model.facts import RECALL, START, Facts
 from uav_planner.model.geometry import Point
 from uav_planner.model.messages import Receipt
-from uav_planner.model.plan import Waypoint
+from uav_planner.model.plan import Waypoint, position_at
 from uav_planner.model.units import UNLIMITED
 from uav_planner.sim.judges.evidence import Evidence, TrueFlight
 from uav_planner.sim.judges.findings import Check, Findings, at
@@ -130,7 +130,8 @@ class StayDown:
         upsets = [known.since for known in evidence.zones(name)] + evidence.slowdowns(name)
         upsets += [begins for begins, _ in evidence.outages(name)]
         until = min([until, flight.ends, *(time for time in upsets if time > since - _RECALL_WAIT)])
-        here = flight.position(since)
+        # From the samples that it is compared with, as a clock that is set in mid-leg shifts the leg's end.
+        here = position_at([one.position for one in flight.samples], since)
         moved = next(
             (
                 one
