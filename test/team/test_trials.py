@@ -79,6 +79,7 @@ RARE_CASES = {
     "all reach the edge of an unstated range at once": 81288,
     "an explorer with spare batteries is given one distant point": 89512,
     "a clock that is set during the climb into a pause": 91089,
+    "a vehicle with no work is known to be lost before it falls silent": 93269,
 }
 
 

@@ -52,7 +52,12 @@ class OnePlan:
         # Where the radio reaches everywhere, whoever is silent should have been heard.
         director = evidence.director
         audible = {other for other, heard in director.radio.reach(director.alive).items() if name in heard}
-        gone = set(adopted.adoption.members) - audible
+        gone = {
+            other
+            for other in set(adopted.adoption.members) - audible
+            # A plan does not count on a vehicle that it leaves on the ground.
+            if adopted.plan.flights_of(other) or not told.is_lost(other)
+        }
         counts_on_nobody_gone = (
             all(but_for_false_edges and self._may_be_beyond_a_false_edge(name, other) for other in gone)
             or not director.radio.is_static
