@@ -9,7 +9,9 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["uav_planner*"]),
-    package_data={"uav_planner": ["py.typed", "formats/mission/*.json", "kinds/*/*.yaml", "*/page/*"]},
+    package_data={
+        "uav_planner": ["py.typed", "formats/mission/*.json", "kinds/*/*.yaml", "*/page/*", "nodes/*.xml"]
+    },
     install_requires=[
         "aiohttp>=3.8",
         "defusedxml>=0.7",

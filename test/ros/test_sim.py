@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -57,6 +58,9 @@ def test_the_readmes_example_survives_a_real_kill(tmp_path):
         read_until(simulation, "agreed")
         everyone, doomed = children_of(simulation.pid), nodes_of(simulation, "__ns:=/uav2")
         read_until(simulation, "uav2 is lost: no heartbeat")
+        # Whoever sends to a killed process through one of these can hang for good.
+        for pid in set(everyone) - set(doomed):
+            assert not re.search(r"/dev/shm/fast\w+_port", Path(f"/proc/{pid}/maps").read_text())
         assert (len(everyone), len(doomed)) == (13, 3) and not any(map(is_running, doomed))
         read_until(simulation, "19 of 19")
         assert simulation.wait(30) == 0 and not any(map(is_running, everyone))

@@ -13,6 +13,7 @@ from uav_planner.console.server import Console, Service
 from uav_planner.deploy.console_address import console_token
 from uav_planner.nodes.convert import converter
 from uav_planner.nodes.inbox import Inbox
+from uav_planner.nodes.middleware import start_ros
 from uav_planner.nodes.shell import Shell
 from uav_planner.nodes.topics import CONSOLE, publisher_of, radio_topic, topic_of
 from uav_planner.team.wire import Briefing, Command, Heartbeat, Update, Watch
@@ -53,7 +54,7 @@ class ConsoleNode(Shell):
 
 def attend(console: Console) -> None:
     """Until it is interrupted."""
-    rclpy.init(args=[])
+    start_ros([])
     node = Node(f"console_{secrets.randbelow(10_000)}")
     _Radio(node, console, is_simulated=False)
     with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):

@@ -12,6 +12,7 @@ from rclpy.executors import ExternalShutdownException
 from uav_planner.deploy.description import nodes_of
 from uav_planner.deploy.process_control import BAD_INPUT
 from uav_planner.model.errors import InputError
+from uav_planner.nodes.middleware import start_ros
 from uav_planner.nodes.shell import Shell
 from uav_planner.nodes.spinner import Spinner
 
@@ -42,7 +43,7 @@ def _spin(name: str, nodes: list[Shell]) -> int:
 
 def run(name: str) -> int:
     nodes: list[Shell] = []
-    rclpy.init()
+    start_ros()
     try:
         status = _spin(name, nodes)
     except (KeyboardInterrupt, ExternalShutdownException):

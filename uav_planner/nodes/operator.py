@@ -12,6 +12,7 @@ from uav_planner.model.facts import Facts
 from uav_planner.model.messages import Receipt
 from uav_planner.model.mission import Mission
 from uav_planner.nodes.convert import converter, message_type
+from uav_planner.nodes.middleware import start_ros
 from uav_planner.nodes.topics import TOPICS, subscribe, topic_of
 from uav_planner.team.gate import command_for, mission_mark
 from uav_planner.team.wire import Command, Heartbeat, Seal
@@ -74,7 +75,7 @@ def send_command(
 
     `readings` are the mission as simulated and as real aircraft read it; the vehicle has one of them.
     """
-    rclpy.init(args=[])
+    start_ros([])
     node = _Operator(readings, vehicle)
     try:
         return node.command(facts, key, seconds)
