@@ -98,6 +98,7 @@ class Pilot(ABC):
             Sign.LANDED: lambda: not self.progress.airborne,
             Sign.LANDED_AWAY: lambda: not self.progress.airborne and self.progress.position.place != self.end,
             Sign.STOPPED: lambda: self.is_stopped,
+            Sign.CALLED_OFF: lambda: self.underway and self.is_called_off,
             Sign.RELEASED: lambda: not self.is_stopped,
             Sign.HAS_BATTERY: lambda: not self.batteries.is_awaited,
             Sign.CLEARED: lambda: self.permit,

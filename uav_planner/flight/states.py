@@ -32,6 +32,7 @@ class Sign(Enum):
     LANDED = auto()
     LANDED_AWAY = auto()  # from its end
     STOPPED = auto()  # it knows of a pause or a recall
+    CALLED_OFF = auto()  # in the mission: by a recall, a find, or the operator's word that it is lost
     RELEASED = auto()
     HAS_BATTERY = auto()  # a fresh one, or none is due
     FLIGHT_DUE = auto()  # one that was planned for this battery
@@ -104,6 +105,7 @@ ALWAYS = (
     Rule(IN_THE_AIR, Sign.LANDED, Action.END_FLIGHT, TURNAROUND),
     # Stay down.
     Rule({READY, PARKED, TURNAROUND}, Sign.STOPPED, Action.STAY_DOWN, HELD),
+    Rule({HELD}, Sign.CALLED_OFF, Action.LET_START_LAPSE),
     Rule({HELD}, Sign.RELEASED, Action.NONE, TURNAROUND),
     Rule({TURNAROUND}, Sign.HAS_BATTERY, Action.NONE, READY),
     Rule({READY}, Sign.NOTHING_DUE, Action.LET_START_LAPSE),
