@@ -95,6 +95,22 @@ def test_a_vehicle_that_knows_of_a_recall_or_a_pause_stays_on_the_ground(command
     assert take_offs(fly(mission=mission), "uav1") == [40] and not fly(*events, mission=mission)["flights"]
 
 
+def test_withdrawing_a_find_launches_nobody():
+    # They share a pad, so the second is still waiting for its turn.
+    mission = search([vehicle(1), vehicle(2, [0, 0])], [[1] * 6] * 6, relaunch="operator")
+    turn, waiter = max((take_offs(fly(mission=mission), name)[0], name) for name in ("uav1", "uav2"))
+    find, withdrawal = {"found": [100, 100]}, {"withdraw": {"found": [100, 100]}}
+    events = {"at": 0.1, **find, "via": waiter}, {"at": 5, **withdrawal, "via": waiter}
+    assert turn > 0.5 and not flights_of(fly(*events, mission=mission), waiter)
+
+
+def test_a_vehicle_that_was_declared_lost_before_its_take_off_needs_a_new_start():
+    mission = route(team(1), [{"id": "late", "at": [100, 0], "window": [60, 200]}], relaunch="operator")
+    events = {"at": 5, "lost": "uav1"}, {"at": 10, "back": "uav1"}, start(80)
+    (take_off,) = take_offs(fly(*events, mission=mission), "uav1")
+    assert 80 <= take_off < 85
+
+
 def is_held(summary, since, until):
     return all(place_at(flight, since) == place_at(flight, until) != [] for flight in summary["flights"])
 
