@@ -81,6 +81,7 @@ RARE_CASES = {
     "a clock that is set during the climb into a pause": 91089,
     "a vehicle with no work is known to be lost before it falls silent": 93269,
     "a find is withdrawn while a vehicle waits for its turn to take off": 96170,
+    "a clock that drifts through a long pause": 101112,
 }
 
 

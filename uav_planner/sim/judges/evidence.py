@@ -1,6 +1,7 @@
 """What really happened in a simulated mission: what was flown, done to the vehicles, and told to them."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -50,6 +51,7 @@ class TrueFlight(Flight):
 
     samples: list[Sample] = field(default_factory=list)
     skew: int = 0  # how far its clock was behind the truth at the take-off
+    skews: list[tuple[int, int]] = field(default_factory=list)  # at each sample: its own time, and the skew
     has_landed: bool = False
     has_fallen: bool = False
 
@@ -115,10 +117,14 @@ class Evidence:
             flight.samples.append(
                 Sample(progress.position._replace(arrive=time, depart=time), progress.energy)
             )
+            flight.skews.append((progress.position.depart, skew))
             flight.has_landed, flight.has_fallen = not progress.airborne, progress.fault == FLAT
 
     def _extend(self, flight: TrueFlight, flown: Flown, skew: int) -> None:
-        arrive = max(flown.waypoint.arrive + skew, flight.ends if flight.track else 0)
+        # A stop is reported when it is left, and a clock drifts during a long one.
+        index = bisect_left(flight.skews, (flown.waypoint.arrive,))
+        skew_then = flight.skews[index][1] if index < len(flight.skews) else skew
+        arrive = max(flown.waypoint.arrive + skew_then, flight.ends if flight.track else 0)
         depart = max(flown.waypoint.depart + skew, arrive)
         flight.track.append(flown._replace(waypoint=flown.waypoint._replace(arrive=arrive, depart=depart)))
 
