@@ -82,6 +82,7 @@ RARE_CASES = {
     "a vehicle with no work is known to be lost before it falls silent": 93269,
     "a find is withdrawn while a vehicle waits for its turn to take off": 96170,
     "a clock that drifts through a long pause": 101112,
+    "a round on a way home over terrain, with no energy for a stop": 103165,
 }
 
 

@@ -216,18 +216,33 @@ class RoutePilot(SafePilot):
             return self.cut(max(time, self.steps[-1].waypoint.depart))
         return self._affordable(cut)
 
+    def _latest_landing(self, cut: Cut, anchor: Anchor, ahead: Sequence[Waypoint]) -> int:
+        spent_at = anchor.time + anchor.budget - self.model.climbing_surcharge([cut.at, *ahead])
+        return min(self.mission.deadline, spent_at)
+
     def _affordable(self, cut: Cut) -> Cut:
-        """A stop in the middle of a leg takes an allowance, for which the way home may have no
-        time or energy."""
+        """A stop on its way takes an allowance, for which the way home may have no time or energy."""
         ahead, anchor = self._route_after(cut), self.anchor_at(cut)
         if not (cut.airborne and ahead and self.vehicle.allowance):
             return cut
-        spent_at = anchor.time + anchor.budget - self.model.climbing_surcharge([cut.at, *ahead])
-        latest = min(self.mission.deadline, spent_at) - self.vehicle.allowance
-        is_tight = ahead[-1].depart > latest and (
+        is_tight = ahead[-1].depart > self._latest_landing(cut, anchor, ahead) - self.vehicle.allowance and (
             not self.has_work(ahead, anchor) or self.way_home(anchor)[-1].depart > ahead[-1].depart
         )
-        return self.cut(max(cut.at.depart, ahead[0].arrive)) if is_tight else cut
+        if not is_tight:
+            return cut
+        cut = self.cut(max(cut.at.depart, ahead[0].arrive))
+        # Over terrain, the next waypoint may be no stop either, but only a change of slope.
+        while self._is_costly_stop(cut) and not self._is_to_meet(self.others()):
+            cut = self.cut(max(cut.at.depart + 1, self._route_after(cut)[0].depart))
+        return cut
+
+    def _is_costly_stop(self, cut: Cut) -> bool:
+        """Whether a new way home from there would take reserve that its own route does not."""
+        ahead, anchor = self._route_after(cut), self.anchor_at(cut)
+        if not (cut.airborne and ahead):
+            return False
+        latest = max(self._latest_landing(cut, anchor, ahead), ahead[-1].depart)
+        return self.way_home(anchor)[-1].depart > latest
 
     def offer(self, request: AnchorRequest) -> Anchor:
         cut = self._cut_for(request)
