@@ -83,6 +83,7 @@ RARE_CASES = {
     "a find is withdrawn while a vehicle waits for its turn to take off": 96170,
     "a clock that drifts through a long pause": 101112,
     "a round on a way home over terrain, with no energy for a stop": 103165,
+    "a pad on the very edge of an obstacle": 105804,
 }
 
 

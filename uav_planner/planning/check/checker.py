@@ -53,7 +53,7 @@ def _check_landings(
             yield Violation("end", anchor.vehicle, "its flights do not all end at its landing place")
         if isinstance(end, Point):
             # An obstacle may cover its landing place, or wall it in.
-            diverted = snapshot.facts.obstacles and (barriers.breach(end, end) or not tasks_of(waypoints))
+            diverted = snapshot.facts.obstacles and (barriers.covers(end) or not tasks_of(waypoints))
             if not is_at(waypoints[-1], end) and not diverted:
                 yield Violation("end", anchor.vehicle, "the route does not end at its landing place")
         elif site := next((site for site in free if is_at(waypoints[-1], site)), None):

@@ -16,6 +16,7 @@ from uav_planner.planning.check.heights import Ground
 from uav_planner.planning.check.violation import LENGTH_TOLERANCE, Violation, metres
 
 Plane = NDArray[np.complex128]  # x + iy
+_ROUNDED_OUT = 1e-4  # of a zone's width
 _FEW = 4  # boundaries, among which it does not pay to look for the near ones first
 
 
@@ -118,6 +119,15 @@ class Barriers:
         """How a way on the ground breaks the rules, or an empty string."""
         breaches = (self._breach_of(one, complex(*start), complex(*end)) for one in self._near(start, end))
         return next(filter(None, breaches), "")
+
+    def covers(self, place: Point) -> bool:
+        """Whether a place is barred, or so nearly that a polygon drawn round an ellipse would bar it."""
+        for boundary in self._boundaries:
+            west, south, east, north = boundary.box
+            reach = self._margin + 2 * LENGTH_TOLERANCE + _ROUNDED_OUT * max(east - west, north - south)
+            if boundary.clearance(complex(*place), complex(*place), reach) < reach:
+                return True
+        return False
 
     def _below(self, start: Waypoint, end: Waypoint, height: float) -> Iterator[tuple[complex, complex]]:
         """The parts of a leg that are lower than this above the ground."""
