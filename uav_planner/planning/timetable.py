@@ -122,10 +122,18 @@ class _Paths:
                 return True
         return False
 
+    def _skip_turn(self, index: int, blocked: Blocked) -> bool:
+        """A known route takes its turn over the pad, and it cannot wait for the next: any gap is safer."""
+        path = blocked.path
+        may_skip = bool(path and path.anchor.airborne and path.slots.cycle and not blocked.trapped)
+        if may_skip:
+            self.in_shared_air.add(index)
+        return may_skip
+
     def unblock(self, blocked: Blocked) -> None:
         index = next(index for index, path in enumerate(self.paths) if path is blocked.path)
         is_eased = not blocked.trapped and (self._shorten(index, blocked) or self._open_reserve(index))
-        if not (is_eased or self._lift(index)):
+        if not (is_eased or self._lift(index) or self._skip_turn(index, blocked)):
             self._heights[index] = min(self._heights[index], self._vehicles[index].altitude)
             self.exempt.append(index)
         self.paths[index] = self._affordable(index)
