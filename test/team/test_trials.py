@@ -85,6 +85,7 @@ RARE_CASES = {
     "a round on a way home over terrain, with no energy for a stop": 103165,
     "a pad on the very edge of an obstacle": 105804,
     "an absent vehicle's timetable takes the only turn that another can afford": 106318,
+    "the last survivor lands while another is overdue beyond a false edge": 108016,
 }
 
 

@@ -259,12 +259,16 @@ class Lookout:
             if loss.is_lost and loss.vehicle != self._ids[self._roster.me]
         ]
         self.is_awaiting = False
+        # With no range stated, a vehicle that is overdue is missed only once this one is home.
+        home_at = 0 if self._mission.radio_range else self.intent(self._roster.me).due
         for vehicle, silence in self._silences.items():
             name, due = self._ids[vehicle], self.intent(vehicle).due
             if vehicle in members or self._knowledge.changes.is_lost(name):
                 continue
             is_heard = silence.heard_since is not None
-            is_pending = time <= due + TIMEOUT or is_heard or silence.unexplained_since is not None
+            is_pending = (
+                time <= max(due, home_at) + TIMEOUT or is_heard or silence.unexplained_since is not None
+            )
             self.is_awaiting = (
                 self.is_awaiting or silence.is_doubtful or (is_pending and self._ownership.has_work(name))
             )
