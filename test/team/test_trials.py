@@ -86,6 +86,7 @@ RARE_CASES = {
     "a pad on the very edge of an obstacle": 105804,
     "an absent vehicle's timetable takes the only turn that another can afford": 106318,
     "the last survivor lands while another is overdue beyond a false edge": 108016,
+    "the way out of an obstacle leaves no energy for a target": 110336,
 }
 
 

@@ -89,8 +89,10 @@ class _Paths:
         return path
 
     def _affordable(self, index: int) -> Itinerary | None:
-        """Keeping to its own air takes time that the solvers did not reckon with."""
-        while (path := self._path(index, self._heights[index])) and self._absent:
+        """Keeping to its own air, or leaving an obstacle, takes time that the solvers did not reckon with."""
+        place = self._snapshot.anchors[index].place
+        is_caught = is_covered(self._mission, self._snapshot.facts.obstacles, place)
+        while (path := self._path(index, self._heights[index])) and (self._absent or is_caught):
             departures = path.thrifty_departures()
             blocked = Blocked(path.anchor.vehicle, path.first_late(departures), trapped=False)
             if path.fits(departures) or not (self._shorten(index, blocked) or self._make_do(index, path)):
