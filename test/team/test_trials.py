@@ -87,6 +87,8 @@ RARE_CASES = {
     "an absent vehicle's timetable takes the only turn that another can afford": 106318,
     "the last survivor lands while another is overdue beyond a false edge": 108016,
     "the way out of an obstacle leaves no energy for a target": 110336,
+    "a landing site that the ground hides from a spare vehicle": 113139,
+    "switched on again alone, with a clock behind its last claim": 113141,
 }
 
 

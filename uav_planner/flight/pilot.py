@@ -257,10 +257,10 @@ class Pilot(ABC):
             and old.lanes[len(old.lanes) - len(lanes) :] == lanes
             and bool(lanes) == bool(old.lanes)
         )
+        # Switched on again with nobody to hear, its clock may be behind its own last claim.
+        time = old.time + 1 if old and old.time > self.time else self.time
         claims = (
-            ()
-            if is_same
-            else (Claim(self.vehicle.id, self.time, next(self._serials), self._round, tasks, lanes),)
+            () if is_same else (Claim(self.vehicle.id, time, next(self._serials), self._round, tasks, lanes),)
         )
         if intents or claims:
             self.observe(Facts(intents=intents, claims=claims))

@@ -49,7 +49,7 @@ class Limit(Enum):
     FORCED_OUT = "a vehicle in shared air was late, or forced off its route"
     SPLIT_IN_A_ROUND = "two that share air lost contact just as they took a new plan"
     OWN_CLOCK = "a vehicle that had heard nobody flew by a mission clock of its own, in shared air"
-    UNCONFIRMED = "a lost vehicle was due at a pad beyond the radio of those who were left"
+    UNCONFIRMED = "a lost vehicle was due at a pad that those who were left could not count on hearing"
     RANGE_UNKNOWN = (
         "with no range stated, a silence was taken for a loss before anyone had come back from afar"
     )

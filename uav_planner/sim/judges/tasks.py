@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from shapely import geometry
 
+from uav_planner.airspace.sight import may_be_hidden
 from uav_planner.kinds.search.check import probability_seen
 from uav_planner.kinds.search.job import SearchJob
 from uav_planner.model.facts import RECALL, revised
@@ -99,7 +100,11 @@ def _unconfirmed(evidence: Evidence, names: Iterable[str]) -> set[str]:
     for name in names:
         knowledge = evidence.team.vehicles[name].pilot.knowledge
         for other, claim in knowledge.claims.items():
-            if all(math.dist(place, knowledge.intents[other].landing[:3]) > reach for place in places):
+            pad = knowledge.intents[other].landing[:3]
+            if all(
+                math.dist(place, pad) > reach or (stated and may_be_hidden(evidence.mission, pad, place))
+                for place in places
+            ):
                 work.update(claim.tasks, [_SEARCH] * bool(claim.lanes))
     return work
 
