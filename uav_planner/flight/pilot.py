@@ -257,20 +257,24 @@ class Pilot(ABC):
             and old.lanes[len(old.lanes) - len(lanes) :] == lanes
             and bool(lanes) == bool(old.lanes)
         )
-        # Switched on again with nobody to hear, its clock may be behind its own last claim.
-        time = old.time + 1 if old and old.time > self.time else self.time
+        time = self._stamp_after(old)
         claims = (
             () if is_same else (Claim(self.vehicle.id, time, next(self._serials), self._round, tasks, lanes),)
         )
         if intents or claims:
             self.observe(Facts(intents=intents, claims=claims))
 
+    def _stamp_after(self, last: Claim | Intent | None) -> int:
+        """Only the latest stands, and after a restart the clock may be behind its own last word."""
+        return last.time + 1 if last and last.time > self.time else self.time
+
     def intent(self) -> Intent:
         airborne, waypoints = self.progress.airborne, [step.waypoint for step in self.steps]
         if airborne or not waypoints:
             waypoints.insert(0, self.progress.position._replace(arrive=self.time, depart=self.time))
         diverted = self.why_diverted(waypoints[-1].place) if self.steps else ""
-        intent = Intent(self.vehicle.id, self.time, next(self._serials), airborne, tuple(waypoints), diverted)
+        time = self._stamp_after(self.knowledge.intents.get(self.vehicle.id)) if self.underway else self.time
+        intent = Intent(self.vehicle.id, time, next(self._serials), airborne, tuple(waypoints), diverted)
         return intent._replace(landings=self.batteries.changes)
 
     def deviate(self, cause: str) -> None:
