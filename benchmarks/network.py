@@ -4,13 +4,6 @@ import json
 import os
 import subprocess
 
-# Without shared memory, which would carry messages past the namespaces.
-PROFILE = """<profiles xmlns="http://www.eprosima.com"><transport_descriptors><transport_descriptor>
-<transport_id>udp</transport_id><type>UDPv4</type></transport_descriptor></transport_descriptors>
-<participant profile_name="p" is_default_profile="true"><rtps>
-<userTransports><transport_id>udp</transport_id></userTransports>
-<useBuiltinTransports>false</useBuiltinTransports></rtps></participant></profiles>"""
-
 
 def ip(line):
     subprocess.run(["ip", *line.split()], check=True, capture_output=True)
@@ -60,8 +53,4 @@ class Network:
 
 def environment_in(folder):
     """Discovery by multicast, which has nowhere to go but the bridge."""
-    (folder / "udp.xml").write_text(PROFILE)
-    profiles = dict.fromkeys(
-        ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"), str(folder / "udp.xml")
-    )
-    return os.environ | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOG_DIR": str(folder)} | profiles
+    return os.environ | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOG_DIR": str(folder)}

@@ -163,6 +163,8 @@ def _on_the_wire(folder, code, nodes):
     (folder / "key").write_bytes(_KEY)
     environment = environment_in(folder)
     environment["PYTHONPATH"] = f"{code}:{environment['PYTHONPATH']}"
+    if code.name == first_release.COMMIT:  # its shared memory would carry messages past the namespaces
+        environment["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"
     given = {
         "mission": str(folder / "m.json"),
         "key_file": str(folder / "key"),
