@@ -231,8 +231,10 @@ class RoutePilot(SafePilot):
         if not is_tight:
             return cut
         cut = self.cut(max(cut.at.depart, ahead[0].arrive))
+        if self._is_to_meet(self.others()):
+            return cut
         # Over terrain, the next waypoint may be no stop either, but only a change of slope.
-        while self._is_costly_stop(cut) and not self._is_to_meet(self.others()):
+        while self._is_costly_stop(cut):
             cut = self.cut(max(cut.at.depart + 1, self._route_after(cut)[0].depart))
         return cut
 

@@ -146,6 +146,11 @@ class Lookout:
         is_far = self._distance(vehicle, [here], here.depart) > self.coverage.cautious
         return is_far and self.coverage.sure == UNLIMITED and not self._roster.is_heard(vehicle)
 
+    def _missed_after(self, vehicle: int) -> int:
+        """With no range stated, a vehicle that is overdue is missed only once this one is home."""
+        home_at = 0 if self._mission.radio_range else self.intent(self._roster.me).due
+        return max(self.intent(vehicle).due, home_at)
+
     def _judge_silent(
         self, vehicle: int, members: tuple[int, ...], listeners: list[Waypoint], time: int
     ) -> str:
@@ -161,8 +166,7 @@ class Lookout:
             )
             silence.unexplained_since = heard_at if silence.was_sudden else None
         # A range that was only learned must not leave work undone for good.
-        is_overdue, is_home = (time > self.intent(one).due for one in (vehicle, self._roster.me))
-        is_missed = is_overdue and is_home and self._ownership.has_work(self._ids[vehicle])
+        is_missed = time > self._missed_after(vehicle) and self._ownership.has_work(self._ids[vehicle])
         if (is_hidden or distance > self.coverage.sure) and (self._mission.radio_range or not is_missed):
             silence.unexplained_since = None
         elif silence.unexplained_since is None:
@@ -176,7 +180,7 @@ class Lookout:
             return ""
         return (
             "it is overdue at its pad"
-            if is_overdue and not silence.was_sudden
+            if time > self.intent(vehicle).due and not silence.was_sudden
             else "no heartbeat where it should be heard"
         )
 
@@ -259,15 +263,15 @@ class Lookout:
             if loss.is_lost and loss.vehicle != self._ids[self._roster.me]
         ]
         self.is_awaiting = False
-        # With no range stated, a vehicle that is overdue is missed only once this one is home.
-        home_at = 0 if self._mission.radio_range else self.intent(self._roster.me).due
         for vehicle, silence in self._silences.items():
             name, due = self._ids[vehicle], self.intent(vehicle).due
             if vehicle in members or self._knowledge.changes.is_lost(name):
                 continue
             is_heard = silence.heard_since is not None
             is_pending = (
-                time <= max(due, home_at) + TIMEOUT or is_heard or silence.unexplained_since is not None
+                time <= self._missed_after(vehicle) + TIMEOUT
+                or is_heard
+                or silence.unexplained_since is not None
             )
             self.is_awaiting = (
                 self.is_awaiting or silence.is_doubtful or (is_pending and self._ownership.has_work(name))

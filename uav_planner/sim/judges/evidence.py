@@ -43,6 +43,7 @@ _CORRIDOR = 25_000  # mm from a vehicle, within which the highest ground counts 
 class Sample(NamedTuple):
     position: Waypoint  # its `depart` is the time
     energy: int
+    skew: int  # how far its own clock was behind that
 
 
 @dataclass
@@ -51,7 +52,6 @@ class TrueFlight(Flight):
 
     samples: list[Sample] = field(default_factory=list)
     skew: int = 0  # how far its clock was behind the truth at the take-off
-    skews: list[tuple[int, int]] = field(default_factory=list)  # at each sample: its own time, and the skew
     has_landed: bool = False
     has_fallen: bool = False
 
@@ -115,15 +115,16 @@ class Evidence:
         if (flight := self._latest.get(name)) and not flight.has_landed:
             time = progress.position.depart + skew
             flight.samples.append(
-                Sample(progress.position._replace(arrive=time, depart=time), progress.energy)
+                Sample(progress.position._replace(arrive=time, depart=time), progress.energy, skew)
             )
-            flight.skews.append((progress.position.depart, skew))
             flight.has_landed, flight.has_fallen = not progress.airborne, progress.fault == FLAT
 
     def _extend(self, flight: TrueFlight, flown: Flown, skew: int) -> None:
         # A stop is reported when it is left, and a clock drifts during a long one.
-        index = bisect_left(flight.skews, (flown.waypoint.arrive,))
-        skew_then = flight.skews[index][1] if index < len(flight.skews) else skew
+        index = bisect_left(
+            flight.samples, flown.waypoint.arrive, key=lambda one: one.position.depart - one.skew
+        )
+        skew_then = flight.samples[index].skew if index < len(flight.samples) else skew
         arrive = max(flown.waypoint.arrive + skew_then, flight.ends if flight.track else 0)
         depart = max(flown.waypoint.depart + skew, arrive)
         flight.track.append(flown._replace(waypoint=flown.waypoint._replace(arrive=arrive, depart=depart)))
