@@ -191,6 +191,11 @@ def ignore_the_wind(patch):
     patch.setattr(WindWatch, "by_lag", lambda *_: None)
 
 
+@breaks("Home: uav1 flew faster")
+def fly_as_if_the_forecast_were_true(patch):
+    patch.setattr(KinematicAirframe, "blow", lambda *_: None)
+
+
 @breaks("Nothing dropped")
 def forget_the_later_flights(patch):
     def set_out(self):

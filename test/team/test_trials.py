@@ -19,6 +19,7 @@ CAUGHT_BY = {
     "discard_pause_and_recall": 0,
     "divert_in_silence": 22,
     "drop_wires": 49,
+    "fly_as_if_the_forecast_were_true": 16,
     "fly_on_into_an_obstacle": 49,
     "forget_the_later_flights": 84,
     "forget_what_is_finished_out_of_contact": 3,
@@ -89,6 +90,7 @@ RARE_CASES = {
     "the way out of an obstacle leaves no energy for a target": 110336,
     "a landing site that the ground hides from a spare vehicle": 113139,
     "switched on again alone, with a clock behind its last claim": 113141,
+    "a lull between a gust and a new wind that lasts less than a tick": 123299,
 }
 
 
@@ -106,7 +108,7 @@ def test_each_sabotage_is_caught_within_200_seeds(monkeypatch, name):
 
 
 def test_every_promise_has_a_sabotage():
-    assert {promise for _, promise in SABOTAGES.values()} == {promise.value for promise in Promise}
+    assert {text.split(":")[0] for _, text in SABOTAGES.values()} == {promise.value for promise in Promise}
 
 
 def test_a_failure_prints_its_seed_and_writes_files_that_fly(monkeypatch, tmp_path, capsys):

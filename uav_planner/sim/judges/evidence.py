@@ -224,6 +224,11 @@ class Evidence:
             (wind for since, wind in reversed(history) if since <= time), history[0][1] if history else CALM
         )
 
+    def winds_between(self, begin: int, end: int) -> list[Wind]:
+        """However briefly each blew."""
+        later = (wind for since, wind in self.director.sky.history if begin < since <= end)
+        return [self.wind_at(begin), *later]
+
     def slowdowns(self, name: str) -> list[int]:
         """When it became unable to fly as it was planned to: for a fault, or for another wind."""
         forecast, history = self.mission.wind[:2], self.director.sky.history

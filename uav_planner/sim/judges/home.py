@@ -178,7 +178,8 @@ class _Flight:
             way = complex(*after.place) - complex(*before.place)
             # A new wind takes hold at its next tick, or once it has left the stop that it is at.
             winds = [
-                evidence.wind_at(time) for time in (before.arrive - _REACTION, before.depart, after.arrive)
+                *evidence.winds_between(before.arrive - _REACTION, before.depart),
+                evidence.wind_at(after.arrive),
             ]
             least = max(
                 abs(way) / max(ground_speed_in(wind.velocity, vehicle, way) for wind in winds),
