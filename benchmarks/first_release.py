@@ -1,11 +1,9 @@
 """Flies missions with the code of the first release, which is taken from this checkout's history."""
 
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 from pathlib import Path
 
 COMMIT = "e9a3191"
@@ -19,8 +17,9 @@ def unpacked(out, revision=COMMIT):
     folder = out.resolve() / revision
     if not folder.exists():
         archive = subprocess.check_output(["git", "archive", revision], cwd=Path(__file__).parents[1])
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
+        folder.mkdir(parents=True)
+        # Python's own `tarfile` takes different arguments in the versions that are supported.
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     return folder
 
 
