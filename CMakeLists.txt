@@ -14,6 +14,11 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES action_msgs)
 get_directory_property(generated BUILDSYSTEM_TARGETS)
 list(FILTER generated EXCLUDE REGEX "rosidl_generator_c$|introspection_cpp$")
 set_target_properties(${generated} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+# The slower of those two spends most of its time on the standard headers.
+if(TARGET ${PROJECT_NAME}__rosidl_typesupport_introspection_cpp)
+  target_precompile_headers(${PROJECT_NAME}__rosidl_typesupport_introspection_cpp
+    PRIVATE <algorithm> <array> <memory> <stdexcept> <string> <vector>)
+endif()
 
 # rosidl has already claimed the Python package of this name, so the sources are added to it.
 # It keeps its own empty __init__.py.
