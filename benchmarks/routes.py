@@ -35,7 +35,15 @@ def _result(plan):
 def replan(options):
     """The snapshots are those that the simulated team really agrees on, once the vehicle is held
     to be lost."""
-    heading("objective", "vehicle lost", "at", "targets left", "CPU (s)", "above 100 times the effort")
+    figures = "CPU (s)", "above 100 times the effort"
+    heading(
+        "objective",
+        "vehicle lost",
+        "at",
+        "targets left",
+        *figures,
+        *(f"{one}, at a third" for one in figures),
+    )
     for objective in ("makespan", "distance"):
         data = imported(options.data / "tsplib/kroA100.tsp", vehicles=5, objective=objective)
         mission = load_mission(data | ({"load": {"min": 10, "max": 30}} if objective == "distance" else {}))
@@ -51,16 +59,11 @@ def replan(options):
             )
             team.run_until(lambda requests=requests: bool(requests and requests[-1].snapshot.facts.losses))
             snapshot = requests[-1].snapshot
-            (plan, took), (best, _) = timed(mission, snapshot), timed(mission, snapshot, effort=100)
-            left = len(mission.job.targets) - len(snapshot.taken)
-            row(
-                objective,
-                vehicle,
-                f"{seconds} s",
-                left,
-                f"{took:.2f}",
-                f"{plan.objective / best.objective - 1:.2%}",
-            )
+            best, cells = timed(mission, snapshot, effort=100)[0], []
+            for effort in (1, 0.33):
+                plan, took = timed(mission, snapshot, effort=effort)
+                cells += f"{took:.2f}", f"{plan.objective / best.objective - 1:.2%}"
+            row(objective, vehicle, f"{seconds} s", len(mission.job.targets) - len(snapshot.taken), *cells)
 
 
 def _against_records(folder, records, rivals=_RIVALS, **settings):
@@ -315,3 +318,9 @@ def two_cores(_):
             f"{_result(plan)[1]:.0f}",
             plan.digest[:8],
         )
+    heading("another mission, at a tenth of the effort", "metres in halves, against whole")
+    for seed in range(1, 5):
+        mission = load_mission(scattered(3000, seed, 12, 2))
+        in_halves = _result(timed(mission, effort=0.1)[0])[1]
+        with patch.object(halves, "_FEWEST_TARGETS", 10**6):
+            row(seed, f"{in_halves / _result(timed(mission, effort=0.1)[0])[1] - 1:+.2%}")
