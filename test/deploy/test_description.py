@@ -1,6 +1,7 @@
 """What the launch files and `sim` would start, without starting it."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -103,6 +104,15 @@ def test_gazebo_gets_a_partition_of_its_own_and_a_world_made_from_the_mission(tm
     assert len(world.findall(".//sphere")) == len(mission.job.targets)
 
 
+def test_gazebo_finds_the_plugins_of_a_later_px4_and_the_users_own(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(build_of(tmp_path, "v1.18.0") / "bin"))
+    monkeypatch.setenv("GZ_SIM_SYSTEM_PLUGIN_PATH", "/own")
+    with (tmp_path / "rootfs/gz_env.sh").open("a") as script:
+        script.write("\nexport PX4_GZ_PLUGINS=/px4s\n")
+    server = commands(tmp_path, "gazebo")[1][0]
+    assert server.environment["GZ_SIM_SYSTEM_PLUGIN_PATH"] == "/px4s:/own"
+
+
 def test_a_simulation_ends_when_a_node_crashes_again(tmp_path):
     simulation = Simulation(ALPINE, tmp_path)
     processes = simulation_processes(simulation, *simulation.read())
@@ -134,3 +144,10 @@ def test_only_a_launch_between_two_batteries_carries_on_in_the_last_folder(tmp_p
     )
     (first / "logs/uav1.between").unlink()
     assert flight_folder(tmp_path, "uav1", carry_on=True) != first
+
+
+def test_a_node_that_is_stopped_while_it_loads_ends_quietly(tmp_path):
+    (tmp_path / "rclpy.py").write_text("raise KeyboardInterrupt")
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (tmp_path, ROOT)))}
+    ended = subprocess.run([sys.executable, ROOT / "resource/run_node"], env=environment, capture_output=True)
+    assert (ended.returncode, ended.stderr) == (0, b"")

@@ -22,16 +22,17 @@ exit 1
 """
 
 
-def _models(build: Path) -> str:
+def _folders(build: Path) -> dict[str, str]:
+    """Where this PX4 keeps its MODELS, and after version 1.15 the PLUGINS that those load."""
     try:
-        found = re.search(r"PX4_GZ_MODELS=(.*)", (build / "rootfs" / "gz_env.sh").read_text())
+        found = dict(re.findall(r"PX4_GZ_(\w+)=(.*)", (build / "rootfs" / "gz_env.sh").read_text()))
     except OSError:
-        found = None
-    if not (found and (build / "bin" / "px4-gz_bridge").exists()):
+        found = {}
+    if not ("MODELS" in found and (build / "bin" / "px4-gz_bridge").exists()):
         raise InputError(build, "was built without Gazebo; install Gazebo Harmonic, and build PX4 again")
-    if not (Path(found[1]) / "x500" / "model.sdf").is_file():
-        raise InputError(found[1], "has no x500 model; update PX4's git submodules")
-    return found[1]
+    if not (Path(found["MODELS"]) / "x500" / "model.sdf").is_file():
+        raise InputError(found["MODELS"], "has no x500 model; update PX4's git submodules")
+    return found
 
 
 class Gazebo:
@@ -39,13 +40,15 @@ class Gazebo:
         """A partition that the user has set is kept, so that the gz command can look on."""
         if not shutil.which("gz"):
             raise InputError("simulator", "the command `gz` is not on the PATH; install Gazebo Harmonic")
-        self._folder, resources = folder.resolve(), [_models(build), os.environ.get("GZ_SIM_RESOURCE_PATH")]
+        self._folder, folders = folder.resolve(), _folders(build)
         self.environment = {
             "GZ_PARTITION": os.environ.get("GZ_PARTITION") or f"uav_planner_{secrets.token_hex(4)}",
             "GZ_IP": "127.0.0.1",
             "GZ_RELAY": "",
-            "GZ_SIM_RESOURCE_PATH": os.pathsep.join(filter(None, resources)),
         }
+        for variable, name in (("GZ_SIM_RESOURCE_PATH", "MODELS"), ("GZ_SIM_SYSTEM_PLUGIN_PATH", "PLUGINS")):
+            paths = folders.get(name), os.environ.get(variable)
+            self.environment[variable] = os.pathsep.join(filter(None, paths))
 
     def _command(self, *arguments: str) -> Command:
         return Command(["gz", *arguments], self.environment, self._folder, {})
