@@ -6,6 +6,7 @@ import os
 import secrets
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -200,6 +201,17 @@ def test_a_speed_limit_below_the_missions_fails_the_launch_with_its_name(tmp_pat
     words = launch("px4_sitl.launch.py", **files(tmp_path, lone(targets([90, 0]))), speedup=6)
     with running(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
         assert "MPC_XY_VEL_MAX is 8 m/s" in process.communicate(timeout=120)[0] and process.returncode
+
+
+def test_a_px4_that_is_briefly_not_ready_after_the_start_still_flies(tmp_path):
+    words = launch("px4_sitl.launch.py", **files(tmp_path, lone(targets([40, 0]))), one_process=True)
+    with running([*words, "speedup:=1"], stdout=subprocess.PIPE) as process:
+        for cue, is_armable in (("agreed by", 0), ("cannot fly on: PX4 is not ready", 1)):
+            assert any(cue in line for line in process.stdout)
+            time.sleep(5 * is_armable)
+            setting = [Path(PX4, "bin", "px4-param"), "set", "COM_ARMABLE", str(is_armable)]
+            subprocess.run(setting, check=True, timeout=10)
+        assert "1 of 1 targets visited" in process.communicate(timeout=200)[0] and not process.returncode
 
 
 def test_two_batteries_with_a_start_between_them_in_a_wind_that_was_not_forecast(tmp_path):

@@ -11,6 +11,8 @@ from uav_planner.model.wind import Wind
 
 # A fault that begins so needs a person.
 UNFIT = "will not take off: "
+# One that begins so may pass by itself.
+NOT_READY = "PX4 is not ready to arm"
 
 
 class Step(NamedTuple):

@@ -38,7 +38,7 @@ from uav_planner.nodes.shell import Shell
 from uav_planner.nodes.topics import CONSOLE, radio_topic, topic_of
 from uav_planner.report.results import write_results
 from uav_planner.report.terminal import progress_line, say, tell
-from uav_planner.sim.director import LINGER, Director
+from uav_planner.sim.director import Director
 from uav_planner.sim.lockstep import Lockstep
 from uav_planner.team.gate import command_for
 from uav_planner.team.wire import Briefing, Command, Heartbeat, Update, Watch
@@ -220,7 +220,7 @@ class WorldNode(Shell):
             self._finish(failure)
         elif director.is_over() and not self._in_the_air_commands():
             self._over_at = min(self._over_at, now)
-            if now >= self._over_at + from_milli(LINGER) * director.is_attended:
+            if now >= self._over_at + from_milli(director.linger()):
                 self._finish("")
         else:
             self._over_at = math.inf

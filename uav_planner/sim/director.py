@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Protocol
 
-from uav_planner.flight.airframe import UNFIT
+from uav_planner.flight.airframe import NOT_READY, UNFIT
 from uav_planner.flight.pilot import COUNTDOWN
 from uav_planner.model.facts import Facts, is_called_off
 from uav_planner.model.messages import Adopted, Question, Receipt, Sensed, TaskBegun, Telemetry, Weather
@@ -27,6 +27,7 @@ _REVIVING = ("heal", "join", "command", "autopilot")
 _SPREADING = 3_000
 _NOTICING = 10_000
 LINGER = 2_000  # ms of real time for which a console can show the end
+_SETTLING = 30_000  # ms of real time for which an autopilot may still become ready
 NO_AGREEMENT = "the team found no agreement"
 
 
@@ -294,6 +295,12 @@ class Director:
                 for name in self.able()
             )
         )
+
+    def linger(self) -> int:
+        """For how many ms of real time the mission must stay over, before the simulation ends."""
+        reports = (report for name, report in self.recorder.telemetry.items() if name in self.alive)
+        is_settling = any(report.fault.startswith(NOT_READY) for report in reports)
+        return _SETTLING if is_settling else LINGER * self.is_attended
 
     def close(self, failure: str) -> Outcome:
         if missed := self._events:

@@ -9,7 +9,7 @@ from time import monotonic
 from uav_planner.airspace.flight_model import FlightModel
 from uav_planner.airspace.frame import Frame
 from uav_planner.airspace.own_air import own_airs
-from uav_planner.flight.airframe import UNFIT, Progress, Step
+from uav_planner.flight.airframe import NOT_READY, UNFIT, Progress, Step
 from uav_planner.flight.px4.commander import Commander
 from uav_planner.flight.px4.fencing import Fencing
 from uav_planner.flight.px4.link import Link, Reading
@@ -128,7 +128,7 @@ class Px4Airframe:
         if self._has_flown and not self._is_overdue():
             return ""
         if monotonic() - self._unhealthy_at < _HEALTHY_FOR or not self._setup:
-            return self._with_reasons("PX4 is not ready to arm")
+            return self._with_reasons(NOT_READY)
         if not self._commander.has_fence and (self._commander.trouble or not self._steps):
             return f"PX4 has not taken the fence{self._commander.trouble and ': '}{self._commander.trouble}"
         off = math.dist(reading.place, self._left.place)
