@@ -81,6 +81,18 @@ def test_refused_again_and_again_it_goes_home_or_else_lands(relents):
         assert relents == (math.dist(rig.peer.position, (0, 0, 0)) < 1)
 
 
+def test_the_refusals_of_one_flight_do_not_turn_back_the_next():
+    with flying([{"id": "a", "at": [0, 200]}], speed=30, relaunch="auto") as rig:
+        rig.until(lambda: rig.telemetry.place.y > 30_000)
+        rig.peer.refuses_all = True
+        rig.replan()
+        rig.until(lambda: rig.telemetry.state == "low")
+        rig.peer.refuses_all = False
+        rig.until(lambda: rig.telemetry.idle)
+        assert not rig.finished() and rig.replan().route_of("uav1")
+        rig.until(rig.finished, 100)
+
+
 def test_it_flies_its_route_and_never_disarms_on_an_old_word_that_it_is_on_the_ground():
     with flying() as rig:
         rig.until(lambda: rig.peer.armed)

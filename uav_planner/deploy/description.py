@@ -139,7 +139,8 @@ def simulation_processes(simulation: Simulation, mission: Mission, world: World)
         "time_scale": (simulation.speedup or 1.0) if on_px4 else 1.0,
         "shared_clock": not on_px4,
         "simulated_radio": world.has_faulty_radio,
-        "autopilot_clock": on_px4 and simulation.simulator == "gazebo",
+        # Each SIH has a clock of its own, which a team cannot share.
+        "autopilot_clock": on_px4 and (simulation.simulator == "gazebo" or len(mission.vehicles) == 1),
         "autostart": not simulation.waits_for_start,
         "console_port": simulation.console or 0,
     }

@@ -52,7 +52,7 @@ class Commander:
         self.flying: Sortie | None = None  # what PX4 has been given
         self.fault = ""  # once set, no command is ever sent again
         self.setup: Setup | None = None
-        self.refusals = 0  # in a row
+        self.refusals = 0  # in a row, in this flight
         self.trouble = ""  # PX4's last error, until something works
         self._fence, self._speed = Wish().fence, (0, -1)
         self._fence_due = self._setup_due = self._uploaded_at = 0.0
@@ -99,6 +99,7 @@ class Commander:
                 self.fault = f"PX4 would not take its route or take off{self.trouble and ': '}{self.trouble}"
 
     def _step(self, wish: Wish, reading: Reading) -> None:
+        self.refusals *= reading.is_airborne
         if takeover := self._takeover(wish, reading):
             self.fault = takeover
         elif self._held_at is not None and not self._is_recovering:
